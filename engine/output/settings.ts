@@ -1,0 +1,26 @@
+export type OutputMethod = "xml" | "html" | "text";
+
+/** The attributes of `xsl:output`. What is left out takes the method's default. */
+export interface OutputSettings {
+  readonly method?: OutputMethod;
+  readonly version?: string;
+  readonly encoding?: string;
+  readonly omitXmlDeclaration?: boolean;
+  readonly standalone?: boolean;
+  readonly doctypePublic?: string;
+  readonly doctypeSystem?: string;
+  /** The `Name.key` of each element whose text is written as CDATA sections. */
+  readonly cdataSectionElements?: ReadonlySet<string>;
+  readonly indent?: boolean;
+  readonly mediaType?: string;
+}
+
+/** A result as it is sent or stored. */
+export interface Serialized {
+  readonly bytes: Buffer;
+  readonly text: string;
+  readonly method: OutputMethod;
+  /** `media-type`, or else by the result: HTML, plain text, XHTML, SVG or XML. It has no charset. */
+  readonly mediaType: string;
+  readonly encoding: string;
+}

@@ -1,0 +1,162 @@
+import type { Location } from "../errors.js";
+import { resolveUri } from "../resources/uri.js";
+import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } from "./names.js";
+import type { NamespaceScope } from "./namespaces.js";
+import type { SourceText } from "./source-text.js";
+
+/**
+ * A node of any kind. There is one class, so that compiled code sees one shape.
+ * Only `TreeBuilder` links nodes; a finished tree never changes, and requests share it.
+ */
+export class XmlNode {
+  readonly kind: NodeKind;
+  /** `name.key`, kept here because every node test reads it. */
+  readonly key: string;
+  readonly name: Name;
+  readonly document: XmlDocument;
+  /** The place in document order. Namespace nodes share their element's. */
+  readonly order: number;
+  readonly parent: XmlNode | null;
+  /** The siblings. Attributes are linked to each other by `next` alone. */
+  next: XmlNode | null;
+  previous: XmlNode | null;
+  firstChild: XmlNode | null;
+  firstAttribute: XmlNode | null;
+  namespaces: NamespaceScope | null;
+  /** The string-value, or null for a node with children other than one text node. See `stringValue`. */
+  value: string | null;
+  /** Where the node starts in its source text. See `locationOf`. */
+  readonly offset: number;
+  /** What the serializer has learnt about `value`, so that it scans it once. */
+  escaping: number;
+
+  constructor(name: Name, document: XmlDocument, parent: XmlNode | null, order: number, value: string, offset: number) {
+    this.kind = name.kind;
+    this.key = name.key;
+    this.name = name;
+    this.document = document;
+    this.order = order;
+    this.parent = parent;
+    this.next = null;
+    this.previous = null;
+    this.firstChild = null;
+    this.firstAttribute = null;
+    this.namespaces = null;
+    this.value = value;
+    this.offset = offset;
+    this.escaping = 0;
+  }
+}
+
+/** A parsed document, or a tree that a transform built. */
+export class XmlDocument {
+  readonly root: XmlNode;
+  readonly source: SourceText;
+  nodeCount = 1;
+  /** Elements by the value of their ID attribute. */
+  ids: Map<string, XmlNode> | null = null;
+  /** The absolute URIs of unparsed entities, by name. */
+  unparsedEntities: Map<string, string> | null = null;
+  /** Elements and instructions that came from another text than their parent: an entity, or an included file. */
+  origins: Map<XmlNode, SourceText> | null = null;
+  /** Text nodes that a transform wrote with disable-output-escaping. */
+  unescaped: Set<XmlNode> | null = null;
+
+  constructor(source: SourceText) {
+    this.source = source;
+    this.root = new XmlNode(ROOT_NAME, this, null, 0, "", 0);
+  }
+}
+
+/** The node after `node` in document order, attributes aside, that is still inside `top`. */
+export function nextWithin(node: XmlNode, top: XmlNode | null): XmlNode | null {
+  return node.firstChild ?? nextOutside(node, top);
+}
+
+/** As `nextWithin`, but past the descendants of `node`. */
+export function nextOutside(node: XmlNode, top: XmlNode | null): XmlNode | null {
+  for (let at: XmlNode | null = node; at !== top && at !== null; at = at.parent) {
+    if (at.next !== null) return at.next;
+  }
+  return null;
+}
+
+function descendantText(top: XmlNode): string {
+  let text = "";
+  for (let node = top.firstChild; node !== null; ) {
+    if (node.value === null) node = node.firstChild;
+    else {
+      if (node.kind === TEXT || node.kind === ELEMENT) text += node.value;
+      node = nextOutside(node, top);
+    }
+  }
+  return text;
+}
+
+export function stringValue(node: XmlNode): string {
+  return node.value ?? descendantText(node);
+}
+
+/** The attribute with a `Name.key` such as `@id`. */
+export function attributeNode(element: XmlNode, key: string): XmlNode | null {
+  let attribute = element.firstAttribute;
+  while (attribute !== null && attribute.key !== key) attribute = attribute.next;
+  return attribute;
+}
+
+export function attributeValue(element: XmlNode, key: string): string | undefined {
+  return attributeNode(element, key)?.value ?? undefined;
+}
+
+export function attributesOf(element: XmlNode): XmlNode[] {
+  return siblingsFrom(element.firstAttribute);
+}
+
+export function childrenOf(parent: XmlNode): XmlNode[] {
+  return siblingsFrom(parent.firstChild);
+}
+
+function siblingsFrom(first: XmlNode | null): XmlNode[] {
+  const nodes: XmlNode[] = [];
+  for (let node = first; node !== null; node = node.next) nodes.push(node);
+  return nodes;
+}
+
+export function documentElement(document: XmlDocument): XmlNode | null {
+  let node = document.root.firstChild;
+  while (node !== null && node.kind !== ELEMENT) node = node.next;
+  return node;
+}
+
+/** The text that a node was read from. */
+export function sourceOf(node: XmlNode): SourceText {
+  const { origins, source } = node.document;
+  for (let at: XmlNode | null = node; origins !== null && at !== null; at = at.parent) {
+    const origin = origins.get(at);
+    if (origin !== undefined) return origin;
+  }
+  return source;
+}
+
+export function locationOf(node: XmlNode): Location {
+  return sourceOf(node).locate(node.offset);
+}
+
+const XML_BASE = `@{${XML_NAMESPACE}}base`;
+
+/** The URI that a node's relative references start from, with `xml:base` and external entities counted. */
+export function baseUriOf(node: XmlNode): string {
+  const { origins, source } = node.document;
+  const references: string[] = [];
+  let start = source;
+  for (let at: XmlNode | null = node; at !== null; at = at.parent) {
+    const origin = origins?.get(at);
+    if (origin !== undefined) {
+      start = origin;
+      break;
+    }
+    const reference = attributeValue(at, XML_BASE);
+    if (reference !== undefined) references.push(reference);
+  }
+  return references.reduceRight((base, reference) => resolveUri(reference, base) ?? base, start.uri);
+}

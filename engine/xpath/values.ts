@@ -1,0 +1,16 @@
+import type { Fragment } from "../output/fragment.js";
+import type { XmlNode } from "../xml/tree.js";
+
+/** Distinct nodes in document order. Shared freely, so never changed once made. */
+export type NodeSet = readonly XmlNode[];
+
+/** What an extension hands to a stylesheet only to get it back, such as a database connection. */
+export class External<Content = unknown> {
+  readonly content: Content;
+
+  constructor(content: Content) {
+    this.content = content;
+  }
+}
+
+export type Value = string | number | boolean | NodeSet | Fragment | External;

@@ -1,0 +1,83 @@
+import type { DocumentLoader, Environment } from "../environment.js";
+import type { Location } from "../errors.js";
+import type { Extension, Scoped } from "../extensions/contract.js";
+import type { Serialized } from "../output/settings.js";
+import type { InputOptions } from "../xml/input-options.js";
+import type { XmlDocument, XmlNode } from "../xml/tree.js";
+import type { Value } from "../xpath/values.js";
+
+export interface ProgramOptions {
+  /** Further extensions, which take precedence over the built-in ones. */
+  readonly extensions?: readonly Extension[];
+  /** How imported and included files are read. */
+  readonly input?: InputOptions;
+  /** A stylesheet that the compiled one imports before its own imports. */
+  readonly imports?: XmlNode;
+}
+
+/** A parameter that is XPath, evaluated at the source's root. It may refer to other parameters. */
+export class XPathParameter {
+  readonly expression: string;
+
+  constructor(expression: string) {
+    this.expression = expression;
+  }
+}
+
+/** A template or an instruction, as trace hooks see it. The same place is always the same object. */
+export interface TracePoint extends Location {
+  readonly kind: "template" | "instruction";
+  /** Such as `match="item" mode="list"` or `xsl:for-each`. */
+  readonly description: string;
+}
+
+export interface Tracer {
+  /** Also report instructions, not only templates. */
+  readonly instructions?: boolean;
+  enter(point: TracePoint, node: XmlNode): void;
+  leave(point: TracePoint): void;
+}
+
+export interface RunOptions {
+  /** Global parameters by expanded name: `user` or `{uri}user`. */
+  readonly params?: ReadonlyMap<string, Value | XPathParameter>;
+  /** How `document()` reads, and with what. */
+  readonly input?: InputOptions;
+  readonly loadDocument?: DocumentLoader;
+  /** The locale of an `xsl:sort` with no `lang`. Default: code points. */
+  readonly sortLocale?: string;
+  /** Default 3,000. */
+  readonly maxDepth?: number;
+  /** In bytes; it also bounds each string and temporary tree. Default 256 MiB. */
+  readonly maxOutputSize?: number;
+  /** Called every fraction of a millisecond of work. It stops the run by throwing. */
+  readonly watchdog?: () => void;
+  /** The address that further result documents are relative to. */
+  readonly outputUri?: string;
+  /** State for extensions, in place of what their `Scoped.create` would make. */
+  readonly states?: ReadonlyMap<Scoped<unknown>, unknown>;
+  /** Runs a traced copy of the code, so that untraced runs pay nothing. */
+  readonly tracer?: Tracer;
+}
+
+export interface Outcome<Result> {
+  readonly result: Result;
+  /** What the result depends on besides its parameters and the files read. */
+  readonly impurity: "none" | "clock" | "other";
+}
+
+/**
+ * A compiled stylesheet. Running it is synchronous. Extensions commit their side effects only when a run
+ * succeeds, so one that an `Interruption` ended may be started again.
+ */
+export interface Program {
+  /** The expanded names of the global parameters that it declares. */
+  readonly parameters: ReadonlySet<string>;
+  /** An estimate of its memory, in bytes. */
+  readonly weight: number;
+  run(source: XmlDocument, environment: Environment, options?: RunOptions): Outcome<Serialized>;
+  /** For a stage whose result is the next one's source. */
+  runToTree(source: XmlDocument, environment: Environment, options?: RunOptions): Outcome<XmlDocument>;
+  /** The JavaScript of every template, for people to read. */
+  printCode(): string;
+}

@@ -1,0 +1,9 @@
+export {
+  LimitError,
+  PixslError,
+  ResourceError,
+  StylesheetError,
+  TerminationError,
+  TransformError,
+  XmlError,
+} from "./engine/errors.js";

@@ -1,10 +1,14 @@
-import { readFileSync, realpathSync, statSync } from "node:fs";
-import { sep } from "node:path";
-import { displayPath, ResourceError } from "../errors.js";
-import { fileOf, resolveUri } from "./uri.js";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { LimitError, ResourceError } from "../errors.js";
+import { confine, pathOf } from "./confinement.js";
+import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./dependencies.js";
+import { inspectFile, readFile, writeFile } from "./files.js";
+import { type Download, Downloads, type Network } from "./network.js";
+import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
+import { fileOf, resolveUri, splitFragment } from "./uri.js";
 
-/** Why something is read. "entity" covers DTDs too. */
-export type Purpose = "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog";
+export type { AccessPolicy, Purpose };
 
 export interface Resource {
   /** The address after redirects: the base of the references inside. */
@@ -15,38 +19,159 @@ export interface Resource {
   readonly mediaType?: string;
 }
 
-export interface AccessPolicy {
-  /** The folders that may be read. */
-  readonly roots: readonly string[] | "anywhere";
+/** A check of a file takes microseconds, so these keep checking to about a hundredth of the time. */
+const TRUST_MS_PER_FILE = 2;
+const MAX_TRUST_MS = 250;
+
+/** What stands for a failed read in the record. Any other error passes. */
+function versionOfFault(error: unknown): Version {
+  if (error instanceof LimitError) return { stamp: error.limit, modified: 0, size: 0 };
+  if (!(error instanceof ResourceError)) throw error;
+  const lasting = error.code === "missing" || error.code === "denied";
+  return { stamp: lasting ? error.code : UNSETTLED, modified: 0, size: 0 };
 }
 
-/** The one door to files and URLs. */
+/** The one door to files and URLs. It serves one piece of work, and records all that the work asks for. */
 export class Resolver {
-  private readonly policy: AccessPolicy;
+  readonly policy: AccessPolicy;
+  /** What has been read or looked for so far, in order. */
+  readonly record: Dependency[] = [];
+  private network: Network | undefined;
 
-  constructor(policy: AccessPolicy) {
+  constructor(policy: AccessPolicy, network?: Network) {
     this.policy = policy;
+    this.network = network;
   }
 
-  /** The absolute URI of a reference in a document. It reads nothing. */
+  /** Whether any read could use the network. */
+  get online(): boolean {
+    return this.policy.origins !== undefined && this.policy.origins.length > 0;
+  }
+
+  /** The absolute URI of a reference in a document. */
   resolve(reference: string, baseUri: string): string {
+    const onSite = this.policy.site?.resolve(reference, baseUri, (uri) => this.exists(uri));
+    if (onSite !== undefined) return onSite;
     const uri = resolveUri(reference, baseUri);
     if (uri === undefined) throw new ResourceError("missing", `"${reference}" is not a valid address`);
+    if (uri.startsWith("file:") && baseUri.startsWith("http")) {
+      throw new ResourceError("denied", `${baseUri} came from the network, and may not name the file ${uri}`);
+    }
     return uri;
   }
 
   /** Throws a `ResourceError`, a `LimitError`, or an `Interruption` while the network is awaited. */
-  read(uri: string, _purpose: Purpose): Resource {
-    if (!uri.startsWith("file:")) throw new ResourceError("denied", `${uri} is not on an allowed origin`);
-    const path = fileOf(uri);
-    if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
-      throw new ResourceError("missing", `${displayPath(path)} does not exist`);
+  read(uri: string, purpose: Purpose): Resource {
+    try {
+      return this.readExactly(uri, purpose);
+    } catch (error) {
+      const found = error instanceof ResourceError ? this.search(uri) : undefined;
+      if (found === undefined) throw error;
+      return this.readExactly(found, purpose);
     }
-    const real = realpathSync.native(path);
-    const { roots } = this.policy;
-    if (roots !== "anywhere" && !roots.some((root) => real.startsWith(realpathSync.native(root) + sep))) {
-      throw new ResourceError("denied", `${displayPath(path)} is outside the folders that may be read`);
+  }
+
+  /** The size and age of what `read` would give, without reading a file. It fails as `read` does. */
+  inspect(uri: string, purpose: Purpose): Version {
+    try {
+      return this.note(uri, purpose, this.versionAt(uri, purpose));
+    } catch (error) {
+      this.note(uri, purpose, versionOfFault(error));
+      throw error;
     }
-    return { uri, bytes: readFileSync(real) };
+  }
+
+  /** Whether there is something at an address that may be read. */
+  exists(uri: string): boolean {
+    try {
+      this.inspect(uri, "document");
+      return true;
+    } catch (error) {
+      if (error instanceof ResourceError) return false;
+      if (error instanceof LimitError) return true;
+      throw error;
+    }
+  }
+
+  /**
+   * Whether reading these things now, under this resolver's policy, would give what it gave before.
+   * If so, they are recorded as read. It may wait for the network, as `read` does.
+   */
+  reuse(dependencies: Dependencies): boolean {
+    const { list } = dependencies;
+    if (!dependencies.trusted(this.policy)) {
+      if (!list.every((dependency) => this.unchanged(dependency))) return false;
+      dependencies.trust(this.policy, Math.min(list.length * TRUST_MS_PER_FILE, MAX_TRUST_MS));
+    }
+    for (const dependency of list) this.record.push(dependency);
+    return true;
+  }
+
+  /** The real path that `write` would write to. Throws a `ResourceError` if the policy forbids it. */
+  writablePath(uri: string): string {
+    const { writeRoots } = this.policy;
+    if (writeRoots === undefined || writeRoots.length === 0) {
+      throw new ResourceError("denied", `${fileOf(uri)} may not be written: writing files is not allowed here`);
+    }
+    return confine(pathOf(uri), writeRoots, this.policy, "written");
+  }
+
+  /** Replaces a file in one step, or adds to its end. Missing folders are made. */
+  write(uri: string, bytes: Uint8Array, { append = false } = {}): void {
+    writeFile(this.writablePath(uri), bytes, append);
+  }
+
+  private readExactly(uri: string, purpose: Purpose): Resource {
+    try {
+      const address = this.localize(uri);
+      if (!address.startsWith("file:")) return this.note(uri, purpose, this.download(address, purpose));
+      const { bytes, version } = readFile(pathOf(address), this.policy);
+      this.note(uri, purpose, version);
+      return { uri: address, bytes };
+    } catch (error) {
+      this.note(uri, purpose, versionOfFault(error));
+      throw error;
+    }
+  }
+
+  private search(uri: string): string | undefined {
+    const name = fileOf(uri).split(/[/\\]/).pop() ?? "";
+    return this.policy.searchPaths
+      ?.map((folder) => pathToFileURL(join(folder, name)).href)
+      .find((at) => this.exists(at));
+  }
+
+  private localize(uri: string): string {
+    return uri.startsWith("http") ? (this.policy.site?.localize(uri) ?? uri) : uri;
+  }
+
+  private download(uri: string, purpose: Purpose): Download {
+    if (!URL.canParse(uri) || !allowsOrigin(this.policy, new URL(uri))) {
+      throw new ResourceError("denied", `${uri} is not on an origin that may be fetched from`);
+    }
+    if (purpose === "entity" && this.policy.noNetEntities) {
+      throw new ResourceError("denied", `${uri} is not fetched, because of NoNetEntities`);
+    }
+    this.network ??= new Downloads();
+    return this.network.get(splitFragment(uri)[0], this.policy);
+  }
+
+  private versionAt(uri: string, purpose: Purpose): Version {
+    const address = this.localize(uri);
+    return address.startsWith("file:") ? inspectFile(pathOf(address), this.policy) : this.download(address, purpose);
+  }
+
+  private unchanged({ uri, purpose, stamp }: Dependency): boolean {
+    if (stamp === UNSETTLED) return false;
+    try {
+      return this.versionAt(uri, purpose).stamp === stamp;
+    } catch (error) {
+      return versionOfFault(error).stamp === stamp;
+    }
+  }
+
+  private note<Found extends Version>(uri: string, purpose: Purpose, found: Found): Found {
+    this.record.push({ uri, purpose, stamp: found.stamp, modified: found.modified, size: found.size });
+    return found;
   }
 }

@@ -1,0 +1,44 @@
+import type { AccessPolicy, Purpose } from "./policy.js";
+
+/** One state of a file or URL. */
+export interface Version {
+  /** Changes whenever the content may have. What cannot be read has the kind of its fault as a stamp. */
+  readonly stamp: string;
+  /** The time of the last edit, in milliseconds since 1970; 0 if it is unknown. */
+  readonly modified: number;
+  readonly size: number;
+}
+
+/** The stamp of what may change unnoticed. It counts as changed at every check. */
+export const UNSETTLED = "";
+
+/** Something that was read, or looked for in vain. Plain data. */
+export interface Dependency extends Version {
+  /** The address that was asked for. */
+  readonly uri: string;
+  readonly purpose: Purpose;
+}
+
+/** All that a stored result was made from. `Resolver.reuse` says whether it still holds. */
+export class Dependencies {
+  readonly list: readonly Dependency[];
+  private trustedUnder: AccessPolicy | undefined = undefined;
+  private trustedUntil = 0;
+
+  constructor(record: readonly Dependency[]) {
+    const distinct = new Map(record.map((used) => [`${used.purpose} ${used.stamp} ${used.uri}`, used]));
+    this.list = [...distinct.values()];
+  }
+
+  /** Whether the list was found current so recently that it need not be checked again. */
+  trusted(policy: AccessPolicy): boolean {
+    return policy === this.trustedUnder && performance.now() < this.trustedUntil;
+  }
+
+  /** Notes that the list is current. What comes from the network may depend on who asks, so it earns no trust. */
+  trust(policy: AccessPolicy, milliseconds: number): void {
+    if (!this.list.every(({ uri }) => uri.startsWith("file:"))) return;
+    this.trustedUnder = policy;
+    this.trustedUntil = performance.now() + milliseconds;
+  }
+}

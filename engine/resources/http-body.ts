@@ -1,0 +1,60 @@
+import { pipeline, type Readable, type Transform } from "node:stream";
+import { MIMEType } from "node:util";
+import { createBrotliDecompress, createUnzip } from "node:zlib";
+import { tooLarge } from "./policy.js";
+
+const DECOMPRESSORS = new Map<string, () => Transform>([
+  ["gzip", createUnzip],
+  ["x-gzip", createUnzip],
+  ["deflate", createUnzip],
+  ["br", createBrotliDecompress],
+]);
+
+/** The content codings that `readBody` undoes, as a value for Accept-Encoding. */
+export const ACCEPTED_CODINGS = "gzip, deflate, br";
+
+export interface BodyOptions {
+  /** What the body is, for messages. */
+  readonly name: string;
+  readonly contentEncoding: string | undefined;
+  readonly maxSize: number;
+}
+
+/** The whole of an HTTP body, decompressed. It stops reading as soon as the result is too large. */
+export async function readBody(body: Readable, { name, contentEncoding, maxSize }: BodyOptions): Promise<Buffer> {
+  const codings = contentEncoding?.toLowerCase().match(/[^\s,]+/g) ?? [];
+  let decoded = body;
+  for (const coding of codings.filter((each) => each !== "identity").reverse()) {
+    const decompressor = DECOMPRESSORS.get(coding);
+    if (decompressor === undefined || codings.length > 3) {
+      decoded.on("error", () => {}).destroy();
+      throw new Error(`unknown content encoding "${contentEncoding}"`);
+    }
+    // A failure destroys the last stream too, and so reaches the loop below.
+    decoded = pipeline(decoded, decompressor(), () => {});
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const piece of decoded) {
+    const chunk: Buffer = typeof piece === "string" ? Buffer.from(piece) : piece;
+    size += chunk.length;
+    if (size > maxSize) throw tooLarge(name, maxSize);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, size);
+}
+
+export interface ContentType {
+  /** In lower case, without parameters. */
+  readonly mediaType?: string;
+  readonly charset?: string;
+}
+
+export function parseContentType(header: string | undefined): ContentType {
+  try {
+    const type = new MIMEType(header ?? "");
+    return { mediaType: type.essence, charset: type.params.get("charset") || undefined };
+  } catch {
+    return {};
+  }
+}

@@ -1,0 +1,48 @@
+import { LimitError } from "../errors.js";
+
+/** Why something is read. "entity" covers DTDs too. */
+export type Purpose = "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog";
+
+/** The addresses of a web site, for documents that were written for a browser. */
+export interface Site {
+  /** Equal for two sites whose `resolve` gives the same answers. */
+  readonly key: string;
+  /** What a reference means on the site, or undefined to resolve it as any other URI. */
+  resolve(reference: string, baseUri: string, exists: (uri: string) => boolean): string | undefined;
+  /** Where the site keeps what an `http:` or `https:` address names, if the address is its own. */
+  localize(uri: string): string | undefined;
+}
+
+/** What a resolver may read and write. All paths are absolute. */
+export interface AccessPolicy {
+  /** The folders, or single files, that may be read. */
+  readonly roots: readonly string[] | "anywhere";
+  /** The folders that may be written to. Default: none. */
+  readonly writeRoots?: readonly string[] | "anywhere";
+  /** The origins that may be fetched from, as `URL.origin` spells them. Default: none. */
+  readonly origins?: readonly string[] | "anywhere";
+  /** Refuses DTDs and entities even from those origins. */
+  readonly noNetEntities?: boolean;
+  /** Refuses names below a root that start with a dot, except `.well-known`. */
+  readonly hideDotfiles?: boolean;
+  /** Files that are refused although they are inside a root. */
+  readonly protectedFiles?: readonly string[];
+  /** Folders that are searched, by the last part of its name, for what cannot be found. */
+  readonly searchPaths?: readonly string[];
+  /** The most bytes of one resource, after decompression. Default 100 MiB. */
+  readonly maxSize?: number;
+  /** The milliseconds that one download may take. Default 30,000. */
+  readonly timeout?: number;
+  readonly site?: Site;
+}
+
+export const DEFAULT_MAX_SIZE = 100 * 1024 * 1024;
+
+export function tooLarge(what: string, maxSize: number): LimitError {
+  return new LimitError("MaxDocumentSize", `${what} is larger than MaxDocumentSize (${maxSize} bytes)`);
+}
+
+export function allowsOrigin({ origins }: AccessPolicy, url: URL): boolean {
+  if (url.protocol !== "http:" && url.protocol !== "https:") return false;
+  return origins === "anywhere" || origins?.includes(url.origin) === true;
+}

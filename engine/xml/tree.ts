@@ -25,7 +25,7 @@ export class XmlNode {
   namespaces: NamespaceScope | null;
   /** The string-value, or null for a node with children other than one text node. See `stringValue`. */
   value: string | null;
-  /** Where the node starts in its source text. See `locationOf`. */
+  /** Where the node starts in its source text; for a namespace node, its place among its element's. */
   readonly offset: number;
   /** What the serializer has learnt about `value`, so that it scans it once. */
   escaping: number;
@@ -48,11 +48,19 @@ export class XmlNode {
   }
 }
 
+let lastRank = 0;
+
 /** A parsed document, or a tree that a transform built. */
 export class XmlDocument {
   readonly root: XmlNode;
   readonly source: SourceText;
   nodeCount = 1;
+  /** The place among documents, which orders nodes from different ones. See `rankLast`. */
+  rank = ++lastRank;
+  /** Elements by `Name.key`, made when a path first needs it. */
+  elementIndex: Map<string, XmlNode[]> | null = null;
+  /** The first namespace node of each element whose namespace axis was used. */
+  namespaceNodes: Map<XmlNode, XmlNode> | null = null;
   /** Elements by the value of their ID attribute. */
   ids: Map<string, XmlNode> | null = null;
   /** The absolute URIs of unparsed entities, by name. */
@@ -65,6 +73,11 @@ export class XmlDocument {
   constructor(source: SourceText) {
     this.source = source;
     this.root = new XmlNode(ROOT_NAME, this, null, 0, "", 0);
+  }
+
+  /** A transform ranks documents as it meets them, so that its result does not depend on what was cached. */
+  rankLast(): void {
+    this.rank = ++lastRank;
   }
 }
 

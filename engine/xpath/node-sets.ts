@@ -1,0 +1,59 @@
+import { NAMESPACE } from "../xml/names.js";
+import type { XmlNode } from "../xml/tree.js";
+import type { NodeSet } from "./values.js";
+
+/** Cut from an array of objects, so that V8 gives it the layout of every other node-set. */
+export const NO_NODES: NodeSet = [null].slice(1) as never[];
+
+/** Negative if `a` comes first in document order. */
+export function compareOrder(a: XmlNode, b: XmlNode): number {
+  if (a.document !== b.document) return a.document.rank - b.document.rank;
+  if (a.order !== b.order) return a.order - b.order;
+  return (a.kind === NAMESPACE ? a.offset : -1) - (b.kind === NAMESPACE ? b.offset : -1);
+}
+
+/** Nodes as a node-set. The array itself is the result if it is one already; it is never changed. */
+export function inDocumentOrder(nodes: readonly XmlNode[]): NodeSet {
+  for (let index = 1; index < nodes.length; index++) {
+    if (compareOrder(nodes[index - 1], nodes[index]) >= 0) return withoutRepeats(nodes.toSorted(compareOrder));
+  }
+  return nodes;
+}
+
+function withoutRepeats(sorted: XmlNode[]): NodeSet {
+  let kept = 1;
+  for (let index = 1; index < sorted.length; index++) {
+    if (sorted[index] !== sorted[kept - 1]) sorted[kept++] = sorted[index];
+  }
+  if (kept < sorted.length) sorted.length = kept;
+  return sorted;
+}
+
+export function union(left: NodeSet, right: NodeSet): NodeSet {
+  if (left.length === 0) return right;
+  if (right.length === 0) return left;
+  const merged: XmlNode[] = [];
+  let l = 0;
+  let r = 0;
+  while (l < left.length && r < right.length) {
+    const order = compareOrder(left[l], right[r]);
+    merged.push(order <= 0 ? left[l] : right[r]);
+    if (order <= 0) l++;
+    if (order >= 0) r++;
+  }
+  while (l < left.length) merged.push(left[l++]);
+  while (r < right.length) merged.push(right[r++]);
+  return merged;
+}
+
+/** The index of the first node, of some in one document, whose `order` is at least the given one. */
+export function lowerBound(nodes: NodeSet, order: number): number {
+  let low = 0;
+  let high = nodes.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (nodes[middle].order < order) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -28,8 +28,13 @@ export function expandedName(uri: string, local: string): string {
   return uri === "" ? local : `{${uri}}${local}`;
 }
 
+/** The `Name.key` of the nodes of one kind and expanded name. */
+export function keyOf(kind: NodeKind, expanded: string): string {
+  return KEY_MARKS[kind] + expanded;
+}
+
 /** V8's one shared copy of a string. Two of those compare by address, and the collector frees unused ones. */
-function intern(text: string): string {
+export function intern(text: string): string {
   const holder: Record<string, true> = Object.create(null);
   holder[text] = true;
   return Object.keys(holder)[0];
@@ -53,7 +58,7 @@ export class Name {
     this.prefix = prefixed ? intern(qualified.slice(0, colon)) : "";
     this.local = prefixed ? intern(qualified.slice(colon + 1)) : this.qualified;
     this.uri = uri === "" ? "" : intern(uri);
-    this.key = intern(KEY_MARKS[kind] + expandedName(uri, this.local));
+    this.key = intern(keyOf(kind, expandedName(uri, this.local)));
   }
 }
 

@@ -1,0 +1,130 @@
+import { type Code, constant, joined, js, type Part } from "../../codegen/code.js";
+import { stringValue } from "../../xml/tree.js";
+import { textToNumber } from "../convert.js";
+import { elementsById, firstOf, isInLanguage, requireNodesOrRoot } from "../runtime/nodes.js";
+import {
+  normalizeSpace,
+  stringLength,
+  substring,
+  substringAfter,
+  substringBefore,
+  Translator,
+} from "../runtime/strings.js";
+import type { Expression } from "../syntax.js";
+import { eachInArray, type Visit } from "./axes.js";
+import {
+  type Context,
+  type FunctionDefinition,
+  RUN,
+  type StaticType,
+  siteOf,
+  USES_DOCUMENT,
+  USES_NODE,
+  USES_POSITION,
+  USES_SIZE,
+} from "./context.js";
+import { asBoolean, asNodes, asNumber, asString, asValue, isHoisted, isNodeTyped } from "./expressions.js";
+import { asFirstNode, eachNode, indexedNodes, isPath } from "./paths.js";
+
+type Compile = FunctionDefinition["compile"];
+
+function fixed(count: number, type: StaticType, compile: Compile, uses = 0): FunctionDefinition {
+  return { arity: [count, count], type, uses, compile };
+}
+
+/** A function of one argument, which is the context node if it is left out. */
+export function ofContext(type: StaticType, compile: (arg: Expression, cx: Context) => Code): FunctionDefinition {
+  return { arity: [0, 1], type, defaultsToContext: true, compile: ([arg], cx) => compile(arg, cx) };
+}
+
+/** A string that is about to be scanned, so that a long one counts towards the time limit. */
+function scanned(expression: Expression, cx: Context): Code {
+  return js`${RUN}.weigh(${asString(expression, cx)})`;
+}
+
+function ofTwoStrings(type: StaticType, compile: (text: Code, mark: Code) => Code): FunctionDefinition {
+  return fixed(2, type, ([text, mark], cx) => compile(asString(text, cx), asString(mark, cx)));
+}
+
+function rounding(method: Code): FunctionDefinition {
+  return fixed(1, "number", ([arg], cx) => js`${method}(${asNumber(arg, cx)})`);
+}
+
+/** An array of nodes, in which a result tree fragment counts as its root. */
+export function nodesOrRoot(arg: Expression, cx: Context): Code {
+  return isNodeTyped(arg, cx) ? asNodes(arg, cx) : js`${requireNodesOrRoot}(${asValue(arg, cx)}, ${siteOf(cx)})`;
+}
+
+function namePart(field: Code): FunctionDefinition {
+  return ofContext("string", (arg, cx) => {
+    if (arg.kind === "context") return js`${cx.node}.name.${field}`;
+    const node = isNodeTyped(arg, cx) ? asFirstNode(arg, cx) : js`${firstOf}(${nodesOrRoot(arg, cx)})`;
+    return js`(${node}?.name.${field} ?? "")`;
+  });
+}
+
+function count([arg]: readonly Expression[], cx: Context): Code {
+  if (!isPath(arg) || isHoisted(arg, cx) || indexedNodes(arg, cx)) return js`${nodesOrRoot(arg, cx)}.length`;
+  const total = cx.block.mutable("count", 0);
+  eachNode(arg, cx, "distinct", (_node, body) => body.add(js`${total}++`), true);
+  return total;
+}
+
+function sum([arg]: readonly Expression[], cx: Context): Code {
+  const total = cx.block.mutable("sum", 0);
+  const add: Visit = (node, body) => body.add(js`${total} += ${textToNumber}(${stringValue}(${node}))`);
+  if (isNodeTyped(arg, cx)) eachNode(arg, cx, "ordered", add, true);
+  else eachInArray(cx.block, cx.block.bind("nodes", nodesOrRoot(arg, cx)), add);
+  return total;
+}
+
+function concat(args: readonly Expression[], cx: Context): Code {
+  const pieces = args.map((arg) => asString(arg, cx));
+  return js`${RUN}.weigh(${joined(pieces, js`+`)})`;
+}
+
+function compileSubstring([text, ...numbers]: readonly Expression[], cx: Context): Code {
+  const args: Part[] = [asString(text, cx), ...numbers.map((arg) => asNumber(arg, cx))];
+  return js`${substring}(${args})`;
+}
+
+function translate([text, from, to]: readonly Expression[], cx: Context): Code {
+  const translator = constant(new Translator(), "translator");
+  return js`${translator}.translate(${scanned(text, cx)}, ${asString(from, cx)}, ${asString(to, cx)})`;
+}
+
+/** The core function library, XPath 1.0 section 4. */
+export const CORE_FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
+  Object.entries<FunctionDefinition>({
+    last: fixed(0, "number", (_args, cx) => cx.size, USES_SIZE),
+    position: fixed(0, "number", (_args, cx) => cx.position, USES_POSITION),
+    count: fixed(1, "number", count),
+    id: fixed(1, "nodes", ([arg], cx) => js`${elementsById}(${cx.node}, ${asValue(arg, cx)})`, USES_DOCUMENT),
+    "local-name": namePart(js`local`),
+    "namespace-uri": namePart(js`uri`),
+    name: namePart(js`qualified`),
+
+    string: ofContext("string", (arg, cx) => asString(arg, cx)),
+    concat: { arity: [2, Number.POSITIVE_INFINITY], type: "string", compile: concat },
+    "starts-with": ofTwoStrings("boolean", (text, mark) => js`${text}.startsWith(${mark})`),
+    contains: fixed(2, "boolean", ([text, mark], cx) => js`${scanned(text, cx)}.includes(${asString(mark, cx)})`),
+    "substring-before": ofTwoStrings("string", (text, mark) => js`${substringBefore}(${text}, ${mark})`),
+    "substring-after": ofTwoStrings("string", (text, mark) => js`${substringAfter}(${text}, ${mark})`),
+    substring: { arity: [2, 3], type: "string", compile: compileSubstring },
+    "string-length": ofContext("number", (arg, cx) => js`${stringLength}(${scanned(arg, cx)})`),
+    "normalize-space": ofContext("string", (arg, cx) => js`${normalizeSpace}(${scanned(arg, cx)})`),
+    translate: fixed(3, "string", translate),
+
+    boolean: fixed(1, "boolean", ([arg], cx) => asBoolean(arg, cx)),
+    not: fixed(1, "boolean", ([arg], cx) => js`!${asBoolean(arg, cx)}`),
+    true: fixed(0, "boolean", () => js`true`),
+    false: fixed(0, "boolean", () => js`false`),
+    lang: fixed(1, "boolean", ([arg], cx) => js`${isInLanguage}(${cx.node}, ${asString(arg, cx)})`, USES_NODE),
+
+    number: ofContext("number", (arg, cx) => asNumber(arg, cx)),
+    sum: fixed(1, "number", sum),
+    floor: rounding(js`Math.floor`),
+    ceiling: rounding(js`Math.ceil`),
+    round: rounding(js`Math.round`),
+  }),
+);

@@ -1,0 +1,104 @@
+import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
+import { bindingsOf } from "../../xml/namespaces.js";
+import { nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
+import { lowerBound, NO_NODES } from "../node-sets.js";
+import type { NodeSet } from "../values.js";
+
+/** Attributes and namespace nodes have a parent but are not its children. */
+function isAttached(node: XmlNode): boolean {
+  return node.kind === ATTRIBUTE || node.kind === NAMESPACE;
+}
+
+export function childNamed(parent: XmlNode | null, key: string): XmlNode | null {
+  let child = parent === null ? null : parent.firstChild;
+  while (child !== null && child.key !== key) child = child.next;
+  return child;
+}
+
+export function attributeNamed(element: XmlNode | null, key: string): XmlNode | null {
+  let attribute = element === null ? null : element.firstAttribute;
+  while (attribute !== null && attribute.key !== key) attribute = attribute.next;
+  return attribute;
+}
+
+export function nextSibling(node: XmlNode): XmlNode | null {
+  return isAttached(node) ? null : node.next;
+}
+
+export function firstFollowing(node: XmlNode): XmlNode | null {
+  return isAttached(node) ? nextWithin(node.parent as XmlNode, null) : nextOutside(node, null);
+}
+
+/** The node before `node` in document order, attributes aside. */
+export function previousInDocument(node: XmlNode): XmlNode | null {
+  let before = node.previous;
+  if (before === null) return node.parent;
+  while (before.firstChild !== null) {
+    before = before.firstChild as XmlNode;
+    while (before.next !== null) before = before.next as XmlNode;
+  }
+  return before;
+}
+
+/** The node after `node` on the preceding axis of `origin`, which leaves out the origin's ancestors. */
+export function nextPreceding(node: XmlNode, origin: XmlNode): XmlNode | null {
+  let at = node;
+  while (at.previous === null) {
+    if (at.parent === null) return null;
+    at = at.parent;
+    const after = nextOutside(at, null);
+    if (after !== null && after.order <= origin.order) return at;
+  }
+  return previousInDocument(at);
+}
+
+/** Namespace nodes are made on first use, in libxml2's order: `xml`, then the declarations from last to first. */
+export function firstNamespace(element: XmlNode): XmlNode | null {
+  if (element.kind !== ELEMENT) return null;
+  const { document, order } = element;
+  document.namespaceNodes ??= new Map();
+  let first = document.namespaceNodes.get(element);
+  if (first === undefined) {
+    first = new XmlNode(namespaceName("xml"), document, element, order, XML_NAMESPACE, 0);
+    let last = first;
+    for (const [prefix, uri] of [...bindingsOf(element.namespaces)].reverse()) {
+      last.next = new XmlNode(namespaceName(prefix), document, element, order, uri, last.offset + 1);
+      last = last.next;
+    }
+    document.namespaceNodes.set(element, first);
+  }
+  return first;
+}
+
+function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
+  const index = new Map<string, XmlNode[]>();
+  for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
+    if (node.kind !== ELEMENT) continue;
+    const named = index.get(node.key);
+    if (named === undefined) index.set(node.key, [node]);
+    else named.push(node);
+  }
+  return index;
+}
+
+/** Below this many nodes, a walk is quicker than a search of the index. */
+const SMALL_SUBTREE = 48;
+
+export function descendantsNamed(top: XmlNode, key: string): NodeSet {
+  if (top.firstChild === null) return NO_NODES;
+  const { document } = top;
+  const end = nextOutside(top, null)?.order ?? document.nodeCount;
+  if (end - top.order < SMALL_SUBTREE) {
+    const found: XmlNode[] = [];
+    for (let node: XmlNode | null = top.firstChild; node !== null; node = nextWithin(node, top)) {
+      if (node.key === key) found.push(node);
+    }
+    return found;
+  }
+  document.elementIndex ??= indexElements(document);
+  const named = document.elementIndex.get(key);
+  if (named === undefined) return NO_NODES;
+  const from = lowerBound(named, top.order + 1);
+  const to = lowerBound(named, end);
+  return to - from === named.length ? named : named.slice(from, to);
+}

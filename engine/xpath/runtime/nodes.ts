@@ -1,0 +1,72 @@
+import { Fragment } from "../../output/fragment.js";
+import { XML_NAMESPACE } from "../../xml/names.js";
+import { attributeValue, stringValue, type XmlNode } from "../../xml/tree.js";
+import { isNodeSet, toBoolean, toText, typeName } from "../convert.js";
+import { inDocumentOrder, NO_NODES } from "../node-sets.js";
+import type { Site } from "../site.js";
+import type { NodeSet, Value } from "../values.js";
+
+export function textOf(node: XmlNode | null): string {
+  return node === null ? "" : stringValue(node);
+}
+
+export function firstOf(nodes: NodeSet): XmlNode | null {
+  return nodes.length === 0 ? null : nodes[0];
+}
+
+export function lastOf(nodes: NodeSet): XmlNode | null {
+  return nodes.length === 0 ? null : nodes[nodes.length - 1];
+}
+
+export function nodeAt(nodes: NodeSet, position: number): XmlNode | null {
+  return Number.isInteger(position) && position >= 1 && position <= nodes.length ? nodes[position - 1] : null;
+}
+
+export function setOf(node: XmlNode | null): NodeSet {
+  return node === null ? NO_NODES : [node];
+}
+
+export function requireNodes(value: Value, site: Site): NodeSet {
+  if (isNodeSet(value)) return value;
+  const advice = value instanceof Fragment ? " (exsl:node-set() converts it)" : "";
+  throw site.error(`expected a node-set but found a ${typeName(value)}${advice}`);
+}
+
+/** For the functions that libxslt lets see a result tree fragment as its root. */
+export function requireNodesOrRoot(value: Value, site: Site): NodeSet {
+  return value instanceof Fragment ? [value.root] : requireNodes(value, site);
+}
+
+/** Whether a predicate with this value keeps the node at `position`. */
+export function keeps(value: Value, position: number): boolean {
+  return typeof value === "number" ? value === position : toBoolean(value);
+}
+
+/** The result of a predicate whose value is the same for every node. */
+export function filterBy(nodes: NodeSet, value: Value): NodeSet {
+  if (typeof value === "number") return setOf(nodeAt(nodes, value));
+  return toBoolean(value) ? nodes : NO_NODES;
+}
+
+export function elementsById(context: XmlNode, value: Value): NodeSet {
+  const { ids } = context.document;
+  if (ids === null) return NO_NODES;
+  const found: XmlNode[] = [];
+  for (const list of isNodeSet(value) ? value.map(stringValue) : [toText(value)]) {
+    for (const id of list.split(/[ \t\r\n]+/)) {
+      const element = ids.get(id);
+      if (element !== undefined) found.push(element);
+    }
+  }
+  return inDocumentOrder(found);
+}
+
+const XML_LANG = `@{${XML_NAMESPACE}}lang`;
+
+export function isInLanguage(context: XmlNode, language: string): boolean {
+  for (let node: XmlNode | null = context; node !== null; node = node.parent) {
+    const declared = attributeValue(node, XML_LANG);
+    if (declared !== undefined) return `${declared.toLowerCase()}-`.startsWith(`${language.toLowerCase()}-`);
+  }
+  return false;
+}

@@ -1,0 +1,104 @@
+/** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
+const SURROGATE = /[\ud800-\udfff]/;
+
+function isLowSurrogate(code: number): boolean {
+  return (code & 0xfc00) === 0xdc00;
+}
+
+export function stringLength(text: string): number {
+  if (!SURROGATE.test(text)) return text.length;
+  let length = 0;
+  for (let index = 0; index < text.length; index++) if (!isLowSurrogate(text.charCodeAt(index))) length++;
+  return length;
+}
+
+/** The index that is `count` code points after `from`. */
+function advance(text: string, from: number, count: number): number {
+  let index = from;
+  for (let left = count; left > 0 && index < text.length; left--) {
+    index += index + 1 < text.length && isLowSurrogate(text.charCodeAt(index + 1)) ? 2 : 1;
+  }
+  return index;
+}
+
+/** Walks only as far as it must, so that recursion over a long string, a character at a time, stays linear. */
+export function substring(text: string, start: number, length?: number): string {
+  const first = Math.round(start);
+  const end = length === undefined ? Number.POSITIVE_INFINITY : first + Math.round(length);
+  const skipped = Math.max(first, 1) - 1;
+  const taken = end - 1 - skipped;
+  if (!(taken > 0 && skipped < text.length)) return "";
+  const toEnd = skipped + taken >= text.length;
+  if ((toEnd ? skipped : skipped + taken) > 24 && !SURROGATE.test(text)) {
+    return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
+  }
+  const from = advance(text, 0, skipped);
+  return toEnd ? text.slice(from) : text.slice(from, advance(text, from, taken));
+}
+
+export function substringBefore(text: string, mark: string): string {
+  const index = text.indexOf(mark);
+  return index < 0 ? "" : text.slice(0, index);
+}
+
+export function substringAfter(text: string, mark: string): string {
+  const index = text.indexOf(mark);
+  return index < 0 ? "" : text.slice(index + mark.length);
+}
+
+const UNTIDY = /[\t\r\n]|^ | (?: |$)/;
+const SPACES = /[\t\r\n][ \t\r\n]*| [ \t\r\n]+/g;
+const NOT_SPACE = /[^ \t\r\n]/;
+
+export function normalizeSpace(text: string): string {
+  if (!UNTIDY.test(text)) return text;
+  const spaced = text.replace(SPACES, " ");
+  return spaced.slice(spaced.startsWith(" ") ? 1 : 0, spaced.endsWith(" ") ? -1 : undefined);
+}
+
+export function isBlank(text: string): boolean {
+  return !NOT_SPACE.test(text);
+}
+
+/** The mapping of one `translate()`. */
+class Translation {
+  readonly from: string;
+  readonly to: string;
+  private readonly ascii: (string | undefined)[] = new Array(128).fill(undefined);
+  private readonly others = new Map<number, string>();
+
+  constructor(from: string, to: string) {
+    this.from = from;
+    this.to = to;
+    const replacements = [...to];
+    [...from].forEach((character, index) => {
+      const code = character.codePointAt(0) as number;
+      if (code < 128) this.ascii[code] ??= replacements[index] ?? "";
+      else if (!this.others.has(code)) this.others.set(code, replacements[index] ?? "");
+    });
+  }
+
+  apply(text: string): string {
+    let result = "";
+    let copied = 0;
+    for (let index = 0; index < text.length; index++) {
+      let code = text.charCodeAt(index);
+      if (code >= 0xd800) code = text.codePointAt(index) as number;
+      const replacement = code < 128 ? this.ascii[code] : this.others.get(code);
+      if (replacement !== undefined) result += copied < index ? text.slice(copied, index) + replacement : replacement;
+      if (code > 0xffff) index++;
+      if (replacement !== undefined) copied = index + 1;
+    }
+    return copied === 0 ? text : result + text.slice(copied);
+  }
+}
+
+/** One call of `translate()`. Its alphabets are usually variables that never change, so it keeps the last mapping. */
+export class Translator {
+  private last: Translation | null = null;
+
+  translate(text: string, from: string, to: string): string {
+    if (this.last === null || this.last.from !== from || this.last.to !== to) this.last = new Translation(from, to);
+    return this.last.apply(text);
+  }
+}

@@ -1,0 +1,56 @@
+import { Block } from "../codegen/block.js";
+import { constant, js } from "../codegen/code.js";
+import { link } from "../codegen/link.js";
+import { PixslError, StylesheetError } from "../errors.js";
+import type { NamespaceScope } from "../xml/namespaces.js";
+import type { XmlNode } from "../xml/tree.js";
+import { RUN, type Scope, USES_LOCAL } from "./compile/context.js";
+import { asValue } from "./compile/expressions.js";
+import { CORE_FUNCTIONS } from "./compile/functions.js";
+import { parseXPath } from "./parser.js";
+import { Budget } from "./runtime/budget.js";
+import { Site } from "./site.js";
+import type { Expression } from "./syntax.js";
+import { XPathSyntaxFault } from "./tokens.js";
+import type { Value } from "./values.js";
+
+export interface XPathOptions {
+  readonly namespaces?: NamespaceScope | null;
+  /** Values by expanded name. */
+  readonly variables?: ReadonlyMap<string, Value>;
+  /** Called every fraction of a millisecond of work. It stops the evaluation by throwing. */
+  readonly watchdog?: () => void;
+}
+
+/** Parses an expression that is not an attribute of a stylesheet. Throws a `StylesheetError` if it is malformed. */
+export function parseAt(expression: string, site: Site): Expression {
+  try {
+    return parseXPath(expression, site.namespaces);
+  } catch (error) {
+    if (!(error instanceof XPathSyntaxFault)) throw error;
+    throw new StylesheetError([new PixslError(site.describe(error.message), site.location)]);
+  }
+}
+
+/** Throws a `StylesheetError` if the expression is malformed. */
+export function checkXPath(expression: string, namespaces: NamespaceScope | null = null): void {
+  parseAt(expression, new Site(null, namespaces, expression));
+}
+
+/** Evaluates XPath outside a stylesheet, with the core functions. */
+export function evaluateXPath(expression: string, node: XmlNode, options: XPathOptions = {}): Value {
+  const { namespaces = null, variables, watchdog } = options;
+  const site = new Site(null, namespaces, expression);
+  const scope: Scope = {
+    variable: (name) =>
+      variables?.has(name)
+        ? { type: "any", uses: USES_LOCAL, code: js`${constant(variables, "variables")}.get(${name})` }
+        : undefined,
+    function: ({ name }) => CORE_FUNCTIONS.get(name),
+  };
+  const block = new Block();
+  const context = block.snapshot("node", constant(node, "start"));
+  const cx = { block, scope, site, node: context, position: js`1`, size: js`1`, invariants: null };
+  block.add(js`return ${asValue(parseAt(expression, site), cx)}`);
+  return link<(run: Budget) => Value>(js`function (${RUN}) ${block}`)(new Budget(undefined, watchdog));
+}

@@ -1,0 +1,62 @@
+import { hash } from "node:crypto";
+import type { Stats } from "node:fs";
+import { Readable } from "node:stream";
+
+/** Bytes that remember their ETag and compressed forms, so that a page that is sent again costs neither. */
+export class StoredBody {
+  readonly bytes: Buffer;
+  private tag: string | undefined = undefined;
+  private forms: Map<string, Buffer | Promise<Buffer>> | undefined = undefined;
+  /** Called with the size of each compressed form that is added, for a cache that counts bytes. */
+  onGrow: ((bytes: number) => void) | undefined = undefined;
+
+  constructor(content: Uint8Array | string) {
+    if (typeof content === "string") this.bytes = Buffer.from(content);
+    else if (Buffer.isBuffer(content)) this.bytes = content;
+    else this.bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
+  }
+
+  /** From the bytes alone, so that every machine gives the same one. */
+  get etag(): string {
+    this.tag ??= `"${hash("sha1", this.bytes, "base64url")}"`;
+    return this.tag;
+  }
+
+  /** The form in a content coding, which `compress` makes only once. */
+  encoded(coding: string, compress: (bytes: Buffer) => Promise<Buffer>): Buffer | Promise<Buffer> {
+    this.forms ??= new Map();
+    const { forms } = this;
+    let form = forms.get(coding);
+    if (form === undefined) {
+      form = compress(this.bytes).then((bytes) => {
+        forms.set(coding, bytes);
+        this.onGrow?.(bytes.length);
+        return bytes;
+      });
+      form.catch(() => forms.delete(coding));
+      forms.set(coding, form);
+    }
+    return form;
+  }
+}
+
+/** A file that is opened only when it is sent. */
+export class FileBody {
+  constructor(
+    readonly path: string,
+    readonly stats: Stats,
+  ) {}
+}
+
+/**
+ * All but a stream get their ETag, 304s and ranges from the writer, and all are compressed there unless
+ * `Content-Encoding` is set. A string is sent as UTF-8.
+ */
+export type Body = string | Uint8Array | StoredBody | FileBody | Readable;
+
+/** The size in bytes, where the body knows it. */
+export function lengthOf(body: Body | undefined): number | undefined {
+  if (body === undefined || body instanceof Readable) return undefined;
+  if (body instanceof FileBody) return body.stats.size;
+  return Buffer.byteLength(body instanceof StoredBody ? body.bytes : body);
+}

@@ -1,0 +1,22 @@
+export interface HttpErrorOptions extends ErrorOptions {
+  /** Show the message to the client too. It must then name no file. */
+  readonly expose?: boolean;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+/** Thrown by a handler to answer with an error status. The message goes to the error log. Any other error is a 500. */
+export class HttpError extends Error {
+  override readonly name = "HttpError";
+  readonly expose: boolean;
+  readonly headers: Readonly<Record<string, string>>;
+
+  constructor(
+    readonly status: number,
+    message: string,
+    options: HttpErrorOptions = {},
+  ) {
+    super(message, options);
+    this.expose = options.expose ?? false;
+    this.headers = options.headers ?? {};
+  }
+}

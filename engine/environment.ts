@@ -7,6 +7,8 @@ import type { XmlDocument } from "./xml/tree.js";
 export interface Environment {
   readonly resolver: Resolver;
   readonly onMessage: MessageHandler;
+  /** Called every fraction of a millisecond of parsing. It stops the parse by throwing. */
+  readonly watchdog?: () => void;
 }
 
 /** Reads and parses the document at an absolute URI, perhaps from a cache. */

@@ -1,63 +1,65 @@
-import { SaxesParser } from "saxes";
-import { findEncoding, markedEncoding, UTF_8 } from "../encoding/index.js";
 import type { Environment } from "../environment.js";
-import { XmlError } from "../errors.js";
 import type { Purpose } from "../resources/resolver.js";
+import { Catalogs, uriOfPath } from "./catalog/catalogs.js";
+import type { Entity } from "./dtd/model.js";
+import { readSubset } from "./dtd/subset.js";
 import type { InputOptions } from "./input-options.js";
-import { attributeName, elementName } from "./names.js";
-import { declareNamespace, lookUpPrefix } from "./namespaces.js";
+import { inputText, XML_ENCODING_RULES, type XmlInput } from "./input-text.js";
+import { type Catalog, readLocated } from "./locator.js";
+import { ParseContext } from "./parse-context.js";
 import { SourceText } from "./source-text.js";
+import { checkedSource } from "./syntax/characters.js";
+import { parseXmlSource } from "./syntax/document-parser.js";
+import { Scanner } from "./syntax/scanner.js";
+import { readXmlDeclaration } from "./syntax/xml-declaration.js";
 import type { XmlDocument } from "./tree.js";
-import { TreeBuilder } from "./tree-builder.js";
 
-/** Bytes or text with their address, which may be "". */
-export type XmlInput =
-  | { readonly uri: string; readonly bytes: Uint8Array; readonly charset?: string }
-  | { readonly uri: string; readonly text: string };
+export type { XmlInput };
 
-export function parseDocument(input: XmlInput, options: InputOptions, _environment: Environment): XmlDocument {
-  const decode = (bytes: Uint8Array, charset?: string) => {
-    const declared = /^<\?xml[^>]*encoding\s*=\s*["']([^"']*)/.exec(Buffer.from(bytes.subarray(0, 200)).toString());
-    const label = options.encoding ?? charset ?? declared?.[1] ?? "UTF-8";
-    return (markedEncoding(bytes) ?? findEncoding(label) ?? UTF_8).decode(bytes);
-  };
-  const source = new SourceText(input.uri, "text" in input ? input.text : decode(input.bytes, input.charset));
-  const builder = new TreeBuilder(source);
-  const parser = new SaxesParser({ position: false, xmlns: false });
-  let start = 0;
-  parser.on("error", (error) => {
-    throw new XmlError(error.message, source.locate(parser.position));
-  });
-  parser.on("opentagstart", ({ name }) => {
-    start = parser.position - name.length - 2;
-  });
-  parser.on("opentag", ({ name, attributes }) => {
-    let scope = builder.parent.namespaces;
-    for (const key in attributes) {
-      if (key === "xmlns" || key.startsWith("xmlns:")) scope = declareNamespace(scope, key.slice(6), attributes[key]);
-    }
-    const uriOf = (qualified: string) => lookUpPrefix(scope, qualified.slice(0, Math.max(0, qualified.indexOf(":"))));
-    builder.startElement(elementName(name, uriOf(name)), scope, start);
-    for (const key in attributes) {
-      if (key === "xmlns" || key.startsWith("xmlns:")) continue;
-      builder.attribute(attributeName(key, key.includes(":") ? uriOf(key) : ""), attributes[key]);
-    }
-  });
-  parser.on("closetag", () => builder.endElement());
-  parser.on("text", (text) => builder.parent.parent && builder.text(text));
-  parser.on("cdata", (text) => builder.text(text));
-  parser.on("comment", (text) => builder.comment(text));
-  parser.on("processinginstruction", ({ target, body }) => builder.instruction(target, body));
-  parser.write(source.text).close();
-  return builder.finish();
+function catalogOf({ catalogs = [] }: InputOptions, environment: Environment): Catalog | undefined {
+  return catalogs.length === 0 ? undefined : new Catalogs(catalogs, environment);
 }
 
-/** Reads the document at an absolute URI through the resolver, and parses it. It fits `DocumentLoader`. */
+/** The entities of the DTD that the `entities` option names. */
+function readSharedEntities(path: string, environment: Environment, catalog?: Catalog): Map<string, Entity> {
+  const uri = uriOfPath(path);
+  const resource = readLocated(uri, "entity", environment, () => catalog?.lookUp(uri));
+  const scanner = new Scanner(
+    checkedSource(resource.uri, inputText(resource, XML_ENCODING_RULES, environment.onMessage)),
+  );
+  const context = new ParseContext(new SourceText(""), {}, environment, catalog);
+  context.dtd.hasIndirectParts = true;
+  readXmlDeclaration(scanner, "entity");
+  readSubset(scanner, context);
+  return context.dtd.entities;
+}
+
+/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
+export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+  const source = checkedSource(
+    input.uri,
+    inputText(input, XML_ENCODING_RULES, environment.onMessage, options.encoding),
+  );
+  const catalog = catalogOf(options, environment);
+  const context = new ParseContext(source, options, environment, catalog);
+  const { entities } = options;
+  if (entities !== undefined) {
+    let shared: Map<string, Entity> | undefined;
+    context.supplement = (name) => {
+      shared ??= readSharedEntities(entities, environment, catalog);
+      return shared.get(name);
+    };
+  }
+  return parseXmlSource(context);
+}
+
+/** Reads the document at an absolute URI, or its copy in a catalog, and parses it. It fits `DocumentLoader`. */
 export function loadDocument(
   uri: string,
   options: InputOptions,
   environment: Environment,
   purpose: Purpose = "document",
 ): XmlDocument {
-  return parseDocument(environment.resolver.read(uri, purpose), options, environment);
+  const resource = readLocated(uri, purpose, environment, () => catalogOf(options, environment)?.lookUp(uri));
+  return parseDocument(resource, options, environment);
 }

@@ -1,0 +1,118 @@
+import type { ParseContext } from "../parse-context.js";
+import { END, type Scanner } from "../syntax/scanner.js";
+import { readAttributeList } from "./attribute-list.js";
+import { readContentSpec } from "./content-spec.js";
+import type { Declaration } from "./model.js";
+import { DtdReader } from "./reader.js";
+
+function readEntity(reader: DtdReader, { source, offset }: Declaration): void {
+  reader.requireSpace();
+  const isParameter = reader.scanner.accept("%");
+  if (isParameter) reader.requireSpace();
+  const name = reader.scanner.name("an entity name");
+  reader.requireSpace();
+  const content = reader.scanner.seesQuote()
+    ? reader.entityValue()
+    : (reader.externalId() ?? reader.scanner.expected("a value in quotes, SYSTEM or PUBLIC"));
+  let notation: string | undefined;
+  if (typeof content !== "string") {
+    if (content.systemId?.includes("#")) reader.scanner.fail("an entity's address cannot have a #fragment");
+    if (!isParameter && reader.skipSpace() && reader.scanner.accept("NDATA")) notation = reader.nextName("a notation");
+  }
+  const { entities, parameterEntities } = reader.context.dtd;
+  const table = isParameter ? parameterEntities : entities;
+  const reference = `${isParameter ? "%" : "&"}${name};`;
+  if (!table.has(name)) table.set(name, { source, offset, reference, content, notation });
+}
+
+function readElement(reader: DtdReader, { source, offset }: Declaration): void {
+  const name = reader.nextName("an element name");
+  reader.requireSpace();
+  reader.context.dtd.elements.push({ source, offset, name, content: readContentSpec(reader) });
+}
+
+function readNotation(reader: DtdReader, { source, offset }: Declaration): void {
+  const name = reader.nextName("a notation name");
+  reader.requireSpace();
+  if (reader.externalId(false) === undefined) reader.scanner.expected("SYSTEM or PUBLIC");
+  reader.context.dtd.notations.push({ source, offset, name });
+}
+
+function readDeclaration(reader: DtdReader): void {
+  const { scanner } = reader;
+  const place = { source: scanner.source, offset: scanner.offsetOf(scanner.pos) };
+  if (scanner.accept("<!ENTITY")) readEntity(reader, place);
+  else if (scanner.accept("<!ATTLIST")) readAttributeList(reader);
+  else if (scanner.accept("<!ELEMENT")) readElement(reader, place);
+  else if (scanner.accept("<!NOTATION")) readNotation(reader, place);
+  else
+    scanner.expected(`<!ENTITY, <!ELEMENT, <!ATTLIST${reader.inDocument ? ', <!NOTATION or "]"' : " or <!NOTATION"}`);
+  reader.close(">", scanner);
+}
+
+function skipIgnoredSection(scanner: Scanner, start: number): void {
+  const edges = /<!\[|]]>/g;
+  edges.lastIndex = scanner.pos;
+  for (let depth = 1; depth > 0; ) {
+    const [edge] = edges.exec(scanner.text) ?? scanner.fail("this section is never closed by ]]>", start);
+    depth += edge === "]]>" ? -1 : 1;
+  }
+  scanner.pos = edges.lastIndex;
+}
+
+/** Reads the head of a conditional section. If that says IGNORE, it skips the rest too and gives false. */
+function openSection(reader: DtdReader): boolean {
+  const opener = reader.scanner;
+  const start = opener.pos;
+  if (reader.inDocument) opener.fail("only an external DTD can have conditional sections");
+  opener.expect("<![");
+  reader.skipSpace();
+  const included = reader.scanner.accept("INCLUDE");
+  if (!included && !reader.scanner.accept("IGNORE")) reader.scanner.expected("INCLUDE or IGNORE");
+  reader.close("[", opener);
+  if (!included) skipIgnoredSection(opener, start);
+  return included;
+}
+
+/** Reads declarations to the end of an external subset, or up to the "]" of the internal one. */
+export function readSubset(subset: Scanner, context: ParseContext): void {
+  const reader = new DtdReader(subset, context);
+  const sections: Scanner[] = [];
+  for (;;) {
+    reader.skipSpace(true);
+    const { scanner } = reader;
+    if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;
+    if (scanner.sees("<!--")) scanner.comment();
+    else if (scanner.sees("<![")) {
+      if (openSection(reader)) sections.push(scanner);
+    } else if (scanner.sees("<?")) scanner.instruction();
+    else if (sections.length > 0 && scanner.sees("]]>")) reader.close("]]>", sections.pop() as Scanner);
+    else readDeclaration(reader);
+  }
+  if (sections.length > 0) subset.expected('"]]>" to close a conditional section');
+}
+
+/** Reads `<!DOCTYPE ...>` and the subsets that it holds and names. */
+export function readDoctype(scanner: Scanner, context: ParseContext): void {
+  const { dtd, options } = context;
+  const start = scanner.pos;
+  scanner.expect("<!DOCTYPE");
+  scanner.skipSpace();
+  dtd.rootName = scanner.name("the name of the root element");
+  scanner.skipSpace();
+  const id = new DtdReader(scanner, context).externalId();
+  dtd.hasIndirectParts = id !== undefined;
+  scanner.skipSpace();
+  if (scanner.accept("[")) {
+    readSubset(scanner, context);
+    scanner.expect("]");
+    scanner.skipSpace();
+  }
+  scanner.expect(">");
+  if (id === undefined) return;
+  const wanted =
+    options.validate || (options.loadDtd !== false && !options.untrusted && id.systemId !== "about:legacy-compat");
+  const external = wanted ? context.openExternal(id, "the DTD", scanner, start) : null;
+  if (external === null) context.forgo(id);
+  else readSubset(external, context);
+}

@@ -1,0 +1,138 @@
+import type { Environment } from "../environment.js";
+import { LimitError, type Location, ResourceError, XmlError } from "../errors.js";
+import type { Resource } from "../resources/resolver.js";
+import { declaresIsoEntities, isWebDtd } from "./dtd/html-entities.js";
+import { Dtd, type Entity, type ExternalId } from "./dtd/model.js";
+import type { InputOptions } from "./input-options.js";
+import { inputText, XML_ENCODING_RULES } from "./input-text.js";
+import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH } from "./limits.js";
+import { type Catalog, readLocated } from "./locator.js";
+import type { SourceText } from "./source-text.js";
+import { checkedSource } from "./syntax/characters.js";
+import { Scanner } from "./syntax/scanner.js";
+import { readXmlDeclaration } from "./syntax/xml-declaration.js";
+
+/** A broken document can hold a fault in every tag. The first few tell the story. */
+const MAX_WARNINGS = 20;
+
+/** What the parts of one document's parse share: its DTD, its external texts, its warnings and its limits. */
+export class ParseContext {
+  readonly source: SourceText;
+  readonly options: InputOptions;
+  readonly dtd = new Dtd();
+  standalone = false;
+  version = "1.0";
+  /** Finds the entities that the caller offers to every document. */
+  supplement: ((name: string) => Entity | undefined) | undefined = undefined;
+  private readonly environment: Environment;
+  private readonly catalog: Catalog | undefined;
+  private readonly budget: ExpansionBudget;
+  private readonly openEntities: Entity[] = [];
+  private readonly fetched = new Map<string, SourceText | null>();
+  private readonly warned = new Set<string>();
+
+  constructor(
+    source: SourceText,
+    options: InputOptions,
+    environment: Environment,
+    catalog?: Catalog,
+    budget = new ExpansionBudget(),
+  ) {
+    this.source = source;
+    this.options = options;
+    this.environment = environment;
+    this.catalog = catalog;
+    this.budget = budget;
+    budget.earn(source.text.length);
+  }
+
+  warn(text: string, location: Location): void {
+    if (this.warned.size >= MAX_WARNINGS || this.warned.has(text)) return;
+    this.warned.add(text);
+    this.environment.onMessage({ kind: "warning", text, ...location });
+  }
+
+  /** A fault that is fatal only when validating. */
+  invalid(text: string, location: Location): void {
+    if (this.options.validate) throw new XmlError(text, location);
+    this.warn(text, location);
+  }
+
+  undeclared(reference: string, scanner: Scanner, start: number, advice = ""): void {
+    const text = `the entity ${reference} is not declared${advice}`;
+    if (!this.dtd.hasIndirectParts || this.standalone) scanner.fail(text, start);
+    this.invalid(text, scanner.locate(start));
+  }
+
+  /** Counts text that the construct at `start` adds to the document. */
+  spend(characters: number, scanner: Scanner, start: number): void {
+    if (!this.budget.spend(characters)) throw expansionError(scanner.locate(start));
+  }
+
+  /** The text of the entity referred to at `start`, to be followed by `leave`. Null if it cannot be had. */
+  enter(entity: Entity, from: Scanner, start: number): Scanner | null {
+    const { content, reference } = entity;
+    if (this.openEntities.includes(entity)) from.fail(`the entity ${reference} refers to itself`, start);
+    if (this.openEntities.length >= MAX_REFERENCE_DEPTH) {
+      const reason = `entities are nested more than ${MAX_REFERENCE_DEPTH} deep (the entity expansion limit)`;
+      throw new LimitError("entity expansion", reason, from.locate(start));
+    }
+    const scanner =
+      typeof content === "string"
+        ? new Scanner(from.source, content, reference, from.offsetOf(start))
+        : this.openExternal(content, `the entity ${reference}`, from, start);
+    if (scanner === null) return null;
+    this.spend(scanner.text.length, from, start);
+    this.openEntities.push(entity);
+    return scanner;
+  }
+
+  leave(): void {
+    this.openEntities.pop();
+  }
+
+  /** A scanner past the declaration of an external text. Null, after a warning, if that cannot be read. */
+  openExternal(id: ExternalId, what: string, from: Scanner, start: number): Scanner | null {
+    const key = `${id.publicId}\n${id.systemId}\n${id.base}`;
+    if (!this.fetched.has(key)) this.fetched.set(key, this.fetch(id, what, from, start));
+    const source = this.fetched.get(key);
+    if (!source) return null;
+    const scanner = new Scanner(source);
+    const { version = "1.0" } = readXmlDeclaration(scanner, "entity");
+    if (version !== "1.0" && version !== this.version)
+      scanner.fail(`an XML ${this.version} document cannot use XML ${version} text`, 0);
+    return scanner;
+  }
+
+  /** Notes that an external text is not read, in case built-in entities can stand in for it. */
+  forgo({ publicId, systemId }: ExternalId): void {
+    this.dtd.usesHtmlEntities ||= isWebDtd(publicId) || isWebDtd(systemId) || declaresIsoEntities(publicId);
+  }
+
+  private fetch(id: ExternalId, what: string, from: Scanner, start: number): SourceText | null {
+    const builtIn = !this.options.validate && (isWebDtd(id.publicId) || isWebDtd(id.systemId));
+    try {
+      const resource = this.read(id, builtIn);
+      const source = checkedSource(resource.uri, inputText(resource, XML_ENCODING_RULES, this.environment.onMessage));
+      this.budget.earnOnce(source);
+      return source;
+    } catch (error) {
+      if (!(error instanceof ResourceError)) throw error;
+      this.forgo(id);
+      if (!builtIn) this.invalid(`${what} was not read: ${error.reason}`, from.locate(start));
+      return null;
+    }
+  }
+
+  private read({ publicId, systemId = "", base }: ExternalId, localOnly: boolean): Resource {
+    if (this.options.untrusted) throw new ResourceError("denied", "a posted document may not load anything");
+    const uri = this.environment.resolver.resolve(systemId, base);
+    return readLocated(uri, "entity", this.environment, () => {
+      const copy =
+        this.catalog?.lookUp(systemId, publicId) ?? (uri === systemId ? undefined : this.catalog?.lookUp(uri));
+      if (copy === undefined && localOnly && !uri.startsWith("file:"))
+        throw new ResourceError("denied", `${uri} is built in`);
+      return copy;
+    });
+  }
+}

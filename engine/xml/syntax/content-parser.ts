@@ -1,0 +1,165 @@
+import { readAttributeValue, readReference } from "../dtd/references.js";
+import { Validator } from "../dtd/validator.js";
+import { MAX_NESTING, nestingError } from "../limits.js";
+import type { ParseContext } from "../parse-context.js";
+import { locationOf, type XmlNode } from "../tree.js";
+import type { TreeBuilder } from "../tree-builder.js";
+import { AMPERSAND, EQUALS, EXCLAMATION, GREATER_THAN, LESS_THAN, QUESTION, SLASH } from "./characters.js";
+import { ElementBuilder } from "./element-builder.js";
+import { END, type Scanner } from "./scanner.js";
+import { StartTag } from "./start-tag.js";
+import { standsAt } from "./tag-names.js";
+
+function describe(element: XmlNode): string {
+  return `<${element.name.qualified}> of line ${locationOf(element).line}`;
+}
+
+/** Reads the root element and all inside it. It loops over elements, and recurses only into entities. */
+export class ContentParser {
+  private readonly builder: TreeBuilder;
+  private readonly context: ParseContext;
+  private readonly elements: ElementBuilder;
+  private readonly validator: Validator | null;
+  private readonly tag = new StartTag();
+  private depth = 0;
+  /** The depth at which the innermost external entity began. Nodes there are told their origin. */
+  private externalDepth = -1;
+
+  constructor(builder: TreeBuilder, context: ParseContext, scanner: Scanner) {
+    this.builder = builder;
+    this.context = context;
+    this.elements = new ElementBuilder(builder, context, scanner);
+    this.validator = context.options.validate ? new Validator(context) : null;
+  }
+
+  readRoot(scanner: Scanner): void {
+    this.startTag(scanner);
+    this.content(scanner, 0);
+  }
+
+  /** Reads to the end of the root element, or of an entity that began at the depth `floor`. */
+  private content(scanner: Scanner, floor: number): void {
+    while (this.depth > 0) {
+      const code = scanner.peek();
+      if (code === LESS_THAN) {
+        const next = scanner.codeAt(scanner.pos + 1);
+        if (next === SLASH) this.endTag(scanner, floor);
+        else if (next === EXCLAMATION || next === QUESTION) this.otherMarkup(scanner);
+        else this.startTag(scanner);
+      } else if (code === AMPERSAND) this.reference(scanner);
+      else if (code === END) break;
+      else this.characterData(scanner);
+    }
+    if (this.depth > floor) scanner.fail(`the text ends, but ${describe(this.builder.parent)} is not closed`);
+  }
+
+  private characterData(scanner: Scanner): void {
+    const offset = scanner.offsetOf(scanner.pos);
+    const text = scanner.characterData();
+    this.builder.text(text, offset);
+    this.validator?.content(/[^ \t\n\r]/.test(text) ? "text" : "space", scanner.source, offset);
+  }
+
+  private startTag(scanner: Scanner): void {
+    const { tag, validator } = this;
+    const start = scanner.pos++;
+    const name = scanner.tagName('an element name (a plain "<" is written "&lt;")');
+    tag.clear();
+    if (scanner.peek() !== GREATER_THAN) this.attributes(scanner);
+    const isEmpty = scanner.peek() === SLASH;
+    if (isEmpty) scanner.pos++;
+    if (scanner.peek() !== GREATER_THAN) scanner.expected('">"');
+    scanner.pos++;
+    if (this.depth >= MAX_NESTING) throw nestingError(scanner.locate(start));
+    validator?.startElement(name.text, tag, scanner.source, scanner.offsetOf(start));
+    const element = this.elements.start(name, tag, scanner, start);
+    if (this.depth === this.externalDepth) this.builder.registerOrigin(element, scanner.source);
+    this.depth++;
+    if (isEmpty) this.close(scanner, start);
+  }
+
+  private attributes(scanner: Scanner): void {
+    const { tag } = this;
+    for (;;) {
+      const spaced = scanner.skipSpace();
+      const code = scanner.peek();
+      if (code === GREATER_THAN || code === SLASH) return;
+      if (!spaced) scanner.expected('white space, ">" or "/>"');
+      const start = scanner.pos;
+      const name = scanner.tagName('an attribute name, ">" or "/>"');
+      if (tag.has(name)) scanner.fail(`the attribute "${name.text}" is given twice`, start);
+      scanner.skipSpace();
+      if (scanner.peek() !== EQUALS) scanner.expected(`"=" and a value after "${name.text}"`);
+      scanner.pos++;
+      scanner.skipSpace();
+      tag.add(name, readAttributeValue(scanner, this.context), scanner.offsetOf(start));
+    }
+  }
+
+  private endTag(scanner: Scanner, floor: number): void {
+    const start = scanner.pos;
+    const open = this.builder.parent.name.qualified;
+    scanner.pos += "</".length;
+    if (this.depth === floor) scanner.fail("an entity cannot close an element that it did not open", start);
+    if (standsAt(open, scanner.text, scanner.pos) && scanner.codeAt(scanner.pos + open.length) === GREATER_THAN) {
+      scanner.pos += open.length + 1;
+    } else {
+      const name = scanner.name("an element name");
+      if (name !== open) scanner.fail(`</${name}> does not match ${describe(this.builder.parent)}`, start);
+      scanner.skipSpace();
+      scanner.expect(">");
+    }
+    this.close(scanner, start);
+  }
+
+  private close(scanner: Scanner, start: number): void {
+    this.validator?.endElement(scanner.source, scanner.offsetOf(start));
+    this.elements.end();
+    this.depth--;
+  }
+
+  private otherMarkup(scanner: Scanner): void {
+    const start = scanner.pos;
+    const offset = scanner.offsetOf(start);
+    if (scanner.accept("<![CDATA[")) {
+      this.builder.text(scanner.until("]]>", "CDATA section", start), offset);
+      this.validator?.content("text", scanner.source, offset);
+      return;
+    }
+    const node = readCommentOrInstruction(scanner, this.builder) ?? scanner.fail('expected "<!--" or "<![CDATA["');
+    if (this.depth === this.externalDepth) this.builder.registerOrigin(node, scanner.source);
+    this.validator?.content("markup", scanner.source, offset);
+  }
+
+  private reference(scanner: Scanner): void {
+    const { context, externalDepth } = this;
+    const start = scanner.pos;
+    const offset = scanner.offsetOf(start);
+    const entity = readReference(scanner, context);
+    this.validator?.content(typeof entity === "string" ? "text" : "markup", scanner.source, offset);
+    if (typeof entity === "string") {
+      this.builder.text(entity, offset);
+      return;
+    }
+    if (typeof entity.content !== "string") {
+      if (context.options.untrusted)
+        scanner.fail(`a posted document cannot use the external entity ${entity.reference}`, start);
+      this.externalDepth = this.depth;
+    }
+    const inner = context.enter(entity, scanner, start);
+    if (inner !== null) {
+      this.content(inner, this.depth);
+      context.leave();
+    }
+    this.externalDepth = externalDepth;
+  }
+}
+
+/** Adds the comment or processing instruction that is next, if one is. */
+export function readCommentOrInstruction(scanner: Scanner, builder: TreeBuilder): XmlNode | undefined {
+  const offset = scanner.offsetOf(scanner.pos);
+  if (scanner.sees("<!--")) return builder.comment(scanner.comment(), offset);
+  if (!scanner.sees("<?")) return undefined;
+  const { target, value } = scanner.instruction();
+  return builder.instruction(target, value, offset);
+}

@@ -1,0 +1,56 @@
+import { resolveUri } from "../../resources/uri.js";
+import type { Dtd } from "../dtd/model.js";
+import { readDoctype } from "../dtd/subset.js";
+import type { ParseContext } from "../parse-context.js";
+import type { XmlDocument } from "../tree.js";
+import { TreeBuilder } from "../tree-builder.js";
+import { ContentParser, readCommentOrInstruction } from "./content-parser.js";
+import { END, Scanner } from "./scanner.js";
+import { readXmlDeclaration } from "./xml-declaration.js";
+
+function readMiscellany(scanner: Scanner, builder: TreeBuilder): void {
+  do scanner.skipSpace();
+  while (readCommentOrInstruction(scanner, builder) !== undefined);
+}
+
+function refuseRoot(scanner: Scanner): never {
+  if (scanner.peek() === END)
+    scanner.fail(scanner.text.trim() === "" ? "the document is empty" : "the document has no root element");
+  if (scanner.sees("<!DOCTYPE")) scanner.fail("a document can have only one DOCTYPE");
+  if (scanner.skip(/(?=<!doctype)/iy)) scanner.fail("XML writes DOCTYPE in capitals; if this is HTML, read it as HTML");
+  if (scanner.sees("ï»¿"))
+    scanner.fail("the file starts with a garbled byte-order mark; remove these three characters");
+  scanner.expected("the root element");
+}
+
+function unparsedEntitiesOf({ entities }: Dtd): Map<string, string> | null {
+  let uris: Map<string, string> | null = null;
+  for (const [name, { content, notation }] of entities) {
+    if (notation === undefined || typeof content === "string") continue;
+    const { systemId = "", base } = content;
+    uris ??= new Map();
+    uris.set(name, base === "" ? systemId : (resolveUri(systemId, base) ?? systemId));
+  }
+  return uris;
+}
+
+/** Parses the context's source as an XML document. */
+export function parseXmlSource(context: ParseContext): XmlDocument {
+  const scanner = new Scanner(context.source);
+  const builder = new TreeBuilder(context.source);
+  const { version = "1.0", standalone } = readXmlDeclaration(scanner, "document");
+  context.version = version;
+  context.standalone = standalone;
+  readMiscellany(scanner, builder);
+  if (scanner.sees("<!DOCTYPE")) {
+    readDoctype(scanner, context);
+    builder.document.unparsedEntities = unparsedEntitiesOf(context.dtd);
+    readMiscellany(scanner, builder);
+  }
+  if (!scanner.sees("<") || scanner.sees("<!")) refuseRoot(scanner);
+  new ContentParser(builder, context, scanner).readRoot(scanner);
+  readMiscellany(scanner, builder);
+  if (scanner.sees("<") && scanner.seesName(scanner.pos + 1)) scanner.fail("a document can have only one root element");
+  if (scanner.peek() !== END) scanner.expected("nothing more after the root element");
+  return builder.finish();
+}

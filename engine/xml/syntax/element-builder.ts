@@ -1,0 +1,92 @@
+import { type AttributeList, collapseSpaces } from "../dtd/model.js";
+import { attributeName, XML_NAMESPACE } from "../names.js";
+import type { ParseContext } from "../parse-context.js";
+import type { XmlNode } from "../tree.js";
+import type { TreeBuilder } from "../tree-builder.js";
+import { NamespaceBinder } from "./namespace-binder.js";
+import type { Scanner } from "./scanner.js";
+import type { StartTag } from "./start-tag.js";
+import type { TagName } from "./tag-names.js";
+
+const XML_ID = attributeName("xml:id", XML_NAMESPACE).key;
+/** What ` a=""` takes besides its value. */
+const ATTRIBUTE_OVERHEAD = 5;
+
+/** Turns tags into elements: applies the DTD's attribute declarations, then namespaces, and registers IDs. */
+export class ElementBuilder {
+  private readonly builder: TreeBuilder;
+  private readonly context: ParseContext;
+  private readonly namespaces: NamespaceBinder;
+  /** The text that the current tag is in. */
+  private scanner: Scanner;
+
+  constructor(builder: TreeBuilder, context: ParseContext, scanner: Scanner) {
+    this.builder = builder;
+    this.context = context;
+    this.scanner = scanner;
+    this.namespaces = new NamespaceBinder((text, offset) => this.warn(text, offset));
+  }
+
+  start(name: TagName, tag: StartTag, scanner: Scanner, start: number): XmlNode {
+    const { namespaces } = this;
+    const { attributeLists } = this.context.dtd;
+    const offset = scanner.offsetOf(start);
+    this.scanner = scanner;
+    const declared = attributeLists.size === 0 ? undefined : attributeLists.get(name.text);
+    if (declared !== undefined) this.applyDeclarations(declared, tag, start);
+    if (tag.declares) namespaces.declare(tag);
+    const element = this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
+    if (tag.count > 0) this.addAttributes(element, tag, declared);
+    return element;
+  }
+
+  end(): void {
+    this.builder.endElement();
+    this.namespaces.restore(this.builder.parent.namespaces);
+  }
+
+  private applyDeclarations({ byName, defaults }: AttributeList, tag: StartTag, start: number): void {
+    const { context, scanner } = this;
+    for (let i = 0; i < tag.count; i++) {
+      const type = byName.get(tag.names[i].text)?.type ?? "CDATA";
+      if (type !== "CDATA") tag.values[i] = collapseSpaces(tag.values[i]);
+    }
+    for (const {
+      declaration: { name },
+      value,
+    } of defaults) {
+      if (tag.has(name)) continue;
+      context.spend(value.length + ATTRIBUTE_OVERHEAD, scanner, start);
+      // Names would change their meaning without a defaulted namespace, so that is never optional.
+      if (context.options.defaultAttributes !== false || name.declares !== null)
+        tag.add(name, value, scanner.offsetOf(start));
+    }
+  }
+
+  private addAttributes(element: XmlNode, { count, names, values, offsets }: StartTag, declared?: AttributeList): void {
+    const { builder, namespaces } = this;
+    const types = this.context.options.detectIds === false ? undefined : declared?.byName;
+    // Two prefixes may stand for one namespace, so written names that differ can still collide.
+    let firstKey: string | undefined;
+    let keys: Set<string> | undefined;
+    for (let i = 0; i < count; i++) {
+      if (names[i].declares !== null) continue;
+      const name = namespaces.attribute(names[i], offsets[i]);
+      if (name.uri !== "") {
+        if (firstKey === undefined) firstKey = name.key;
+        else keys ??= new Set([firstKey]);
+        if (keys?.has(name.key)) {
+          this.warn(`"${name.qualified}" repeats an attribute under another prefix, and is left out`, offsets[i]);
+          continue;
+        }
+        keys?.add(name.key);
+      }
+      builder.attribute(name, values[i], offsets[i]);
+      if (name.key === XML_ID || types?.get(name.qualified)?.type === "ID") builder.registerId(values[i], element);
+    }
+  }
+
+  private warn(text: string, offset: number): void {
+    this.context.warn(text, this.scanner.source.locate(offset));
+  }
+}

@@ -19,7 +19,9 @@ export type XmlInput =
 /** How a format says what its encoding is. */
 export interface EncodingRules {
   /** The encoding that the text names, given its first bytes as Latin-1. */
-  declared(head: string): string | undefined;
+  declared?(head: string): string | undefined;
+  /** What a label stands for, where that is not what it says. Undefined ignores the label. */
+  meaning?(label: string): string | undefined;
   /** The encoding of bytes that name none and are not UTF-8. With none, they are refused. */
   readonly fallback?: string;
   /** What to do about bytes that are refused for that. */
@@ -32,7 +34,11 @@ export const XML_ENCODING_RULES: EncodingRules = {
     'save it as UTF-8, or name its encoding on the first line, as in <?xml version="1.0" encoding="windows-1252"?>',
 };
 
-const HEAD_LENGTH = 1024;
+/** SGML cannot name its encoding. DocBook's is Latin-1, which Windows extends. */
+export const SGML_ENCODING_RULES: EncodingRules = { fallback: "windows-1252" };
+
+/** HTML asks for a label in the first 1,024 bytes, but real pages have it later, and browsers find it there. */
+const HEAD_LENGTH = 8192;
 
 /** The place just past `before`, the start of a text. */
 function placeAfter(uri: string, before: string): Location {
@@ -91,7 +97,8 @@ export function inputText(input: XmlInput, rules: EncodingRules, onMessage: Mess
   const { uri, bytes, charset } = input;
   const certain = evidentEncoding(bytes, uri) ?? (override === undefined ? undefined : encodingNamed(override, uri));
   if (certain !== undefined) return decodeAs(certain, bytes, uri);
-  const label = charset ?? rules.declared(ISO_8859_1.decode(bytes.subarray(0, HEAD_LENGTH)));
+  const written = charset ?? rules.declared?.(ISO_8859_1.decode(bytes.subarray(0, HEAD_LENGTH)));
+  const label = written === undefined || rules.meaning === undefined ? written : rules.meaning(written);
   if (label !== undefined) return decodeLabelled(label, bytes, uri, onMessage);
   const encoding = rules.fallback === undefined || isUtf8(bytes) ? UTF_8 : encodingNamed(rules.fallback, uri);
   return decodeAs(encoding, bytes, uri, rules.advice);

@@ -25,11 +25,12 @@ export class ExpansionBudget {
     this.remaining += characters;
   }
 
-  /** As `earn`, for a text that several addresses may name. */
-  earnOnce({ text }: SourceText): void {
-    if (this.earned.has(text)) return;
+  /** As `earn`, for a text that several addresses may name. False if it has been counted before. */
+  earnOnce({ text }: SourceText, characters = text.length): boolean {
+    if (this.earned.has(text)) return false;
     this.earned.add(text);
-    this.earn(text.length);
+    this.earn(characters);
+    return true;
   }
 
   /** False once the budget is used up. */

@@ -1,10 +1,11 @@
 import type { Environment } from "../environment.js";
 import { LimitError, type Location, ResourceError, XmlError } from "../errors.js";
 import type { Resource } from "../resources/resolver.js";
+import { Budget } from "../xpath/runtime/budget.js";
 import { declaresIsoEntities, isWebDtd } from "./dtd/html-entities.js";
 import { Dtd, type Entity, type ExternalId } from "./dtd/model.js";
 import type { InputOptions } from "./input-options.js";
-import { inputText, XML_ENCODING_RULES } from "./input-text.js";
+import { inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES } from "./input-text.js";
 import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH } from "./limits.js";
 import { type Catalog, readLocated } from "./locator.js";
 import type { SourceText } from "./source-text.js";
@@ -24,26 +25,22 @@ export class ParseContext {
   version = "1.0";
   /** Finds the entities that the caller offers to every document. */
   supplement: ((name: string) => Entity | undefined) | undefined = undefined;
+  /** Counts the steps of the parse, and calls the caller's watchdog every few thousand. */
+  readonly work: Budget;
+  readonly expansion = new ExpansionBudget();
   private readonly environment: Environment;
   private readonly catalog: Catalog | undefined;
-  private readonly budget: ExpansionBudget;
   private readonly openEntities: Entity[] = [];
   private readonly fetched = new Map<string, SourceText | null>();
   private readonly warned = new Set<string>();
 
-  constructor(
-    source: SourceText,
-    options: InputOptions,
-    environment: Environment,
-    catalog?: Catalog,
-    budget = new ExpansionBudget(),
-  ) {
+  constructor(source: SourceText, options: InputOptions, environment: Environment, catalog?: Catalog) {
     this.source = source;
     this.options = options;
     this.environment = environment;
     this.catalog = catalog;
-    this.budget = budget;
-    budget.earn(source.text.length);
+    this.work = new Budget(undefined, environment.watchdog);
+    this.expansion.earn(source.text.length);
   }
 
   warn(text: string, location: Location): void {
@@ -66,7 +63,8 @@ export class ParseContext {
 
   /** Counts text that the construct at `start` adds to the document. */
   spend(characters: number, scanner: Scanner, start: number): void {
-    if (!this.budget.spend(characters)) throw expansionError(scanner.locate(start));
+    this.work.spend(1);
+    if (!this.expansion.spend(characters)) throw expansionError(scanner.locate(start));
   }
 
   /** The text of the entity referred to at `start`, to be followed by `leave`. Null if it cannot be had. */
@@ -76,6 +74,9 @@ export class ParseContext {
     if (this.openEntities.length >= MAX_REFERENCE_DEPTH) {
       const reason = `entities are nested more than ${MAX_REFERENCE_DEPTH} deep (the entity expansion limit)`;
       throw new LimitError("entity expansion", reason, from.locate(start));
+    }
+    if (this.options.untrusted && typeof content !== "string" && reference.startsWith("&")) {
+      from.fail(`a posted document cannot use the external entity ${reference}`, start);
     }
     const scanner =
       typeof content === "string"
@@ -113,8 +114,8 @@ export class ParseContext {
     const builtIn = !this.options.validate && (isWebDtd(id.publicId) || isWebDtd(id.systemId));
     try {
       const resource = this.read(id, builtIn);
-      const source = checkedSource(resource.uri, inputText(resource, XML_ENCODING_RULES, this.environment.onMessage));
-      this.budget.earnOnce(source);
+      const source = checkedSource(resource.uri, this.decode(resource));
+      this.expansion.earnOnce(source);
       return source;
     } catch (error) {
       if (!(error instanceof ResourceError)) throw error;
@@ -124,8 +125,19 @@ export class ParseContext {
     }
   }
 
-  private read({ publicId, systemId = "", base }: ExternalId, localOnly: boolean): Resource {
+  private decode(resource: Resource): string {
+    const { onMessage } = this.environment;
+    if (this.options.format !== "docbook") return inputText(resource, XML_ENCODING_RULES, onMessage);
+    return inputText(resource, SGML_ENCODING_RULES, onMessage, this.options.encoding);
+  }
+
+  private read({ publicId, systemId, base }: ExternalId, localOnly: boolean): Resource {
     if (this.options.untrusted) throw new ResourceError("denied", "a posted document may not load anything");
+    if (systemId === undefined) {
+      const copy = this.catalog?.lookUp(undefined, publicId);
+      if (copy === undefined) throw new ResourceError("missing", "it has no address, and no catalog knows it");
+      return this.environment.resolver.read(copy, "entity");
+    }
     const uri = this.environment.resolver.resolve(systemId, base);
     return readLocated(uri, "entity", this.environment, () => {
       const copy =

@@ -1,20 +1,43 @@
 import type { Environment } from "../environment.js";
+import { displayPath } from "../errors.js";
+import { DEFAULT_MAX_SIZE, tooLarge } from "../resources/policy.js";
 import type { Purpose } from "../resources/resolver.js";
+import { fileOf } from "../resources/uri.js";
 import { Catalogs, uriOfPath } from "./catalog/catalogs.js";
 import type { Entity } from "./dtd/model.js";
 import { readSubset } from "./dtd/subset.js";
+import { HTML_ENCODING_RULES } from "./html/charset.js";
+import { parseHtmlSource } from "./html/html-parser.js";
 import type { InputOptions } from "./input-options.js";
-import { inputText, XML_ENCODING_RULES, type XmlInput } from "./input-text.js";
+import { type EncodingRules, inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES, type XmlInput } from "./input-text.js";
+import { parseJsonSource } from "./json.js";
 import { type Catalog, readLocated } from "./locator.js";
 import { ParseContext } from "./parse-context.js";
+import { parseDocBookSource } from "./sgml/docbook-parser.js";
 import { SourceText } from "./source-text.js";
 import { checkedSource } from "./syntax/characters.js";
 import { parseXmlSource } from "./syntax/document-parser.js";
 import { Scanner } from "./syntax/scanner.js";
 import { readXmlDeclaration } from "./syntax/xml-declaration.js";
 import type { XmlDocument } from "./tree.js";
+import { expandIncludes } from "./xinclude/xinclude.js";
 
 export type { XmlInput };
+
+interface Format {
+  readonly rules: EncodingRules;
+  prepare(uri: string, text: string): SourceText;
+  parse(context: ParseContext): XmlDocument;
+}
+
+const asItIs = (uri: string, text: string) => new SourceText(uri, text);
+
+const FORMATS: Record<NonNullable<InputOptions["format"]>, Format> = {
+  xml: { rules: XML_ENCODING_RULES, prepare: checkedSource, parse: parseXmlSource },
+  html: { rules: HTML_ENCODING_RULES, prepare: asItIs, parse: parseHtmlSource },
+  docbook: { rules: SGML_ENCODING_RULES, prepare: checkedSource, parse: parseDocBookSource },
+  json: { rules: { advice: "JSON must be saved as UTF-8" }, prepare: asItIs, parse: parseJsonSource },
+};
 
 function catalogOf({ catalogs = [] }: InputOptions, environment: Environment): Catalog | undefined {
   return catalogs.length === 0 ? undefined : new Catalogs(catalogs, environment);
@@ -34,15 +57,20 @@ function readSharedEntities(path: string, environment: Environment, catalog?: Ca
   return context.dtd.entities;
 }
 
-/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
-export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
-  const source = checkedSource(
-    input.uri,
-    inputText(input, XML_ENCODING_RULES, environment.onMessage, options.encoding),
-  );
-  const catalog = catalogOf(options, environment);
+function checkSize(input: XmlInput, { resolver }: Environment): void {
+  const { maxSize = DEFAULT_MAX_SIZE } = resolver.policy;
+  const size = "text" in input ? Buffer.byteLength(input.text) : input.bytes.length;
+  if (size > maxSize) throw tooLarge(input.uri === "" ? "the document" : displayPath(fileOf(input.uri)), maxSize);
+}
+
+/** Parses one text, and leaves its `xi:include` elements as they are. */
+function parseAlone(input: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
+  const { format = "xml", encoding, entities, validate } = options;
+  const { rules, prepare, parse } = FORMATS[format];
+  checkSize(input, environment);
+  const source = prepare(input.uri, inputText(input, rules, environment.onMessage, encoding));
   const context = new ParseContext(source, options, environment, catalog);
-  const { entities } = options;
+  if (validate && format !== "xml") context.warn(`only XML can be validated, not ${format}`, source.locate(0));
   if (entities !== undefined) {
     let shared: Map<string, Entity> | undefined;
     context.supplement = (name) => {
@@ -50,7 +78,20 @@ export function parseDocument(input: XmlInput, options: InputOptions, environmen
       return shared.get(name);
     };
   }
-  return parseXmlSource(context);
+  return parse(context);
+}
+
+/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
+export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+  const catalog = catalogOf(options, environment);
+  const document = parseAlone(input, options, environment, catalog);
+  if (!options.xinclude || options.untrusted) return document;
+  // A part need not be valid by itself, and it names its own encoding.
+  const partOptions = { ...options, format: undefined, encoding: undefined, validate: false };
+  return expandIncludes(document, environment, {
+    read: (uri) => readLocated(uri, "xinclude", environment, () => catalog?.lookUp(uri)),
+    parse: (resource) => parseAlone(resource, partOptions, environment, catalog),
+  });
 }
 
 /** Reads the document at an absolute URI, or its copy in a catalog, and parses it. It fits `DocumentLoader`. */

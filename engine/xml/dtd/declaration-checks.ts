@@ -1,9 +1,9 @@
 import { XmlError } from "../../errors.js";
-import { NAME, NAME_TOKEN } from "../syntax/characters.js";
+import { isName, NAME_TOKEN } from "../syntax/characters.js";
 import type { AttributeDeclaration, AttributeList, Declaration, Dtd, ElementDeclaration } from "./model.js";
 
-const IS_NAME = new RegExp(`^${NAME}$`, "u");
 const IS_TOKEN = new RegExp(`^${NAME_TOKEN}$`, "u");
+const isToken = (text: string) => IS_TOKEN.test(text);
 
 export function invalid(reason: string, { source, offset }: Declaration): never {
   throw new XmlError(reason, source.locate(offset));
@@ -19,9 +19,9 @@ export function listed(items: readonly string[]): string {
 export function typeFault({ type, choices }: AttributeDeclaration, value: string): string | undefined {
   if (type === "CDATA") return undefined;
   if (choices.length > 0) return choices.includes(value) ? undefined : listed(choices.map((choice) => `"${choice}"`));
-  const [pattern, noun] = type.startsWith("NMTOKEN") ? [IS_TOKEN, "name token"] : [IS_NAME, "name"];
-  if (!type.endsWith("S")) return pattern.test(value) ? undefined : `a ${noun}`;
-  return value.split(" ").every((item) => pattern.test(item)) ? undefined : `a list of ${noun}s`;
+  const [fits, noun] = type.startsWith("NMTOKEN") ? [isToken, "name token"] : [isName, "name"];
+  if (!type.endsWith("S")) return fits(value) ? undefined : `a ${noun}`;
+  return value.split(" ").every(fits) ? undefined : `a list of ${noun}s`;
 }
 
 function refuseRepeats(names: readonly string[], declaration: Declaration): void {

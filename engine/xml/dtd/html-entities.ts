@@ -2,12 +2,22 @@ import { createRequire } from "node:module";
 
 let decoder: typeof import("entities/decode") | undefined;
 
-/** The text of one of HTML's named characters. They include those of XHTML, MathML and most ISO sets. */
-export function htmlEntity(name: string): string | undefined {
+/** The letters from alpha on, as ISO's set of Greek letters spells them before "gr". HTML lacks that set. */
+const GREEK = "a b g d e z ee th i k l m n x o p r sf s t u ph kh ps oh".split(" ");
+
+function greekLetter(name: string): string | undefined {
+  const place = name.endsWith("gr") ? GREEK.indexOf(name.slice(0, -2).toLowerCase()) : -1;
+  if (place < 0) return undefined;
+  const letter = String.fromCharCode("α".charCodeAt(0) + place);
+  return name === name.toLowerCase() ? letter : letter.toUpperCase();
+}
+
+/** The text of one of HTML's named characters, which include those of XHTML, MathML and the ISO sets. */
+export function builtInEntity(name: string): string | undefined {
   decoder ??= createRequire(import.meta.url)("entities/decode");
   const reference = `&${name};`;
   const text = decoder?.decodeHTMLStrict(reference);
-  return text === reference ? undefined : text;
+  return text === reference ? greekLetter(name) : text;
 }
 
 const WEB_IDENTIFIER =

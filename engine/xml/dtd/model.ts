@@ -1,3 +1,4 @@
+import { resolveUri } from "../../resources/uri.js";
 import type { SourceText } from "../source-text.js";
 import type { TagName } from "../syntax/tag-names.js";
 
@@ -84,6 +85,18 @@ export class Dtd {
   hasIndirectParts = false;
   /** It names a public DTD or entity set that was not read, and HTML's entities stand in for those. */
   usesHtmlEntities = false;
+}
+
+/** The absolute URIs of the unparsed entities, by name. */
+export function unparsedEntitiesOf({ entities }: Dtd): Map<string, string> | null {
+  let uris: Map<string, string> | null = null;
+  for (const [name, { content, notation }] of entities) {
+    if (notation === undefined || typeof content === "string") continue;
+    const { systemId = "", base } = content;
+    uris ??= new Map();
+    uris.set(name, base === "" ? systemId : (resolveUri(systemId, base) ?? systemId));
+  }
+  return uris;
 }
 
 /** The value of an attribute of any type but CDATA (XML 3.3.3). */

@@ -1,25 +1,26 @@
 import type { ParseContext } from "../parse-context.js";
 import { AMPERSAND, HASH, LESS_THAN, PREDEFINED_ENTITIES } from "../syntax/characters.js";
 import { END, type Scanner } from "../syntax/scanner.js";
-import { htmlEntity } from "./html-entities.js";
+import { builtInEntity } from "./html-entities.js";
 import type { Entity } from "./model.js";
 
 const VALUE_TEXT = /[^<&"'\t\n\r]+/y;
 
 function undeclaredAdvice(name: string): string {
-  const characters = Array.from(htmlEntity(name) ?? "", (character) => `&#${character.codePointAt(0)};`);
+  const characters = Array.from(builtInEntity(name) ?? "", (character) => `&#${character.codePointAt(0)};`);
   return characters.length === 0 ? "" : `; XML lacks HTML's entities, so write ${characters.join("")}`;
 }
 
 /** Reads the reference at `&`. It gives plain text, or a declared entity whose text is still to be parsed. */
 export function readReference(scanner: Scanner, context: ParseContext): string | Entity {
+  context.work.spend(1);
   if (scanner.codeAt(scanner.pos + 1) === HASH) return scanner.characterReference();
   const start = scanner.pos;
   const name = scanner.referenceName();
   const found = PREDEFINED_ENTITIES.get(name) ?? context.dtd.entities.get(name);
   if (typeof found === "string") return found;
   if (found === undefined) {
-    const supplied = context.supplement?.(name) ?? (context.dtd.usesHtmlEntities ? htmlEntity(name) : undefined);
+    const supplied = context.supplement?.(name) ?? (context.dtd.usesHtmlEntities ? builtInEntity(name) : undefined);
     if (supplied === undefined) context.undeclared(`&${name};`, scanner, start, undeclaredAdvice(name));
     return supplied ?? "";
   }

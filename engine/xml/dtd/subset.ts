@@ -50,16 +50,6 @@ function readDeclaration(reader: DtdReader): void {
   reader.close(">", scanner);
 }
 
-function skipIgnoredSection(scanner: Scanner, start: number): void {
-  const edges = /<!\[|]]>/g;
-  edges.lastIndex = scanner.pos;
-  for (let depth = 1; depth > 0; ) {
-    const [edge] = edges.exec(scanner.text) ?? scanner.fail("this section is never closed by ]]>", start);
-    depth += edge === "]]>" ? -1 : 1;
-  }
-  scanner.pos = edges.lastIndex;
-}
-
 /** Reads the head of a conditional section. If that says IGNORE, it skips the rest too and gives false. */
 function openSection(reader: DtdReader): boolean {
   const opener = reader.scanner;
@@ -70,7 +60,7 @@ function openSection(reader: DtdReader): boolean {
   const included = reader.scanner.accept("INCLUDE");
   if (!included && !reader.scanner.accept("IGNORE")) reader.scanner.expected("INCLUDE or IGNORE");
   reader.close("[", opener);
-  if (!included) skipIgnoredSection(opener, start);
+  if (!included) opener.skipSection(start);
   return included;
 }
 
@@ -79,6 +69,7 @@ export function readSubset(subset: Scanner, context: ParseContext): void {
   const reader = new DtdReader(subset, context);
   const sections: Scanner[] = [];
   for (;;) {
+    context.work.spend(4);
     reader.skipSpace(true);
     const { scanner } = reader;
     if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;

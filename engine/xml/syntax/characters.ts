@@ -51,6 +51,12 @@ export const ASCII_NAME_CLASS = new Uint8Array(0x80)
 export const NAME = NC_NAME.replaceAll("[", "[:");
 export const NAME_TOKEN = `${NAME.slice(NAME.lastIndexOf("["), -1)}+`;
 
+const IS_NAME = new RegExp(`^${NAME}$`, "u");
+
+export function isName(text: string): boolean {
+  return /^[A-Za-z][-.\w]*$/.test(text) || IS_NAME.test(text);
+}
+
 const UNUSUAL = /[^\t\n\x20-\uD7FF\uE000-\uFFFD]/;
 const FORBIDDEN = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 

@@ -39,7 +39,9 @@ export class ContentParser {
 
   /** Reads to the end of the root element, or of an entity that began at the depth `floor`. */
   private content(scanner: Scanner, floor: number): void {
+    const { work } = this.context;
     while (this.depth > 0) {
+      work.spend(1);
       const code = scanner.peek();
       if (code === LESS_THAN) {
         const next = scanner.codeAt(scanner.pos + 1);
@@ -81,6 +83,7 @@ export class ContentParser {
   private attributes(scanner: Scanner): void {
     const { tag } = this;
     for (;;) {
+      this.context.work.spend(1);
       const spaced = scanner.skipSpace();
       const code = scanner.peek();
       if (code === GREATER_THAN || code === SLASH) return;
@@ -141,11 +144,7 @@ export class ContentParser {
       this.builder.text(entity, offset);
       return;
     }
-    if (typeof entity.content !== "string") {
-      if (context.options.untrusted)
-        scanner.fail(`a posted document cannot use the external entity ${entity.reference}`, start);
-      this.externalDepth = this.depth;
-    }
+    if (typeof entity.content !== "string") this.externalDepth = this.depth;
     const inner = context.enter(entity, scanner, start);
     if (inner !== null) {
       this.content(inner, this.depth);

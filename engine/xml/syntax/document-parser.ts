@@ -1,5 +1,4 @@
-import { resolveUri } from "../../resources/uri.js";
-import type { Dtd } from "../dtd/model.js";
+import { unparsedEntitiesOf } from "../dtd/model.js";
 import { readDoctype } from "../dtd/subset.js";
 import type { ParseContext } from "../parse-context.js";
 import type { XmlDocument } from "../tree.js";
@@ -8,9 +7,11 @@ import { ContentParser, readCommentOrInstruction } from "./content-parser.js";
 import { END, Scanner } from "./scanner.js";
 import { readXmlDeclaration } from "./xml-declaration.js";
 
-function readMiscellany(scanner: Scanner, builder: TreeBuilder): void {
-  do scanner.skipSpace();
-  while (readCommentOrInstruction(scanner, builder) !== undefined);
+function readMiscellany(scanner: Scanner, builder: TreeBuilder, { work }: ParseContext): void {
+  do {
+    work.spend(1);
+    scanner.skipSpace();
+  } while (readCommentOrInstruction(scanner, builder) !== undefined);
 }
 
 function refuseRoot(scanner: Scanner): never {
@@ -23,17 +24,6 @@ function refuseRoot(scanner: Scanner): never {
   scanner.expected("the root element");
 }
 
-function unparsedEntitiesOf({ entities }: Dtd): Map<string, string> | null {
-  let uris: Map<string, string> | null = null;
-  for (const [name, { content, notation }] of entities) {
-    if (notation === undefined || typeof content === "string") continue;
-    const { systemId = "", base } = content;
-    uris ??= new Map();
-    uris.set(name, base === "" ? systemId : (resolveUri(systemId, base) ?? systemId));
-  }
-  return uris;
-}
-
 /** Parses the context's source as an XML document. */
 export function parseXmlSource(context: ParseContext): XmlDocument {
   const scanner = new Scanner(context.source);
@@ -41,15 +31,15 @@ export function parseXmlSource(context: ParseContext): XmlDocument {
   const { version = "1.0", standalone } = readXmlDeclaration(scanner, "document");
   context.version = version;
   context.standalone = standalone;
-  readMiscellany(scanner, builder);
+  readMiscellany(scanner, builder, context);
   if (scanner.sees("<!DOCTYPE")) {
     readDoctype(scanner, context);
     builder.document.unparsedEntities = unparsedEntitiesOf(context.dtd);
-    readMiscellany(scanner, builder);
+    readMiscellany(scanner, builder, context);
   }
   if (!scanner.sees("<") || scanner.sees("<!")) refuseRoot(scanner);
   new ContentParser(builder, context, scanner).readRoot(scanner);
-  readMiscellany(scanner, builder);
+  readMiscellany(scanner, builder, context);
   if (scanner.sees("<") && scanner.seesName(scanner.pos + 1)) scanner.fail("a document can have only one root element");
   if (scanner.peek() !== END) scanner.expected("nothing more after the root element");
   return builder.finish();

@@ -157,6 +157,17 @@ export class Scanner {
     return text;
   }
 
+  /** Passes the rest of an ignored section that began at `start`, with the sections inside it. */
+  skipSection(start: number): void {
+    const edges = /<!\[|]]>/g;
+    edges.lastIndex = this.pos;
+    for (let depth = 1; depth > 0; ) {
+      const [edge] = edges.exec(this.text) ?? this.fail("this section is never closed by ]]>", start);
+      depth += edge === "]]>" ? -1 : 1;
+    }
+    this.pos = edges.lastIndex;
+  }
+
   seesQuote(): boolean {
     const code = this.peek();
     return code === QUOTE || code === APOSTROPHE;

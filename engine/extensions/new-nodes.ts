@@ -1,6 +1,6 @@
-import type { Name } from "../xml/names.js";
+import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type Name, ROOT } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
-import type { XmlNode } from "../xml/tree.js";
+import { attributesOf, childrenOf, stringValue, type XmlNode } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 import type { RunServices } from "./contract.js";
 
@@ -30,6 +30,48 @@ export class NewNodes {
   text(text: string): XmlNode {
     this.charge(text);
     return this.builder.separateText(text);
+  }
+
+  /** Copies a node with all that it holds. An attribute gets an element of its own, and a root gives its children. */
+  copy(top: XmlNode): XmlNode[] {
+    if (top.kind === ROOT) return childrenOf(top).flatMap((child) => this.copy(child));
+    if (top.kind === ATTRIBUTE) {
+      this.charge(stringValue(top));
+      this.builder.startElement((top.parent as XmlNode).name, (top.parent as XmlNode).namespaces);
+      const attribute = this.builder.attribute(top.name, stringValue(top));
+      this.builder.endElement();
+      return [attribute];
+    }
+    const copy = this.startCopy(top);
+    for (let node = top; ; this.startCopy(node)) {
+      if (node.firstChild !== null) {
+        node = node.firstChild;
+        continue;
+      }
+      for (; ; node = node.parent as XmlNode) {
+        if (node.kind === ELEMENT) this.builder.endElement();
+        if (node === top) return [copy];
+        if (node.next !== null) break;
+      }
+      node = node.next;
+    }
+  }
+
+  private startCopy(node: XmlNode): XmlNode {
+    const value = node.kind === ELEMENT ? "" : stringValue(node);
+    this.charge(value);
+    if (node.kind === COMMENT) return this.builder.comment(value);
+    if (node.kind === INSTRUCTION) return this.builder.instruction(node.name.local, value);
+    if (node.kind !== ELEMENT) return this.builder.separateText(value);
+    const element = this.builder.startElement(node.name, node.namespaces);
+    for (const attribute of attributesOf(node)) this.attribute(attribute.name, stringValue(attribute));
+    return element;
+  }
+
+  /** Adds to the element that was just started. */
+  attribute(name: Name, value: string): void {
+    this.charge(value);
+    this.builder.attribute(name, value);
   }
 
   /** Accounts for one node, for callers that use `builder` themselves. */

@@ -1,6 +1,7 @@
 import { PixslError } from "../../errors.js";
 import { toText } from "../../xpath/convert.js";
 import type { ElementContext, Extension, ExtensionElement } from "../contract.js";
+import { percentEscapes } from "../exslt/uri-escapes.js";
 import { effectsOf } from "./effects.js";
 
 const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
@@ -53,7 +54,7 @@ function setLocation(context: ElementContext, address: string): void {
 }
 
 function percentEncode(text: string, unsafe: RegExp): string {
-  return text.replace(unsafe, (found) => Buffer.from(found).toString("hex").toUpperCase().replace(/../g, "%$&"));
+  return text.replace(unsafe, (found) => percentEscapes(Buffer.from(found)));
 }
 
 /** Backslashes are escaped too, because browsers read `/\host` as another site. */

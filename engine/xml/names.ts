@@ -49,6 +49,8 @@ export class Name {
   readonly qualified: string;
   /** Kind and expanded name in one interned string: `item`, `{uri}item`, `@id`, `?target`, `#text`, `/`. */
   readonly key: string;
+  /** The serializer's pieces of markup for this name, kept here so that it makes them once. */
+  markup: object | null;
 
   constructor(kind: NodeKind, qualified: string, uri: string) {
     const colon = kind === ELEMENT || kind === ATTRIBUTE ? qualified.indexOf(":", 1) : -1;
@@ -59,6 +61,7 @@ export class Name {
     this.local = prefixed ? intern(qualified.slice(colon + 1)) : this.qualified;
     this.uri = uri === "" ? "" : intern(uri);
     this.key = intern(keyOf(kind, expandedName(uri, this.local)));
+    this.markup = null;
   }
 }
 

@@ -1,0 +1,55 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: ASCII starts with control characters
+import { type Encoding, findEncoding, UTF_8 } from "../encoding/index.js";
+import { TransformError } from "../errors.js";
+import type { OutputMethod, OutputSettings, Serialized } from "./settings.js";
+
+const NOT_ASCII = /[^\0-\x7f]/gu;
+
+export function encodingOf({ encoding }: OutputSettings): Encoding {
+  if (encoding === undefined) return UTF_8;
+  const found = findEncoding(encoding);
+  if (found === undefined) throw new TransformError(`the output encoding "${encoding}" is not supported`);
+  return found;
+}
+
+/** Rewrites each character that the encoding lacks. */
+export function replaceUnencodable(text: string, encoding: Encoding, replace: (code: number) => string): string {
+  if (encoding.unicode) return text;
+  return text.replace(NOT_ASCII, (character) => {
+    const code = character.codePointAt(0) as number;
+    return encoding.canEncode(code) ? character : replace(code);
+  });
+}
+
+/** For the places where a character reference means nothing. */
+export function requireEncodable(text: string, encoding: Encoding, place: string): void {
+  replaceUnencodable(text, encoding, (code) => {
+    const character = `"${String.fromCodePoint(code)}" (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
+    throw new TransformError(
+      `${encoding.name} has no ${character}, and ${place} cannot hold a character reference: use encoding="UTF-8"`,
+    );
+  });
+}
+
+/** A result whose bytes are made when they are first asked for. */
+export class SerializedText implements Serialized {
+  readonly text: string;
+  readonly method: OutputMethod;
+  readonly mediaType: string;
+  readonly encoding: string;
+  private readonly charset: Encoding;
+  private encoded: Buffer | undefined = undefined;
+
+  constructor(text: string, method: OutputMethod, mediaType: string, charset: Encoding) {
+    this.text = text;
+    this.method = method;
+    this.mediaType = mediaType;
+    this.encoding = charset.name;
+    this.charset = charset;
+  }
+
+  get bytes(): Buffer {
+    this.encoded ??= this.text === "" ? Buffer.alloc(0) : this.charset.encode(this.text);
+    return this.encoded;
+  }
+}

@@ -1,0 +1,40 @@
+import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NAMESPACE, TEXT } from "../xml/names.js";
+import type { XmlNode } from "../xml/tree.js";
+import type { Budget } from "../xpath/runtime/budget.js";
+import type { Output } from "./output.js";
+
+/** Copies a node that cannot have children. False for an attribute or namespace that has no place. */
+export function copyLeaf(node: XmlNode, out: Output): boolean {
+  const value = node.value as string;
+  if (node.kind === TEXT) {
+    if (node.document.unescaped?.has(node)) out.raw(value);
+    else out.textOf(node);
+  } else if (node.kind === ATTRIBUTE) return out.copyAttribute(node);
+  else if (node.kind === COMMENT) out.comment(value);
+  else if (node.kind === INSTRUCTION) out.instruction(node.name.local, value);
+  else if (node.kind === NAMESPACE) return out.namespace(node.name.local, value);
+  return true;
+}
+
+/** Copies an element or root with all that is in it. It does not recurse, so any depth works. */
+export function copyTree(top: XmlNode, out: Output, budget: Budget): void {
+  let node = top;
+  for (;;) {
+    if (--budget.fuel < 0) budget.refuel();
+    if (node.kind === ELEMENT) {
+      out.startElement(node.name, node.namespaces);
+      for (let item = node.firstAttribute; item !== null; item = item.next) out.copyAttribute(item);
+    } else if (node !== top) copyLeaf(node, out);
+    if (node.firstChild !== null) {
+      node = node.firstChild;
+      continue;
+    }
+    for (;;) {
+      if (node.kind === ELEMENT) out.endElement();
+      if (node === top) return;
+      if (node.next !== null) break;
+      node = node.parent as XmlNode;
+    }
+    node = node.next;
+  }
+}

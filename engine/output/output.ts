@@ -1,0 +1,27 @@
+import type { Name } from "../xml/names.js";
+import type { NamespaceScope } from "../xml/namespaces.js";
+import type { XmlNode } from "../xml/tree.js";
+import type { LiteralTag } from "./literal-tag.js";
+
+/** Takes a result as events in document order. Empty text is no event. */
+export interface Output {
+  /** How many elements are open. */
+  readonly depth: number;
+  /** `namespaces` are declared where they are not in force yet, and so is that of the name. */
+  startElement(name: Name, namespaces: NamespaceScope | null): void;
+  startLiteral(tag: LiteralTag): void;
+  endElement(): void;
+  /** Replaces an attribute of the same name. False if there is no start tag left to add it to. */
+  attribute(name: Name, value: string): boolean;
+  copyAttribute(attribute: XmlNode): boolean;
+  namespace(prefix: string, uri: string): boolean;
+  text(value: string): void;
+  /** Text that is not empty and is known to need no escaping. */
+  plain(value: string): void;
+  /** The string-value of a node. */
+  textOf(node: XmlNode | null): void;
+  /** Text with disable-output-escaping. */
+  raw(value: string): void;
+  comment(value: string): void;
+  instruction(target: string, value: string): void;
+}

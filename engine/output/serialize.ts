@@ -1,0 +1,37 @@
+import type { XmlDocument } from "../xml/tree.js";
+import { Budget } from "../xpath/runtime/budget.js";
+import { encodingOf, requireEncodable, SerializedText } from "./charset.js";
+import { copyTree } from "./copy.js";
+import { MarkupWriter } from "./markup-writer.js";
+import type { Output } from "./output.js";
+import type { OutputSettings, Serialized } from "./settings.js";
+import { TextWriter } from "./text-writer.js";
+
+function serializeText(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
+  const encoding = encodingOf(settings);
+  const writer = new TextWriter(budget);
+  write(writer);
+  const text = writer.finish();
+  requireEncodable(text, encoding, "plain text");
+  return new SerializedText(text, "text", settings.mediaType ?? "text/plain", encoding);
+}
+
+function serializeMarkup(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
+  const writer = new MarkupWriter(settings, budget);
+  write(writer);
+  return writer.finish();
+}
+
+/** The most bytes that one UTF-16 unit takes in any encoding. */
+const MAX_BYTES_PER_UNIT = 4;
+
+/** Serializes what `write` makes. */
+export function serialize(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
+  const result = (settings.method === "text" ? serializeText : serializeMarkup)(settings, budget, write);
+  if (result.text.length * MAX_BYTES_PER_UNIT > budget.maxSize) budget.checkLength(result.bytes.length);
+  return result;
+}
+
+export function serializeTree(document: XmlDocument, settings: OutputSettings, budget = new Budget()): Serialized {
+  return serialize(settings, budget, (out) => copyTree(document.root, out, budget));
+}

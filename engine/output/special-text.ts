@@ -1,0 +1,22 @@
+import type { Encoding } from "../encoding/index.js";
+import { replaceUnencodable, requireEncodable } from "./charset.js";
+import type { NameMarkup } from "./name-markup.js";
+
+/** Text as CDATA sections, which are left for what they cannot hold. */
+export function cdataSection(text: string, encoding: Encoding): string {
+  const split = text.replaceAll("]]>", "]]]]><![CDATA[>");
+  const encodable = replaceUnencodable(split, encoding, (code) => `]]>&#${code};<![CDATA[`);
+  const section = `<![CDATA[${encodable}]]>`;
+  return encodable === split ? section : section.replaceAll("<![CDATA[]]>", "");
+}
+
+const END_TAGS = new Map([
+  ["script", /<\/(?=script)/gi],
+  ["style", /<\/(?=style)/gi],
+]);
+
+/** The text of an HTML script or style. An end tag in it gets a backslash, which both languages read past. */
+export function verbatimText(text: string, element: NameMarkup, encoding: Encoding): string {
+  requireEncodable(text, encoding, `<${element.name.qualified}>`);
+  return text.replace(END_TAGS.get(element.folded) as RegExp, "<\\/");
+}

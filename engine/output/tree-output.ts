@@ -1,0 +1,150 @@
+import { type Name, XML_NAMESPACE } from "../xml/names.js";
+import type { NamespaceScope } from "../xml/namespaces.js";
+import type { SourceText } from "../xml/source-text.js";
+import { stringValue, type XmlDocument, type XmlNode } from "../xml/tree.js";
+import { TreeBuilder } from "../xml/tree-builder.js";
+import type { Budget } from "../xpath/runtime/budget.js";
+import { AttributeList } from "./attribute-list.js";
+import { Bindings } from "./bindings.js";
+import { Fragment } from "./fragment.js";
+import type { LiteralTag } from "./literal-tag.js";
+import type { Output } from "./output.js";
+
+/** What a node counts for against the size limit, besides its text. */
+const NODE_SIZE = 32;
+const XML_ID = `@{${XML_NAMESPACE}}id`;
+
+/** The state that only a result with more than text needs. */
+class Tree {
+  readonly builder: TreeBuilder;
+  readonly bindings = new Bindings();
+  readonly attributes = new AttributeList();
+
+  constructor(source: SourceText | undefined) {
+    this.builder = new TreeBuilder(source);
+  }
+}
+
+/** Builds a result as a tree. Most variables hold text alone, and then no tree is made. */
+export class TreeOutput implements Output {
+  depth = 0;
+  /** Text that has no node yet. */
+  private pending = "";
+  private size = 0;
+  private inStartTag = false;
+  private tree: Tree | null = null;
+  private readonly budget: Budget;
+  private readonly source: SourceText | undefined;
+
+  /** `source` gives the tree its base URI. */
+  constructor(budget: Budget, source?: SourceText) {
+    this.budget = budget;
+    this.source = source;
+  }
+
+  get isEmpty(): boolean {
+    return this.size === 0;
+  }
+
+  startElement(name: Name, namespaces: NamespaceScope | null): void {
+    const { builder, bindings } = this.beforeNode("");
+    bindings.enter(name, namespaces);
+    builder.startElement(name, bindings.scope);
+    this.inStartTag = true;
+    this.depth++;
+  }
+
+  startLiteral(tag: LiteralTag): void {
+    this.startElement(tag.name, tag.namespaces);
+    for (const { name, value } of tag.attributes) this.attribute(name, value);
+  }
+
+  endElement(): void {
+    const { builder, bindings } = this.settle();
+    builder.endElement();
+    bindings.leave();
+    this.depth--;
+  }
+
+  attribute(name: Name, value: string): boolean {
+    if (!this.inStartTag || this.pending !== "") return false;
+    const { attributes, bindings } = this.tree as Tree;
+    this.grow(NODE_SIZE + value.length);
+    attributes.set(name.uri === "" ? name : bindings.forAttribute(name), value, false);
+    return true;
+  }
+
+  copyAttribute(attribute: XmlNode): boolean {
+    return this.attribute(attribute.name, attribute.value as string);
+  }
+
+  namespace(prefix: string, uri: string): boolean {
+    if (!this.inStartTag || this.pending !== "") return false;
+    this.tree?.bindings.add(prefix, uri);
+    return true;
+  }
+
+  text(value: string): void {
+    this.grow(value.length);
+    this.pending += value;
+  }
+
+  plain(value: string): void {
+    this.text(value);
+  }
+
+  textOf(node: XmlNode | null): void {
+    if (node !== null) this.text(stringValue(node));
+  }
+
+  raw(value: string): void {
+    if (value === "") return;
+    const { builder } = this.beforeNode(value);
+    builder.document.unescaped ??= new Set();
+    builder.document.unescaped.add(builder.separateText(value));
+  }
+
+  comment(value: string): void {
+    this.beforeNode(value).builder.comment(value);
+  }
+
+  instruction(target: string, value: string): void {
+    this.beforeNode(value).builder.instruction(target, value);
+  }
+
+  finish(): Fragment {
+    return new Fragment(this.tree === null ? this.pending : this.finishDocument());
+  }
+
+  finishDocument(): XmlDocument {
+    return this.settle().builder.finish();
+  }
+
+  private grow(size: number): void {
+    this.size += size;
+    if (this.size > this.budget.maxSize) this.budget.checkLength(this.size);
+  }
+
+  private beforeNode(value: string): Tree {
+    this.grow(NODE_SIZE + value.length);
+    return this.settle();
+  }
+
+  /** Gives nodes to the attributes and the text that are waiting. */
+  private settle(): Tree {
+    this.tree ??= new Tree(this.source);
+    const { builder, attributes, bindings } = this.tree;
+    if (this.inStartTag) {
+      builder.parent.namespaces = bindings.scope;
+      for (let index = 0; index < attributes.count; index++) {
+        const { key, value } = builder.attribute(attributes.names[index], attributes.values[index]);
+        if (key === XML_ID) builder.registerId(value as string, builder.parent);
+      }
+      attributes.count = 0;
+      this.inStartTag = false;
+    }
+    if (this.pending !== "") builder.separateText(this.pending);
+    this.pending = "";
+    return this.tree;
+  }
+}

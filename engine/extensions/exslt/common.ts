@@ -2,6 +2,7 @@ import { isNodeSet, toText } from "../../xpath/convert.js";
 import { External, type Value } from "../../xpath/values.js";
 import type { Extension } from "../contract.js";
 import { contextual, pure } from "../define.js";
+import { documentElement } from "../effects/documents.js";
 import { nodesFor } from "../new-nodes.js";
 
 export const EXSLT_COMMON = "http://exslt.org/common";
@@ -21,4 +22,5 @@ function objectType(value: Value): string {
 export const common: Extension = {
   namespace: EXSLT_COMMON,
   functions: { "node-set": nodeSet, "object-type": pure(["any"], "string", objectType) },
+  elements: { document: documentElement },
 };

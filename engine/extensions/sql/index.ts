@@ -4,7 +4,7 @@ import type { ArgumentDeclaration, RunServices } from "../contract.js";
 import { defineFunction } from "../define.js";
 import { effectsOf } from "../effects/effects.js";
 import { unwrap } from "../handles.js";
-import { inBothSpellings } from "../spelling.js";
+import { inBothSpellings, under, xalanClass } from "../spelling.js";
 import { ReadOnlyError, type SqlValue } from "./driver.js";
 import { parametersFrom, toSqlValue, toTypedValue } from "./parameters.js";
 import { rowSet } from "./row-set.js";
@@ -96,7 +96,7 @@ const clear = change([], (list) => list.splice(0));
 /** Results are always read whole, so Xalan's switches for streaming change nothing. */
 const ignored = change([], () => {});
 
-export const sqlFunctions = inBothSpellings({
+const functions = inBothSpellings({
   new: open,
   query,
   pquery,
@@ -113,4 +113,9 @@ export const sqlFunctions = inBothSpellings({
   disableCacheNodes: ignored,
   enableStreamingMode: ignored,
   disableStreamingMode: ignored,
+});
+
+/** SQL in each of the namespaces that Xalan has given it. */
+export const sqlExtensions = under(["http://xml.apache.org/xalan/sql", ...xalanClass("lib.sql.XConnection")], {
+  functions,
 });

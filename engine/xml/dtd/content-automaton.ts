@@ -10,12 +10,14 @@ const FINAL: Point = { next: [] };
 
 /** Thompson's construction: the point from which `particle` is matched and `after` follows. */
 function pointBefore({ term, repeat }: Particle, after: Point): Point {
-  const exit: Point = { next: [after] };
+  // The names of a choice then lead to one point, and so share one state.
+  const loops = repeat === "*" || repeat === "+";
+  const exit: Point = loops ? { next: [after] } : after;
   let entry: Point;
   if (typeof term === "string") entry = { name: term, next: [exit] };
   else if (term.separator === "|") entry = { next: term.members.map((member) => pointBefore(member, exit)) };
   else entry = term.members.reduceRight((rest, member) => pointBefore(member, rest), exit);
-  if (repeat === "*" || repeat === "+") exit.next.push(entry);
+  if (loops) exit.next.push(entry);
   return repeat === "*" || repeat === "?" ? { next: [entry, after] } : entry;
 }
 
@@ -23,6 +25,8 @@ function pointBefore({ term, repeat }: Particle, after: Point): Point {
 export class ContentState {
   /** Whether the element may end here. */
   readonly complete: boolean;
+  /** How many points it took to make it. */
+  readonly size: number;
   private readonly waiting = new Map<string, Point[]>();
   /** Shared by all the states of one model. */
   private readonly states: Map<Point, ContentState>;
@@ -35,6 +39,7 @@ export class ContentState {
       else this.waiting.set(name, [next[0]]);
     }
     this.complete = reached.has(FINAL);
+    this.size = reached.size;
     this.states = states;
   }
 

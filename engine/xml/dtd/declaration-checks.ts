@@ -16,9 +16,13 @@ export function listed(items: readonly string[]): string {
 }
 
 /** What a value must be and is not, or undefined if it fits its attribute's type. */
-export function typeFault({ type, choices }: AttributeDeclaration, value: string): string | undefined {
+export function typeFault(
+  { type, choices }: AttributeDeclaration,
+  value: string,
+  allowed: ReadonlySet<string> = new Set(choices),
+): string | undefined {
   if (type === "CDATA") return undefined;
-  if (choices.length > 0) return choices.includes(value) ? undefined : listed(choices.map((choice) => `"${choice}"`));
+  if (choices.length > 0) return allowed.has(value) ? undefined : listed(choices.map((choice) => `"${choice}"`));
   const [fits, noun] = type.startsWith("NMTOKEN") ? [isToken, "name token"] : [isName, "name"];
   if (!type.endsWith("S")) return fits(value) ? undefined : `a ${noun}`;
   return value.split(" ").every(fits) ? undefined : `a list of ${noun}s`;

@@ -23,6 +23,7 @@ export class Validator {
   private readonly context: ParseContext;
   private readonly elements: ReadonlyMap<string, ElementDeclaration>;
   private readonly startStates = new Map<ElementDeclaration, ContentState>();
+  private readonly sets = new Map<readonly string[], ReadonlySet<string>>();
   private readonly open: OpenElement[] = [];
   private readonly ids = new Set<string>();
   private readonly idReferences = new Map<string, Declaration>();
@@ -63,6 +64,12 @@ export class Validator {
     if (kind === "space") this.checkStandalone(declaration, `the white space in <${name}>`, place);
   }
 
+  private setOf(names: readonly string[]): ReadonlySet<string> {
+    const set = this.sets.get(names) ?? new Set(names);
+    this.sets.set(names, set);
+    return set;
+  }
+
   private startState(declaration: ElementDeclaration): ContentState | undefined {
     if (declaration.content.kind !== "children") return undefined;
     const state = this.startStates.get(declaration) ?? ContentState.start(declaration.content.particle);
@@ -80,12 +87,13 @@ export class Validator {
     }
     const { content, name: parentName } = parent.declaration;
     if (content.kind === "EMPTY") invalid(`<${parentName}> must be empty`, place);
-    if (content.kind === "mixed" && !content.names.includes(name))
+    if (content.kind === "mixed" && !this.setOf(content.names).has(name))
       invalid(`<${name}> is not allowed in <${parentName}>`, place);
     if (parent.state === undefined) return;
     parent.state =
       parent.state.after(name) ??
       invalid(`<${name}> is not allowed here in <${parentName}>; ${expectation(parent)}`, place);
+    this.context.work.spend(parent.state.size);
   }
 
   private checkAttributes(element: string, tag: StartTag, place: Declaration): void {
@@ -111,7 +119,10 @@ export class Validator {
 
   private checkValue(declaration: AttributeDeclaration, value: string, place: Declaration): void {
     const { name, type, presence, defaultValue } = declaration;
-    const fault = presence === "fixed" && value !== defaultValue ? `"${defaultValue}"` : typeFault(declaration, value);
+    const fault =
+      presence === "fixed" && value !== defaultValue
+        ? `"${defaultValue}"`
+        : typeFault(declaration, value, this.setOf(declaration.choices));
     if (fault !== undefined) invalid(`the attribute "${name.text}" must be ${fault}, not "${value}"`, place);
     if (type === "ID") {
       if (this.ids.has(value)) invalid(`the ID "${value}" is used twice`, place);

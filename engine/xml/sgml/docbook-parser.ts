@@ -62,6 +62,7 @@ class DocBookParser {
     const name = takeName(scanner) ?? "";
     const attributes = new Map<string, PlainAttribute>();
     for (scanner.skipSpace(); !scanner.skip(TAG_END); scanner.skipSpace()) {
+      this.context.work.spend(1);
       const at = scanner.pos;
       const attribute = this.attribute(scanner);
       if (attributes.has(attribute.name)) scanner.fail(`the attribute "${attribute.name}" is given twice`, at);

@@ -64,8 +64,16 @@ export function codePointName(code: number): string {
   return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
-export function normalizeLineEnds(text: string): string {
-  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+/** A loop, because `replace` takes longer over a Windows file's line ends than the whole parse after it. */
+function normalizeLineEnds(text: string): string {
+  let normal = "";
+  let start = 0;
+  for (let at = text.indexOf("\r"); at >= 0; at = text.indexOf("\r", start)) {
+    normal += text.slice(start, at);
+    start = at + 1;
+    if (!text.startsWith("\n", start)) normal += "\n";
+  }
+  return normal + text.slice(start);
 }
 
 export function replaceForbidden(text: string): string {

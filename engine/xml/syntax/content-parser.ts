@@ -41,7 +41,7 @@ export class ContentParser {
   private content(scanner: Scanner, floor: number): void {
     const { work } = this.context;
     while (this.depth > 0) {
-      work.spend(1);
+      const start = scanner.pos;
       const code = scanner.peek();
       if (code === LESS_THAN) {
         const next = scanner.codeAt(scanner.pos + 1);
@@ -51,6 +51,7 @@ export class ContentParser {
       } else if (code === AMPERSAND) this.reference(scanner);
       else if (code === END) break;
       else this.characterData(scanner);
+      work.spend(1 + ((scanner.pos - start) >> 5));
     }
     if (this.depth > floor) scanner.fail(`the text ends, but ${describe(this.builder.parent)} is not closed`);
   }

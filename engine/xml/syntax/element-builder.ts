@@ -71,6 +71,7 @@ export class ElementBuilder {
     let keys: Set<string> | undefined;
     for (let i = 0; i < count; i++) {
       if (names[i].declares !== null) continue;
+      this.context.work.spend(1);
       const name = namespaces.attribute(names[i], offsets[i]);
       if (name.uri !== "") {
         if (firstKey === undefined) firstKey = name.key;

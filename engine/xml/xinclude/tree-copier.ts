@@ -21,13 +21,20 @@ function ownDeclarations({ namespaces, parent }: XmlNode): [prefix: string, uri:
   return own.reverse();
 }
 
+function declareAll(outer: NamespaceScope | null, declarations: [string, string][]): NamespaceScope | null {
+  return declarations.reduce((scope, [prefix, uri]) => declareNamespace(scope, prefix, uri), outer);
+}
+
 /** Builds one document from the nodes of several, with their IDs, unparsed entities, places and namespaces. */
 export class TreeCopier {
   readonly builder: TreeBuilder;
+  private readonly spend: (size: number, node: XmlNode) => void;
   private depth = 0;
   private readonly idsByDocument = new Map<XmlDocument, Map<XmlNode, string[]>>();
 
-  constructor(source: SourceText) {
+  /** `spend` counts what grafting adds beyond the nodes themselves. */
+  constructor(source: SourceText, spend: (size: number, node: XmlNode) => void) {
+    this.spend = spend;
     this.builder = new TreeBuilder(source);
   }
 
@@ -64,19 +71,18 @@ export class TreeCopier {
     return copy;
   }
 
-  /** A scope extends its parent's, so a grafted element declares anew what it had inherited. */
   private scopeFor(element: XmlNode, grafted: boolean): NamespaceScope | null {
     const outer = this.builder.parent.namespaces;
-    if (!grafted && outer === element.parent?.namespaces) return element.namespaces;
-    const declarations = grafted ? bindingsOf(element.namespaces) : new Map(ownDeclarations(element));
-    if (grafted && !declarations.has("")) declarations.set("", "");
-    const inherited = grafted ? bindingsOf(outer) : undefined;
-    let scope = outer;
-    for (const [prefix, uri] of declarations) {
-      if (inherited === undefined || (inherited.get(prefix) ?? "") !== uri)
-        scope = declareNamespace(scope, prefix, uri);
-    }
-    return scope;
+    if (outer === element.namespaces || outer === element.parent?.namespaces) return element.namespaces;
+    if (!grafted) return declareAll(outer, ownDeclarations(element));
+    // A scope extends its parent's, so a grafted element declares anew what it had inherited.
+    const [inherited, wanted] = [bindingsOf(outer), bindingsOf(element.namespaces)];
+    this.spend(inherited.size + wanted.size, element);
+    if (!wanted.has("")) wanted.set("", "");
+    return declareAll(
+      outer,
+      [...wanted].filter(([prefix, uri]) => (inherited.get(prefix) ?? "") !== uri),
+    );
   }
 
   /** The first use of a document also takes over its unparsed entities. */

@@ -64,7 +64,7 @@ class Inclusion {
     this.expanded.set(document, document);
     if (!hasIncludes(document)) return document;
     this.expansion.earn(sizeOfAll(document));
-    const copier = new TreeCopier(document.source);
+    const copier = new TreeCopier(document.source, (size, node) => this.spend(size, node));
     for (const node of childrenOf(document.root)) this.copy(node, copier, false);
     const result = copier.builder.finish();
     const top = childrenOf(result.root).filter(({ kind }) => kind === ELEMENT || kind === TEXT);
@@ -171,7 +171,7 @@ class Inclusion {
   }
 
   private spend(characters: number, node: XmlNode): void {
-    this.work.spend(1);
+    this.work.spend(1 + (characters >> 5));
     if (!this.expansion.spend(characters)) throw expansionError(locationOf(this.openIncludes.at(-1) ?? node));
   }
 }

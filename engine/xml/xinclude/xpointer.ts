@@ -3,7 +3,7 @@ import { evaluateXPath } from "../../xpath/standalone.js";
 import type { NodeSet } from "../../xpath/values.js";
 import { ELEMENT, isNcName } from "../names.js";
 import { declareNamespace, type NamespaceScope } from "../namespaces.js";
-import { childrenOf, type XmlDocument, type XmlNode } from "../tree.js";
+import type { XmlDocument, XmlNode } from "../tree.js";
 
 const SCHEME = /\s*([^\s()]+)\(/y;
 
@@ -28,13 +28,21 @@ function* partsOf(pointer: string): Generator<[scheme: string, data: string]> {
   }
 }
 
+function childElement(parent: XmlNode, position: number): XmlNode | undefined {
+  let seen = 0;
+  for (let child = parent.firstChild; child !== null; child = child.next) {
+    if (child.kind === ELEMENT && ++seen === position) return child;
+  }
+  return undefined;
+}
+
 /** Follows a child sequence such as `intro/2/1` or `/1/3`. */
 function elementAt(sequence: string, document: XmlDocument): NodeSet {
   const [id, ...steps] = sequence.trim().split("/");
   let node: XmlNode | undefined = id === "" ? document.root : document.ids?.get(id);
   for (const step of steps) {
     if (!/^[1-9]\d*$/.test(step)) malformed(`"${step}" is not the number of a child`);
-    node = node && childrenOf(node).filter(({ kind }) => kind === ELEMENT)[Number(step) - 1];
+    node = node && childElement(node, Number(step));
   }
   return node === undefined ? [] : [node];
 }

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { Agent, type Dispatcher, request } from "undici";
 import { PixslError, ResourceError } from "../errors.js";
 import { ACCEPTED_CODINGS, parseContentType, readBody } from "./http-body.js";
-import type { Credentials, Download } from "./network.js";
+import { type Credentials, type Download, DownloadTimeout } from "./network.js";
 import { type AccessPolicy, allowsOrigin, DEFAULT_MAX_SIZE } from "./policy.js";
 
 /** A download, and what a cache must know of it. */
@@ -108,9 +108,9 @@ export async function fetchResource(uri: string, policy: AccessPolicy, options: 
   } catch (error) {
     options.signal?.throwIfAborted();
     if (error instanceof PixslError) throw error;
+    if (stop.signal.aborted) throw new DownloadTimeout(uri, timeout);
     const { message, code } = error as NodeJS.ErrnoException;
-    const cause = stop.signal.aborted ? `no answer within Timeout (${timeout / 1000} s)` : message || code;
-    throw new ResourceError("network", `${uri} cannot be fetched: ${cause}`, {}, { cause: error });
+    throw new ResourceError("network", `${uri} cannot be fetched: ${message || code}`, {}, { cause: error });
   } finally {
     clearTimeout(timer);
     options.signal?.removeEventListener("abort", abort);

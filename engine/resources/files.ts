@@ -31,19 +31,19 @@ function fault(error: unknown, path: string, verb: "read" | "written"): PixslErr
   return new ResourceError("unreadable", `${displayPath(path)} cannot be ${verb}: ${cause}`, {}, { cause: error });
 }
 
-function checkFile(stats: Stats, path: string, policy: AccessPolicy): void {
+function checkFile(stats: Stats, path: string, policy: AccessPolicy, length = stats.size): void {
   if (stats.isDirectory() || (!stats.isFile() && policy.roots !== "anywhere")) {
     throw new ResourceError("missing", `${displayPath(path)} is not a file`);
   }
   const maxSize = policy.maxSize ?? DEFAULT_MAX_SIZE;
-  if (stats.size > maxSize) throw tooLarge(displayPath(path), maxSize);
+  if (length > maxSize) throw tooLarge(displayPath(path), maxSize);
 }
 
 /**
  * A second edit within one tick of the file system's clock leaves the times as they are. So a file that
  * has only just changed gets a stamp that matches nothing. Whole seconds betray a coarse clock.
  */
-function versionOf(stats: Stats): Version {
+export function versionOf(stats: Stats): Version {
   const { dev, ino, size, mtimeMs, ctimeMs } = stats;
   const tick = ctimeMs % 1000 === 0 ? 2000 : 20;
   const settled = Math.abs(Date.now() - ctimeMs) > tick;
@@ -75,15 +75,16 @@ function readToEnd(descriptor: number, path: string, maxSize: number): Buffer {
 }
 
 /** The version is taken before the bytes, from the open file, so an edit during the read outdates it. */
-export function readFile(path: string, policy: AccessPolicy): { bytes: Buffer; version: Version } {
+export function readFile(path: string, policy: AccessPolicy, atMost = Number.POSITIVE_INFINITY): { bytes: Buffer; version: Version } {
   let descriptor: number | undefined;
   try {
     const real = confine(path, policy.roots, policy, "read");
     descriptor = openSync(real, policy.roots === "anywhere" ? constants.O_RDONLY : CONFINED_READ);
     const stats = fstatSync(descriptor);
-    checkFile(stats, path, policy);
+    const length = Math.min(stats.size, atMost);
+    checkFile(stats, path, policy, length);
     const version = versionOf(stats);
-    if (stats.isFile() && stats.size > 0) return { bytes: readKnownSize(descriptor, stats.size), version };
+    if (stats.isFile() && stats.size > 0) return { bytes: readKnownSize(descriptor, length), version };
     return { bytes: readToEnd(descriptor, path, policy.maxSize ?? DEFAULT_MAX_SIZE), version };
   } catch (error) {
     throw fault(error, path, "read");

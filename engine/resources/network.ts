@@ -1,4 +1,4 @@
-import { Interruption, PixslError } from "../errors.js";
+import { Interruption, PixslError, ResourceError } from "../errors.js";
 import type { Version } from "./dependencies.js";
 import type { DownloadCache } from "./download-cache.js";
 import type { AccessPolicy } from "./policy.js";
@@ -27,6 +27,12 @@ export class NetworkWait extends Interruption {
     super(`waiting for ${uri}`);
     this.uri = uri;
     this.download = download;
+  }
+}
+
+export class DownloadTimeout extends ResourceError {
+  constructor(uri: string, milliseconds: number) {
+    super("network", `${uri} cannot be fetched: no answer within Timeout (${milliseconds / 1000} s)`);
   }
 }
 

@@ -71,6 +71,11 @@ export class Resolver {
     }
   }
 
+  /** The first bytes of a file, however large it is. */
+  readStart(uri: string, purpose: Purpose, length: number): Uint8Array {
+    return this.readExactly(uri, purpose, length).bytes;
+  }
+
   /** The size and age of what `read` would give, without reading a file. It fails as `read` does. */
   inspect(uri: string, purpose: Purpose): Version {
     try {
@@ -121,11 +126,11 @@ export class Resolver {
     writeFile(this.writablePath(uri), bytes, append);
   }
 
-  private readExactly(uri: string, purpose: Purpose): Resource {
+  private readExactly(uri: string, purpose: Purpose, atMost?: number): Resource {
     try {
       const address = this.localize(uri);
       if (!address.startsWith("file:")) return this.note(uri, purpose, this.download(address, purpose));
-      const { bytes, version } = readFile(pathOf(address), this.policy);
+      const { bytes, version } = readFile(pathOf(address), this.policy, atMost);
       this.note(uri, purpose, version);
       return { uri: address, bytes };
     } catch (error) {

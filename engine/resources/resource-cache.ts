@@ -1,35 +1,21 @@
-import { LRUCache } from "lru-cache";
-import { Dependencies } from "./dependencies.js";
-import type { Resolver } from "./resolver.js";
-
-interface Entry<Value> {
-  readonly value: Value;
-  readonly dependencies: Dependencies;
-}
-
-const ENTRY_OVERHEAD = 300;
-
-/** Keeps what was made from files and URLs, within a budget of bytes, for as long as those stay the same. */
-export class ResourceCache<Value> {
-  private readonly entries: LRUCache<string, Entry<Value>>;
-
-  constructor(budget: number, weigh: (value: Value) => number) {
-    this.entries = new LRUCache({
-      maxSize: Math.max(1, Math.floor(budget)),
-      sizeCalculation: ({ value, dependencies }, key) =>
-        Math.ceil(weigh(value)) + key.length * 2 + ENTRY_OVERHEAD * (1 + dependencies.list.length),
-    });
+  /** The stored value, if `resolver` would still read the same. */
+  find(name: string, resolver: Resolver): Value | undefined {
+    const entry = this.entries.get(keyOf(name, resolver));
+    return entry !== undefined && resolver.reuse(entry.dependencies) ? entry.value : undefined;
   }
 
-  /** The stored value if `resolver` would still read the same; otherwise what `make` reads through it. */
+  /** `record` lists what the value was made from, under the policy of `resolver`. */
+  store(name: string, resolver: Resolver, value: Value, record: readonly Dependency[]): void {
+    this.entries.set(keyOf(name, resolver), { value, dependencies: new Dependencies(record) });
+  }
+
+  /** What `find` gives, or else what `make` reads through `resolver`. */
   obtain(name: string, resolver: Resolver, make: () => Value): Value {
-    const { site } = resolver.policy;
-    const key = site === undefined ? name : `${site.key}\n${name}`;
-    const entry = this.entries.get(key);
-    if (entry !== undefined && resolver.reuse(entry.dependencies)) return entry.value;
+    const found = this.find(name, resolver);
+    if (found !== undefined) return found;
     const start = resolver.record.length;
     const value = make();
-    this.entries.set(key, { value, dependencies: new Dependencies(resolver.record.slice(start)) });
+    this.store(name, resolver, value, resolver.record.slice(start));
     return value;
   }
 }

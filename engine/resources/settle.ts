@@ -3,23 +3,36 @@ import { located, type Message, ResourceError } from "../errors.js";
 import { NetworkWait } from "./network.js";
 
 /** Each download starts the work again, so a stylesheet that crawls without end must be stopped. */
-export const MAX_DOWNLOADS = 1000;
-
-export function tooManyDownloads(uri: string): ResourceError {
-  return new ResourceError("network", `${uri} is not fetched: one transform may fetch ${MAX_DOWNLOADS} addresses`);
-}
+const MAX_DOWNLOADS = 1000;
 
 /**
  * Runs synchronous engine work to its end: whenever it needs the network, waits and starts it again.
- * `work` must use the environment that it is given, which delivers no message a second time.
+ * `beforeWaiting` may give up by throwing.
  */
+export async function whenDownloaded<Result>(work: () => Result, beforeWaiting?: () => void): Promise<Result> {
+  for (let downloads = 0; ; downloads++) {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof NetworkWait)) throw error;
+      if (downloads === MAX_DOWNLOADS) {
+        const reason = `${error.uri} is not fetched: one transform may fetch ${MAX_DOWNLOADS} addresses`;
+        throw new ResourceError("network", reason);
+      }
+      beforeWaiting?.();
+      await error.download();
+    }
+  }
+}
+
+/** As `whenDownloaded`. `work` must use the environment that it is given, which delivers no message a second time. */
 export async function settle<Result>(
   environment: Environment,
   work: (environment: Environment) => Result,
 ): Promise<Result> {
   if (!environment.resolver.online) return work(environment);
   const delivered = new Map<string, number>();
-  for (let downloads = 0; ; downloads++) {
+  return whenDownloaded(() => {
     const seen = new Map<string, number>();
     const onMessage = (message: Message): void => {
       const key = located(message, message.text);
@@ -29,12 +42,6 @@ export async function settle<Result>(
       delivered.set(key, times);
       environment.onMessage(message);
     };
-    try {
-      return work({ ...environment, onMessage });
-    } catch (error) {
-      if (!(error instanceof NetworkWait)) throw error;
-      if (downloads === MAX_DOWNLOADS) throw tooManyDownloads(error.uri);
-      await error.download();
-    }
-  }
+    return work({ ...environment, onMessage });
+  });
 }

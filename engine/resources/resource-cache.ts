@@ -1,3 +1,28 @@
+import { LRUCache } from "lru-cache";
+import { Dependencies, type Dependency } from "./dependencies.js";
+import type { Resolver } from "./resolver.js";
+
+interface Entry<Value> {
+  readonly value: Value;
+  readonly dependencies: Dependencies;
+}
+
+const ENTRY_OVERHEAD = 300;
+
+const keyOf = (name: string, { policy: { site } }: Resolver) => (site === undefined ? name : `${site.key}\n${name}`);
+
+/** Keeps what was made from files and URLs, within a budget of bytes, for as long as those stay the same. */
+export class ResourceCache<Value> {
+  private readonly entries: LRUCache<string, Entry<Value>>;
+
+  constructor(budget: number, weigh: (value: Value) => number) {
+    this.entries = new LRUCache({
+      maxSize: Math.max(1, Math.floor(budget)),
+      sizeCalculation: ({ value, dependencies }, key) =>
+        Math.ceil(weigh(value)) + key.length * 2 + ENTRY_OVERHEAD * (1 + dependencies.list.length),
+    });
+  }
+
   /** The stored value, if `resolver` would still read the same. */
   find(name: string, resolver: Resolver): Value | undefined {
     const entry = this.entries.get(keyOf(name, resolver));

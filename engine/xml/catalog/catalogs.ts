@@ -64,6 +64,16 @@ export class Catalogs {
     return search("system", address) ?? search("public", publicId) ?? search("uri", address);
   }
 
+  /** The URIs of these catalogs, and of all that they refer to. */
+  reachable(): string[] {
+    const found = new Set(this.uris);
+    for (const uri of found) {
+      const references = this.entriesOf(uri).filter(({ type }) => /^(?:delegate|nextCatalog)/.test(type));
+      for (const entry of references) found.add(targetOf(entry) ?? uri);
+    }
+    return [...found];
+  }
+
   private search(
     uris: readonly (string | undefined)[],
     kind: IdentifierKind,

@@ -75,7 +75,11 @@ function readToEnd(descriptor: number, path: string, maxSize: number): Buffer {
 }
 
 /** The version is taken before the bytes, from the open file, so an edit during the read outdates it. */
-export function readFile(path: string, policy: AccessPolicy, atMost = Number.POSITIVE_INFINITY): { bytes: Buffer; version: Version } {
+export function readFile(
+  path: string,
+  policy: AccessPolicy,
+  atMost = Number.POSITIVE_INFINITY,
+): { bytes: Buffer; version: Version } {
   let descriptor: number | undefined;
   try {
     const real = confine(path, policy.roots, policy, "read");

@@ -1,11 +1,9 @@
+import { NODE_SIZE } from "../output/tree-output.js";
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type Name, ROOT } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import { attributesOf, childrenOf, stringValue, type XmlNode } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 import type { RunServices } from "./contract.js";
-
-/** What a node is charged against the size limit: the characters of the shortest markup that could hold it. */
-const NODE_SIZE = 16;
 
 /** Builds the tree that an extension returns, within the run's limits on time and size. */
 export class NewNodes {

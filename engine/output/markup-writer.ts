@@ -29,7 +29,7 @@ import { cdataSection, verbatimText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
 import { TextBuffer } from "./text-buffer.js";
 
-const MEDIA_TYPES = new Map([
+export const MEDIA_TYPES = new Map<string, string>([
   [XHTML_NAMESPACE, "application/xhtml+xml"],
   ["http://www.w3.org/2000/svg", "image/svg+xml"],
 ]);

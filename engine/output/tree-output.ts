@@ -11,7 +11,7 @@ import type { LiteralTag } from "./literal-tag.js";
 import type { Output } from "./output.js";
 
 /** What a node counts for against the size limit, besides its text. */
-const NODE_SIZE = 32;
+export const NODE_SIZE = 32;
 const XML_ID = `@{${XML_NAMESPACE}}id`;
 
 /** The state that only a result with more than text needs. */

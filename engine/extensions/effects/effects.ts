@@ -61,3 +61,14 @@ export function withEffects<Result>(
     effects.sql.rollBack();
   }
 }
+
+/** For an engine that has no extensions: work that may add files to those in `states`, or else to its own. */
+export function withPendingFiles<Result>(
+  states: ReadonlyMap<Scoped<unknown>, unknown> | undefined,
+  work: (files: PendingFiles) => Result,
+): Result {
+  const effects = states?.get(scope);
+  return effects instanceof Effects
+    ? work(effects.files)
+    : withEffects({}, (own) => withPendingFiles(own, work)).result;
+}

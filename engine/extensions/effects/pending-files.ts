@@ -2,6 +2,8 @@ import type { OutputMethod } from "../../output/settings.js";
 import type { Resolver } from "../../resources/resolver.js";
 import type { RunServices } from "../contract.js";
 
+type Limits = Pick<RunServices, "environment" | "checkLength">;
+
 export interface PendingFile {
   readonly resolver: Resolver;
   /** The parts go after what the file holds already. */
@@ -24,7 +26,7 @@ export class PendingFiles {
   private size = 0;
 
   /** The file at an address: a new one, unless it is open or being added to. Throws if it may not be written. */
-  start(uri: string, append: boolean, run: RunServices): PendingFile {
+  start(uri: string, append: boolean, run: Limits): PendingFile {
     let file = this.files.get(uri);
     if (file === undefined || !(file.open || append)) {
       const { resolver } = run.environment;
@@ -36,7 +38,7 @@ export class PendingFiles {
     return file;
   }
 
-  add(file: PendingFile, bytes: Uint8Array, run: RunServices): void {
+  add(file: PendingFile, bytes: Uint8Array, run: Limits): void {
     this.grow(bytes.length, run);
     file.parts.push(bytes);
   }
@@ -50,7 +52,7 @@ export class PendingFiles {
     for (const [uri, { resolver, parts, append }] of this.files) resolver.write(uri, Buffer.concat(parts), { append });
   }
 
-  private grow(bytes: number, run: RunServices): void {
+  private grow(bytes: number, run: Limits): void {
     this.size += bytes;
     run.checkLength(this.size);
   }

@@ -1,0 +1,55 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { Environment } from "../environment.js";
+import { LimitError, PixslError, StylesheetError } from "../errors.js";
+import type { XmlNode } from "../xml/tree.js";
+import type { ProgramOptions } from "../xslt/api.js";
+import { Modules } from "./modules.js";
+import { findCompiler } from "./saxon-js.js";
+
+const TIME_LIMIT_SECONDS = 300;
+
+const REPORT = /^Error (\S+?)(?: on line (\d+) in (\S+))?:\n\s*([\s\S]*)/m;
+const IN_XPATH = /^Static error in XPath on line (\d+) in (\S+) \{([\s\S]*)\}: ([\s\S]*)/;
+
+/** The compiler's report as an error of ours. */
+function faultIn(report: string, modules: Modules): PixslError {
+  const text = report.replace(/\s*Failed to compile stylesheet\s*$/, "");
+  const [, code, line, module, cause = text.trim() || "SaxonJS's compiler stopped"] = REPORT.exec(text) ?? [];
+  const inXPath = IN_XPATH.exec(cause);
+  const reason = inXPath === null ? cause : `${inXPath[4]} in the expression "${inXPath[3]}"`;
+  const location = modules.locate(inXPath?.[2] ?? module, inXPath?.[1] ?? line);
+  return new PixslError(code === undefined ? reason : `${reason} (${code})`, location);
+}
+
+/** Compiles with the xslt3 command, the one way that SaxonJS offers to get a form that can be run many times. */
+export function compileWithXslt3(
+  stylesheet: XmlNode,
+  environment: Environment,
+  options: ProgramOptions,
+): { json: string; modules: Modules } {
+  const compiler = findCompiler();
+  const folder = mkdtempSync(join(tmpdir(), "pixsl-"));
+  try {
+    const modules = new Modules(pathToFileURL(folder).href);
+    const main = fileURLToPath(modules.add(stylesheet, environment, options));
+    for (const [address, text] of modules.copies) writeFileSync(new URL(address), text);
+    modules.copies.clear();
+    const exported = join(folder, "compiled.json");
+    const { status, stderr, error } = spawnSync(
+      process.execPath,
+      [compiler, `-xsl:${main}`, `-export:${exported}`, "-nogo"],
+      { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], timeout: 1000 * TIME_LIMIT_SECONDS },
+    );
+    if ((error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT") {
+      throw new LimitError("Timeout", `SaxonJS took over ${TIME_LIMIT_SECONDS} s to compile`, modules.locate("", 0));
+    }
+    if (status !== 0) throw new StylesheetError([faultIn(error?.message ?? stderr, modules)]);
+    return { json: readFileSync(exported, "utf8"), modules };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

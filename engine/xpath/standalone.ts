@@ -1,5 +1,5 @@
 import { Block } from "../codegen/block.js";
-import { constant, js } from "../codegen/code.js";
+import { constant, Identifier, js } from "../codegen/code.js";
 import { link } from "../codegen/link.js";
 import { PixslError, StylesheetError } from "../errors.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
@@ -37,8 +37,10 @@ export function checkXPath(expression: string, namespaces: NamespaceScope | null
   parseAt(expression, new Site(null, namespaces, expression));
 }
 
-/** Evaluates XPath outside a stylesheet, with the core functions. */
-export function evaluateXPath(expression: string, node: XmlNode, options: XPathOptions = {}): Value {
+type Evaluator = (node: XmlNode, position: number, size: number) => Value;
+
+/** Compiles XPath outside a stylesheet, with the core functions. */
+export function prepareXPath(expression: string, options: XPathOptions = {}): Evaluator {
   const { namespaces = null, variables, watchdog } = options;
   const site = new Site(null, namespaces, expression);
   const scope: Scope = {
@@ -49,8 +51,13 @@ export function evaluateXPath(expression: string, node: XmlNode, options: XPathO
     function: ({ name }) => CORE_FUNCTIONS.get(name),
   };
   const block = new Block();
-  const context = block.snapshot("node", constant(node, "start"));
-  const cx = { block, scope, site, node: context, position: js`1`, size: js`1`, invariants: null };
+  const [node, position, size] = ["node", "position", "size"].map((hint) => new Identifier(hint));
+  const cx = { block, scope, site, node, position, size, invariants: null };
   block.add(js`return ${asValue(parseAt(expression, site), cx)}`);
-  return link<(run: Budget) => Value>(js`function (${RUN}) ${block}`)(new Budget(undefined, watchdog));
+  const code = js`function (${RUN}) { return (${node}, ${position}, ${size}) => ${block}; }`;
+  return link<(run: Budget) => Evaluator>(code)(new Budget(undefined, watchdog));
+}
+
+export function evaluateXPath(expression: string, node: XmlNode, options?: XPathOptions): Value {
+  return prepareXPath(expression, options)(node, 1, 1);
 }

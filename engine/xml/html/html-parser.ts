@@ -3,7 +3,7 @@ import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes as Html, TreeAdapte
 import { expansionError, MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
 import { type PlainAttribute, startPlainElement } from "../plain-element.js";
-import { replaceForbidden } from "../syntax/characters.js";
+import { commentText, replaceForbidden } from "../syntax/characters.js";
 import type { XmlDocument } from "../tree.js";
 import { TreeBuilder } from "../tree-builder.js";
 
@@ -65,7 +65,8 @@ function addChildren(parent: Html.ParentNode, depth: number, builder: TreeBuilde
     context.work.spend(1);
     if ("tagName" in node) addElement(node, depth + 1, builder, context);
     else if ("value" in node) builder.text(xmlText(node.value), node.offset);
-    else if ("data" in node && !node.data.startsWith("?xml ")) builder.comment(xmlText(node.data), node.offset);
+    else if ("data" in node && !node.data.startsWith("?xml "))
+      builder.comment(commentText(xmlText(node.data)), node.offset);
   }
 }
 

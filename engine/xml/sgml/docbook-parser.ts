@@ -2,10 +2,11 @@ import { builtInEntity } from "../dtd/html-entities.js";
 import { isNcName } from "../names.js";
 import type { ParseContext } from "../parse-context.js";
 import type { PlainAttribute } from "../plain-element.js";
+import { commentText } from "../syntax/characters.js";
 import { END, Scanner } from "../syntax/scanner.js";
 import type { XmlDocument } from "../tree.js";
 import { openMarkedSection, readSgmlDoctype } from "./declarations.js";
-import { BARE_KEYWORDS, KEYWORD_ATTRIBUTES } from "./docbook-rules.js";
+import { BARE_KEYWORDS, EMPTY_ELEMENTS, KEYWORD_ATTRIBUTES } from "./docbook-rules.js";
 import { DocBookTree } from "./docbook-tree.js";
 import { readComment, take, takeCharacter, takeName, takeReference } from "./tokens.js";
 
@@ -13,6 +14,8 @@ const TEXT = /[^<&\]/]+/y;
 const VALUE_TEXT = /[^&"'\]]+/y;
 /** SGML allows only name characters here, but people wrote addresses and percentages too. */
 const UNQUOTED_VALUE = /[^\s<>"']+/y;
+/** An empty element may end in `/>`, as in XML. */
+const UNQUOTED_BEFORE_SLASH = /[^\s<>"']+(?!(?<=\/)>)/y;
 const TAG_START = /(?=<[A-Za-z])/y;
 const TAG_END = /(?=[<>/])/y;
 const END_TAG_START = /<\/(?=[A-Za-z>])/y;
@@ -64,7 +67,7 @@ class DocBookParser {
     for (scanner.skipSpace(); !scanner.skip(TAG_END); scanner.skipSpace()) {
       this.context.work.spend(1);
       const at = scanner.pos;
-      const attribute = this.attribute(scanner);
+      const attribute = this.attribute(scanner, name);
       if (attributes.has(attribute.name)) scanner.fail(`the attribute "${attribute.name}" is given twice`, at);
       attributes.set(attribute.name, attribute);
     }
@@ -75,14 +78,15 @@ class DocBookParser {
     } else if (scanner.accept(">") && isOpen) scanner.accept("\n");
   }
 
-  private attribute(scanner: Scanner): PlainAttribute {
+  private attribute(scanner: Scanner, element: string): PlainAttribute {
     const word = takeName(scanner) ?? scanner.expected('an attribute name or ">"');
     scanner.skipSpace();
     if (!scanner.accept("=")) return { name: BARE_KEYWORDS.get(word) ?? word, value: word };
     scanner.skipSpace();
     const value = scanner.seesQuote()
       ? this.replaceableText(scanner, scanner.text[scanner.pos++]).replace(/[\t\n]/g, " ")
-      : (take(scanner, UNQUOTED_VALUE) ?? scanner.expected("a value"));
+      : (take(scanner, EMPTY_ELEMENTS.has(element) ? UNQUOTED_BEFORE_SLASH : UNQUOTED_VALUE) ??
+        scanner.expected("a value"));
     return { name: word, value: KEYWORD_ATTRIBUTES.has(word) ? value.toLowerCase() : value };
   }
 
@@ -131,7 +135,7 @@ class DocBookParser {
   private otherMarkup(scanner: Scanner): void {
     const { builder } = this.tree;
     const start = scanner.pos;
-    if (scanner.sees("<!--")) builder.comment(readComment(scanner), scanner.offsetOf(start));
+    if (scanner.sees("<!--")) builder.comment(commentText(readComment(scanner)), scanner.offsetOf(start));
     else if (scanner.sees("<![")) this.markedSection(scanner);
     else if (scanner.accept("<?")) {
       const text = scanner.until(">", "processing instruction", start).replace(/\?$/, "");

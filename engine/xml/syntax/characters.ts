@@ -80,6 +80,11 @@ export function replaceForbidden(text: string): string {
   return UNUSUAL.test(text) ? text.replace(FORBIDDEN, "\uFFFD") : text;
 }
 
+/** The text of a comment from a laxer syntax, with spaces between the dashes that XML would refuse. */
+export function commentText(text: string): string {
+  return text.replace(/-(?=-|$)/g, "- ");
+}
+
 /** Normalizes line ends and refuses forbidden characters in one pass, so that the scanner need not look for either. */
 export function checkedSource(uri: string, text: string): SourceText {
   if (!UNUSUAL.test(text)) return new SourceText(uri, text);

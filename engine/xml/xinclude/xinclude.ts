@@ -1,5 +1,5 @@
 import type { Environment } from "../../environment.js";
-import { ResourceError, StylesheetError, XmlError } from "../../errors.js";
+import { LimitError, PixslError, ResourceError, XmlError } from "../../errors.js";
 import type { Resource } from "../../resources/resolver.js";
 import { Budget } from "../../xpath/runtime/budget.js";
 import type { NodeSet } from "../../xpath/values.js";
@@ -119,7 +119,6 @@ class Inclusion {
     try {
       return include.asText ? this.text(include) : this.nodes(include);
     } catch (error) {
-      if (error instanceof StylesheetError) refuse(`the xpointer "${pointer}" is malformed: ${error.reason}`, node);
       if (!(error instanceof ResourceError || error instanceof XmlError)) throw error;
       const text = `"${href || pointer}" cannot be included: ${error.message}`;
       if (fallback === undefined) throw error instanceof XmlError ? error : new XmlError(text, locationOf(node));
@@ -150,9 +149,18 @@ class Inclusion {
     if (pointer === undefined) return [document.root];
     // A pointer into another document sees what that includes. One into its own sees the text as it is written.
     const target = document === node.document ? document : this.expand(document);
-    const nodes = resolvePointer(pointer, target, this.environment.watchdog);
+    const nodes = this.pointedAt(pointer, target, node);
     if (nodes.length === 0) throw new ResourceError("missing", `the xpointer "${pointer}" selects nothing`);
     return nodes;
+  }
+
+  private pointedAt(pointer: string, document: XmlDocument, from: XmlNode): NodeSet {
+    try {
+      return resolvePointer(pointer, document, this.environment.watchdog);
+    } catch (error) {
+      if (!(error instanceof PixslError) || error instanceof LimitError) throw error;
+      refuse(`the xpointer "${pointer}" is malformed: ${error.reason}`, from);
+    }
   }
 
   private load(uri: string, from: XmlNode): XmlDocument {

@@ -1,4 +1,4 @@
-import { PixslError, StylesheetError } from "../../errors.js";
+import { PixslError } from "../../errors.js";
 import { evaluateXPath } from "../../xpath/standalone.js";
 import type { NodeSet } from "../../xpath/values.js";
 import { ELEMENT, isNcName } from "../names.js";
@@ -8,7 +8,7 @@ import type { XmlDocument, XmlNode } from "../tree.js";
 const SCHEME = /\s*([^\s()]+)\(/y;
 
 function malformed(reason: string): never {
-  throw new StylesheetError([new PixslError(reason)]);
+  throw new PixslError(reason);
 }
 
 /** The parts of `scheme(data) scheme(data)`. In the data, parentheses balance unless `^` escapes them. */
@@ -47,7 +47,7 @@ function elementAt(sequence: string, document: XmlDocument): NodeSet {
   return node === undefined ? [] : [node];
 }
 
-/** What the first part of an XPointer that selects anything selects. Throws a `StylesheetError` if it is malformed. */
+/** What the first part of an XPointer that selects anything selects. Throws a `PixslError` if it is malformed. */
 export function resolvePointer(pointer: string, document: XmlDocument, watchdog?: () => void): NodeSet {
   // libxml2 takes a child sequence with no scheme around it, too.
   if (isNcName(pointer.split("/")[0] || "root") && !pointer.includes("(")) return elementAt(pointer, document);

@@ -89,6 +89,8 @@ export interface ExtensionFunction {
   readonly pure?: boolean;
   /** `call` takes a `CallContext` before the arguments. */
   readonly context?: boolean;
+  /** It takes the context but reads no `node`, `position` or `size` of it, which lets its callers do less work. */
+  readonly ignoresFocus?: boolean;
   /** It uses `CallContext.compile`. Implies `context`. */
   readonly evaluates?: boolean;
   /** What it throws becomes a `TransformError` at the place of the call. */

@@ -105,3 +105,16 @@ export function isCallTo(expression: Expression, name: string): expression is Ca
 export function isDoubleSlash({ axis, test, predicates }: Step): boolean {
   return axis === "descendant-or-self" && test.kind === "any" && predicates.length === 0;
 }
+
+function partsOf(expression: Expression): readonly Expression[] {
+  if ("input" in expression) return [expression.input, ...expression.predicates];
+  if ("left" in expression) return [expression.left, expression.right];
+  if (expression.kind === "call") return expression.args;
+  if (expression.kind === "union") return expression.operands;
+  return expression.kind === "negate" ? [expression.operand] : [];
+}
+
+/** Whether the expression or any part of it passes a test. */
+export function someExpression(expression: Expression, test: (part: Expression) => boolean): boolean {
+  return test(expression) || partsOf(expression).some((part) => someExpression(part, test));
+}

@@ -1,0 +1,177 @@
+import { type Code, constant, js } from "../../codegen/code.js";
+import { TransformError } from "../../errors.js";
+import { expandedName, XSLT_NAMESPACE } from "../../xml/names.js";
+import {
+  type Context,
+  type FunctionDefinition,
+  RUN,
+  siteOf,
+  USES_CURRENT,
+  USES_DOCUMENT,
+  USES_FOCUS,
+  USES_RUN,
+  USES_SIZE,
+  VOLATILE,
+} from "../../xpath/compile/context.js";
+import { asNumber, asString, asValue, compileTyped } from "../../xpath/compile/expressions.js";
+import { typeOf } from "../../xpath/compile/facts.js";
+import { CORE_FUNCTIONS, ofContext } from "../../xpath/compile/functions.js";
+import { asFirstNode } from "../../xpath/compile/paths.js";
+import type { Site } from "../../xpath/site.js";
+import type { Call, Expression } from "../../xpath/syntax.js";
+import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
+import { isXsltInstruction } from "../read/instructions.js";
+import { expandAt } from "../runtime/computed-names.js";
+import { DecimalFormat } from "../runtime/format-number.js";
+import type { Key } from "../runtime/keys.js";
+import { systemProperty, unparsedEntityUri } from "../runtime/properties.js";
+import type { Run } from "../runtime/run.js";
+import { calleeOf, type Procedure } from "../syntax.js";
+import { callOf } from "./calls.js";
+import { arityOf, extensionDefinition } from "./extensions.js";
+import type { Linker } from "./linker.js";
+import { scopeOf } from "./scope.js";
+
+const DEFAULT_FORMAT = new DecimalFormat();
+
+function keyNamed(name: string, site: Site, linker: Linker): Key {
+  const key = linker.key(expandAt(name, site));
+  if (key === undefined) throw site.error(`there is no key named "${name}"`);
+  return key;
+}
+
+function formatNamed(name: string, site: Site, linker: Linker): DecimalFormat {
+  const format = linker.declarations.decimalFormats.get(expandAt(name, site));
+  if (format === undefined && name !== "") throw site.error(`there is no decimal format named "${name}"`);
+  return format ?? DEFAULT_FORMAT;
+}
+
+function isFunctionAvailable(name: string, site: Site, linker: Linker): boolean {
+  return linker.functions.has(expandAt(name, site));
+}
+
+function isElementAvailable(name: string, site: Site, linker: Linker): boolean {
+  const expanded = expandAt(name, site, true);
+  const local = expanded.slice(expanded.lastIndexOf("}") + 1);
+  const uri = expanded.slice(1, -local.length - 1);
+  if (uri === XSLT_NAMESPACE && isXsltInstruction(local)) return true;
+  return expanded === expandedName(FUNCTIONS_NAMESPACE, "result") || linker.library.element(uri, local) !== undefined;
+}
+
+type LookUp = (name: string, site: Site, linker: Linker) => object | string | boolean;
+
+/** Looks a name up while compiling if it is a literal, and else when the code runs. */
+function lookedUp(lookUp: LookUp, name: Expression, cx: Context): Code {
+  const { linker } = scopeOf(cx).unit;
+  if (name.kind === "string") {
+    try {
+      const found = lookUp(name.value, cx.site, linker);
+      return typeof found === "object" ? constant(found, "named") : js`${found}`;
+    } catch (error) {
+      // It is an error only if the code is reached, and is thrown again then.
+      if (!(error instanceof TransformError)) throw error;
+    }
+  }
+  return js`${lookUp}(${asString(name, cx)}, ${siteOf(cx)}, ${constant(linker, "linker")})`;
+}
+
+function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, site: Site): string {
+  const picture = format.picture(text);
+  if (!picture.isValid) run.warnOnce(site, `the default format is used, because "${text}" is not a valid one,`);
+  return format.format(number, picture);
+}
+
+function compileKey([name, value]: readonly Expression[], cx: Context): Code {
+  const key = lookedUp(keyNamed, name, cx);
+  const type = typeOf(value, cx.scope);
+  if (type === "any" || type === "nodes") return js`${key}.findAll(${RUN}, ${cx.node}, ${asValue(value, cx)})`;
+  if (type === "node") return js`${key}.findByNode(${RUN}, ${cx.node}, ${compileTyped(value, cx).code})`;
+  return js`${key}.find(${RUN}, ${cx.node}, ${asString(value, cx)})`;
+}
+
+function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
+  return js`${RUN}.documents.select(${asValue(references, cx)}, ${base && asFirstNode(base, cx)}, ${siteOf(cx)})`;
+}
+
+function compileFormatNumber([number, picture, name]: readonly Expression[], cx: Context): Code {
+  const format = lookedUp(formatNamed, name ?? { kind: "string", value: "" }, cx);
+  return js`${formatNumber}(${RUN}, ${format}, ${asNumber(number, cx)}, ${asString(picture, cx)}, ${siteOf(cx)})`;
+}
+
+function ofName(type: "string" | "boolean", lookUp: LookUp): FunctionDefinition {
+  return { arity: [1, 1], type, compile: ([name], cx) => lookedUp(lookUp, name, cx) };
+}
+
+/** XSLT 1.0, sections 12 and 15. */
+const XSLT_FUNCTIONS = new Map(
+  Object.entries<FunctionDefinition>({
+    current: { arity: [0, 0], type: "node", uses: USES_CURRENT, compile: (_args, cx) => scopeOf(cx).current },
+    document: { arity: [1, 2], type: "nodes", uses: USES_RUN, compile: compileDocument },
+    key: { arity: [2, 2], type: "nodes", uses: USES_DOCUMENT | USES_RUN, compile: compileKey },
+    "format-number": { arity: [2, 3], type: "string", compile: compileFormatNumber },
+    "generate-id": {
+      ...ofContext("string", (arg, cx) => js`${RUN}.documents.idOf(${asFirstNode(arg, cx)})`),
+      uses: USES_RUN,
+    },
+    "unparsed-entity-uri": {
+      arity: [1, 1],
+      type: "string",
+      uses: USES_DOCUMENT,
+      compile: ([name], cx) => js`${unparsedEntityUri}(${cx.node}, ${asString(name, cx)})`,
+    },
+    "system-property": ofName("string", systemProperty),
+    "function-available": ofName("boolean", isFunctionAvailable),
+    "element-available": ofName("boolean", isElementAvailable),
+  }),
+);
+
+/** A `func:function`. It has the focus of its caller. */
+function stylesheetFunction(procedure: Procedure): FunctionDefinition {
+  return {
+    arity: [0, procedure.params.length],
+    type: "any",
+    uses: (USES_FOCUS & ~(procedure.needs.size ? 0 : USES_SIZE)) | USES_RUN | VOLATILE,
+    compile(args, cx) {
+      const focus = { out: js`null`, rule: js`null`, node: cx.node, position: cx.position, size: cx.size };
+      return callOf(procedure, scopeOf(cx).unit, focus, args.map((arg) => asValue(arg, cx)));
+    },
+  };
+}
+
+/** Every function that one stylesheet can call. */
+export class Functions {
+  private readonly linker: Linker;
+  private readonly bound = new WeakMap<Call, FunctionDefinition | undefined>();
+
+  constructor(linker: Linker) {
+    this.linker = linker;
+  }
+
+  has(name: string): boolean {
+    if (CORE_FUNCTIONS.has(name) || XSLT_FUNCTIONS.has(name)) return true;
+    return this.declared(name) !== undefined || this.linker.library.functions(name).length > 0;
+  }
+
+  find(call: Call): FunctionDefinition | undefined {
+    const standard = CORE_FUNCTIONS.get(call.name) ?? XSLT_FUNCTIONS.get(call.name);
+    if (standard !== undefined) return standard;
+    if (!this.bound.has(call)) this.bound.set(call, this.bind(call));
+    return this.bound.get(call);
+  }
+
+  private declared(name: string): Procedure | undefined {
+    return this.linker.declarations.procedures.get(calleeOf("function", name));
+  }
+
+  private bind({ name, args, written }: Call): FunctionDefinition | undefined {
+    const declared = this.declared(name);
+    if (declared !== undefined) return stylesheetFunction(declared);
+    const candidates = this.linker.library.functions(name);
+    const fitting = candidates.find((candidate) => {
+      const [fewest, most] = arityOf(candidate);
+      return args.length >= fewest && args.length <= most;
+    });
+    const chosen = fitting ?? candidates[0];
+    return chosen && extensionDefinition(chosen, written);
+  }
+}

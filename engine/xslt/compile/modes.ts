@@ -1,0 +1,148 @@
+import { Block } from "../../codegen/block.js";
+import { type Code, constant, Identifier, js } from "../../codegen/code.js";
+import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type NodeKind, ROOT, TEXT } from "../../xml/names.js";
+import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
+import { Site } from "../../xpath/site.js";
+import { isStep } from "../read/patterns.js";
+import { argument } from "../runtime/results.js";
+import type { Routine } from "../runtime/routine.js";
+import type { Rule } from "../syntax.js";
+import { callOf, dispatchOf } from "./calls.js";
+import type { Linker } from "./linker.js";
+import { eachSelected } from "./loops.js";
+import { matching } from "./patterns.js";
+import { functionOf } from "./procedures.js";
+import { moved, type Place, placeAt, routineCode, XsltScope } from "./scope.js";
+
+/** With more names than this, a table is quicker than a `switch`, and each name's rules are compiled only if met. */
+const NAMES_IN_SWITCH = 16;
+const KINDS: readonly NodeKind[] = [ELEMENT, TEXT, ATTRIBUTE, ROOT, COMMENT, INSTRUCTION];
+const CHILDREN = { select: { expression: step(CONTEXT, "child", ANY_NODE), site: new Site(null, null) }, sorts: [] };
+
+function canMatch({ path }: Rule, kind: NodeKind): boolean {
+  if (!isStep(path)) return path !== "root" || kind === ROOT;
+  if (kind === ROOT || (kind === ATTRIBUTE) !== (path.axis === "attribute")) return false;
+  return path.test.kind === "any" || path.test.nodeKind === kind;
+}
+
+function nameTestOf({ path }: Rule): { readonly key: string; readonly nodeKind: NodeKind } | undefined {
+  return isStep(path) && path.test.kind === "name" ? path.test : undefined;
+}
+
+function isUnconditional({ path }: Rule): boolean {
+  if (!isStep(path)) return path === "root";
+  return path.above === null && path.predicates.length === 0 && path.test.kind !== "namespace";
+}
+
+/** The rules of one mode, and the routines that choose among them. */
+export class Mode {
+  /** The names of the parameters that its templates take. */
+  readonly parameters = new Set<string>();
+  readonly needsSize: boolean;
+  /** The strongest first. Of equals, the last in the stylesheet wins. */
+  private readonly rules: readonly Rule[];
+  private readonly dispatchers = new Map<number, Routine>();
+  private readonly linker: Linker;
+  private readonly label: string;
+
+  constructor(name: string, rules: readonly Rule[], linker: Linker) {
+    this.linker = linker;
+    this.label = name === "" ? "the default mode" : `the mode ${name}`;
+    this.rules = rules.toSorted((a, b) => a.precedence - b.precedence || a.priority - b.priority).reverse();
+    this.needsSize = rules.some(({ template }) => template.needs.size);
+    for (const { template } of rules) for (const param of template.params) this.parameters.add(param.name);
+  }
+
+  /** The routine that runs the best rule for a node, of those whose import precedence is under `limit`. */
+  dispatcher(limit = Number.POSITIVE_INFINITY): Routine {
+    let dispatcher = this.dispatchers.get(limit);
+    if (dispatcher === undefined) {
+      dispatcher = this.newDispatcher(this.rules.filter(({ precedence }) => precedence < limit));
+      this.dispatchers.set(limit, dispatcher);
+    }
+    return dispatcher;
+  }
+
+  private newDispatcher(rules: readonly Rule[]): Routine {
+    const general: Rule[] = [];
+    const byName = new Map<string, Rule[]>();
+    /** How many of the general rules each name's list has taken in. */
+    const merged = new Map<string, number>();
+    for (const rule of rules) {
+      const test = nameTestOf(rule);
+      if (test === undefined) general.push(rule);
+      else if (canMatch(rule, test.nodeKind)) {
+        const stronger = general.slice(merged.get(test.key)).filter((other) => canMatch(other, test.nodeKind));
+        byName.set(test.key, [...(byName.get(test.key) ?? []), ...stronger, rule]);
+        merged.set(test.key, general.length);
+      }
+    }
+    if (byName.size <= NAMES_IN_SWITCH) {
+      return this.routine(this.label, (place, args) => {
+        const names = byName.size > 0 ? place.block.nest(js`switch (${place.node}.key)`) : place.block;
+        for (const [key, named] of byName) {
+          const block = names.nest(js`case ${key}:`);
+          if (!this.writeRules(named, moved(place, { block }), args)) block.add(js`break`);
+        }
+        this.writeByKind(general, place, args);
+      });
+    }
+    const others = routineCode(this.routine(`${this.label}, by kind`, (place, args) => this.writeByKind(general, place, args)));
+    const table = new Map<string, Routine>();
+    for (const [key, named] of byName) {
+      const write = (place: Place, args: Code): void => {
+        if (!this.writeRules(named, place, args)) place.block.add(dispatchOf(others, place.scope.unit, place, args));
+      };
+      table.set(key, this.routine(`${this.label}, for ${key}`, write));
+    }
+    return this.routine(this.label, (place, args) => {
+      const chosen = place.block.bind("chosen", js`${constant(table, "byName")}.get(${place.node}.key) ?? ${others}`);
+      place.block.add(dispatchOf(chosen, place.scope.unit, place, args));
+    });
+  }
+
+  private routine(label: string, write: (place: Place, args: Code) => void): Routine {
+    const { linker } = this;
+    return linker.newRoutine("rules", () => `the rules of ${label}`, (routine, isDeep) => {
+      const signature = ["out", "node", "position", "size", "depth", "args"].map((hint) => new Identifier(hint));
+      const [out, node, position, size, depth, args] = signature;
+      const block = new Block();
+      write(moved(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }), args);
+      return functionOf(routine, isDeep, signature, block);
+    });
+  }
+
+  /** Tries rules in turn, for a node whose kind and name fit them. True if one of them always matches. */
+  private writeRules(rules: readonly Rule[], place: Place, args: Code): boolean {
+    const { block, scope, node } = place;
+    return rules.some((rule) => {
+      const { template, path, site, precedence } = rule;
+      const isTested = !isStep(path) || path.test.kind !== "namespace";
+      const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
+      const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
+      const call = callOf(template, scope.unit, moved(place, { rule: imports }), values);
+      matching(path, site, block, scope, node, isTested).add(js`return ${call}`);
+      return isUnconditional(rule);
+    });
+  }
+
+  private writeByKind(general: readonly Rule[], place: Place, args: Code): void {
+    const kinds = place.block.nest(js`switch (${place.node}.kind)`);
+    for (const kind of KINDS) {
+      const rules = general.filter((rule) => canMatch(rule, kind));
+      if (rules.length === 0 && (kind === COMMENT || kind === INSTRUCTION)) continue;
+      const inner = moved(place, { block: kinds.nest(js`case ${kind}:`) });
+      if (this.writeRules(rules, inner, args)) continue;
+      this.writeBuiltInRule(kind, inner, args);
+      inner.block.add(js`return`);
+    }
+  }
+
+  /** XSLT 1.0, section 5.8. As in libxslt, parameters pass through. */
+  private writeBuiltInRule(kind: NodeKind, place: Place, args: Code): void {
+    if (kind === TEXT || kind === ATTRIBUTE) place.block.add(js`${place.out}.textOf(${place.node})`);
+    if (kind !== ELEMENT && kind !== ROOT) return;
+    const dispatcher = routineCode(this.dispatcher());
+    eachSelected(CHILDREN, this.needsSize, place, (child) => child.block.add(dispatchOf(dispatcher, place.scope.unit, child, args)));
+  }
+}

@@ -1,0 +1,103 @@
+import { Block } from "../../codegen/block.js";
+import { type Code, Identifier, js } from "../../codegen/code.js";
+import { ATTRIBUTE, NAMESPACE, ROOT } from "../../xml/names.js";
+import { passing } from "../../xpath/compile/axes.js";
+import { type Context, RUN, TICK, USES_CURRENT, USES_LOCAL, VOLATILE, within } from "../../xpath/compile/context.js";
+import { asNodes } from "../../xpath/compile/expressions.js";
+import { isPositional, pickedPosition, usesOf } from "../../xpath/compile/facts.js";
+import { someNode } from "../../xpath/compile/paths.js";
+import { keeping } from "../../xpath/compile/predicates.js";
+import type { Site } from "../../xpath/site.js";
+import { CONTEXT, type Expression, isCallTo, step } from "../../xpath/syntax.js";
+import { isStep } from "../read/patterns.js";
+import { isAmong, selectionsIn } from "../runtime/positions.js";
+import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
+import { scopeOf, type XsltScope } from "./scope.js";
+
+/** The block in which the node is of a kind and name that the step can match. */
+function passingStep({ axis, test }: PatternStep, block: Block, node: Code): Block {
+  if (test.kind !== "any") {
+    return (axis === "attribute") === (test.nodeKind === ATTRIBUTE) ? passing(block, node, [test]) : block.when(js`false`);
+  }
+  if (axis === "attribute") return block.when(js`${node}.kind === ${ATTRIBUTE}`);
+  return block.when(js`${node}.kind !== ${ATTRIBUTE} && ${node}.kind !== ${ROOT} && ${node}.kind !== ${NAMESPACE}`);
+}
+
+/** For `[1]` and `[last()]`, the side on which a matching node has no fellow. */
+function emptySide(predicate: Expression, cx: Context): "preceding-sibling" | "following-sibling" | undefined {
+  const picked = pickedPosition(predicate, cx.scope);
+  if (picked?.kind === "number" && picked.value === 1) return "preceding-sibling";
+  return picked !== undefined && isCallTo(picked, "last") ? "following-sibling" : undefined;
+}
+
+/** Tests positions by taking the step from the parent, once for all its children where that gives the same. */
+function selectedByParent({ axis, test, predicates }: PatternStep, cx: Context): Block {
+  const { block, node } = cx;
+  const parent = block.bind("parent", js`${node}.parent`);
+  const select = (into: Block) => asNodes(step(CONTEXT, axis, test, predicates), { ...cx, block: into, node: parent });
+  if (predicates.some((predicate) => usesOf(predicate, cx.scope) & (USES_CURRENT | USES_LOCAL | VOLATILE))) {
+    return block.when(js`${isAmong}(${select(block)}, ${node})`);
+  }
+  const selections = block.bind("selections", js`${selectionsIn}(${RUN}, ${scopeOf(cx).unit.linker.newSlot()})`);
+  const missing = block.when(js`!${selections}.has(${parent})`);
+  missing.add(js`${selections}.set(${parent}, ${select(missing)})`);
+  return block.when(js`${isAmong}(${selections}.get(${parent}), ${node})`);
+}
+
+function passingPredicates(path: PatternStep, cx: Context): Block {
+  const { axis, test, predicates } = path;
+  const positional = predicates.filter((predicate) => isPositional(predicate, cx.scope));
+  const side = positional.length === 1 && axis === "child" ? emptySide(positional[0], cx) : undefined;
+  if (positional.length > 0 && side === undefined) return selectedByParent(path, cx);
+  return predicates.reduce((block, predicate, index) => {
+    if (side === undefined || predicate !== positional[0]) return keeping(predicate, within(cx, block), cx.node);
+    return block.when(js`!${someNode(step(CONTEXT, side, test, predicates.slice(0, index)), within(cx, block))}`);
+  }, cx.block);
+}
+
+function passingAbove({ above, atAnyDepth }: PatternStep, cx: Context): Block {
+  if (above === null || (above === "root" && atAnyDepth)) return cx.block;
+  if (!atAnyDepth) return matchingPath(above, { ...cx, node: cx.block.bind("parent", js`${cx.node}.parent`) }, false);
+  const node = new Identifier("ancestor");
+  const block = cx.block.nest(js`for (let ${node} = ${cx.node}.parent; ${node} !== null; ${node} = ${node}.parent)`);
+  block.add(TICK);
+  return matchingPath(above, { ...cx, block, node }, false);
+}
+
+function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block {
+  const { block, node } = cx;
+  if (path === "root") return isTested ? block : block.when(js`${node}.kind === ${ROOT}`);
+  if (!isStep(path)) return block.when(js`${isAmong}(${asNodes(path, cx)}, ${node})`);
+  const tested = within(cx, isTested ? block : passingStep(path, block, node));
+  // The cheaper test goes first: one parent's name, or else the predicates before a walk up the tree.
+  if (path.atAnyDepth) return passingAbove(path, within(cx, passingPredicates(path, tested)));
+  return passingPredicates(path, within(cx, passingAbove(path, tested)));
+}
+
+/**
+ * The block in which `node` matches. It may be inside a loop, so what is written there must leave it.
+ * `isTested` says that the node's kind and name are known to fit.
+ */
+export function matching(path: PatternPath, site: Site, block: Block, scope: XsltScope, node: Code, isTested = false): Block {
+  return matchingPath(path, { block, scope: scope.at(node), site, node, position: js`1`, size: js`1`, invariants: null }, isTested);
+}
+
+/** A pattern as a function from a node to a boolean. */
+export function matcherOf({ alternatives, site }: Pattern, scope: XsltScope): Code {
+  const node = new Identifier("candidate");
+  const block = new Block();
+  for (const path of alternatives) matching(path, site, block, scope.inClosure(), node).add(js`return true`);
+  block.add(js`return false`);
+  return js`(${node}) => ${block}`;
+}
+
+/** What matching depends on besides the node, as `USES_` bits. */
+export function usesOfPattern({ alternatives }: Pattern, scope: XsltScope): number {
+  let uses = 0;
+  for (const alternative of alternatives) {
+    for (let path: PatternPath | null = alternative; path !== null && path !== "root"; path = isStep(path) ? path.above : null) {
+      for (const expression of isStep(path) ? path.predicates : [path]) uses |= usesOf(expression, scope);
+    }
+  }
+  return uses;
+}

@@ -1,0 +1,92 @@
+import { Block } from "../../codegen/block.js";
+import { type Code, constant, Identifier, js, type Part } from "../../codegen/code.js";
+import { TreeOutput } from "../../output/tree-output.js";
+import { failure, RUN, siteOf, TICK, USES_LOCAL } from "../../xpath/compile/context.js";
+import { valueFrom } from "../../xpath/compile/conversions.js";
+import { leaving, tooDeep } from "../runtime/faults.js";
+import { descend, type Routine } from "../runtime/routine.js";
+import type { Body, Procedure } from "../syntax.js";
+import { writeBody } from "./instructions.js";
+import type { Linker } from "./linker.js";
+import { moved, type Place, routineCode, type TailCall, XsltScope } from "./scope.js";
+import { compileBinding } from "./values.js";
+
+/** The code of a routine. Its first parameter is the run. */
+export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {
+  const name = new Identifier(`${routine.name}Code`);
+  return isDeep ? js`function* ${name}(${RUN}, ${params}) ${body}` : js`function ${name}(${RUN}, ${params}) ${body}`;
+}
+
+function endsWithCallOf(procedure: Procedure, body: Body, linker: Linker): boolean {
+  const last = body.at(-1);
+  if (last?.kind === "call-template") return linker.template(last.name) === procedure;
+  if (last?.kind !== "choose") return false;
+  return [last.otherwise, ...last.branches.map((branch) => branch.body)].some((inner) => endsWithCallOf(procedure, inner, linker));
+}
+
+function writeParamsAndBody(procedure: Procedure, params: readonly Code[], start: Place, tail?: TailCall): void {
+  let place = start;
+  procedure.params.forEach((param, index) => {
+    const block = place.block.when(js`${params[index]} === undefined`);
+    block.add(js`${params[index]} = ${valueFrom(compileBinding(param, moved(place, { block })))}`);
+    const variable = { type: "any", uses: USES_LOCAL, code: params[index] } as const;
+    place = moved(place, { scope: place.scope.declaring(param.name, variable) });
+  });
+  writeBody(procedure.body, place, tail);
+}
+
+/** Writes a template that ends by calling itself as a loop. `turns` counts towards the depth limit. */
+function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Place, turns: Code): void {
+  const again = new Identifier("again");
+  const block = place.block.nest(js`${again}: for (;;)`);
+  writeParamsAndBody(procedure, params, moved(place, { block }), {
+    procedure,
+    write(end, args) {
+      const values = procedure.params.map(({ name }) => args.has(name) ? end.snapshot("next", args.get(name)) : undefined);
+      for (const [index, value] of values.entries()) end.add(js`${params[index]} = ${value}`);
+      end.add(js`if (${place.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`);
+      end.add(TICK);
+      end.add(js`continue ${again}`);
+    },
+  });
+  block.add(js`break`);
+}
+
+function writeFunctionBody(procedure: Procedure, params: readonly Code[], place: Place): void {
+  const { block } = place;
+  const result = block.mutable("result", undefined);
+  const out = block.snapshot("stray", js`new ${TreeOutput}(${RUN})`);
+  writeParamsAndBody(procedure, params, { ...place, out, result });
+  block.when(js`!${out}.isEmpty`).add(failure(procedure, "a function may make content only inside func:result"));
+  block.add(js`return ${result} ?? ""`);
+}
+
+/** The code of a template, function or attribute set. `callOf` writes its calls. */
+export function writeProcedure(procedure: Procedure, linker: Linker, routine: Routine, isDeep: boolean): Code {
+  const [out, node, position, size, depth, rule] = ["out", "node", "position", "size", "depth", "rule"].map((hint) => new Identifier(hint));
+  const params = procedure.params.map(() => new Identifier("param"));
+  const isFunction = procedure.kind === "function";
+  const signature = [...(isFunction ? [] : [out]), node, position, size, depth, ...(procedure.needs.rule ? [rule] : []), ...params];
+  const site = siteOf(procedure);
+  const self = routineCode(routine);
+  const body = new Block();
+  if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${site})`);
+  else body.add(js`if (${depth} > ${RUN}.stackDepth) return ${descend}((${self}.deep ?? ${self}.linkDeep())(${RUN}, ${signature}))`);
+
+  const isTraced = linker.tracesTemplates && procedure.kind !== "attribute-set";
+  const point = isTraced ? constant(linker.tracePoint("template", procedure.site), "point") : undefined;
+  if (point !== undefined) body.add(js`${RUN}.enter(${point}, ${node})`);
+  const turns = !isTraced && endsWithCallOf(procedure, procedure.body, linker) ? body.mutable("turns", 0) : undefined;
+  const block = body.nest(js`try`);
+  block.add(TICK);
+  const scope = new XsltScope({ linker, isDeep, depth }, node);
+  const place = { block, scope, node, position, size, rule: procedure.needs.rule ? rule : js`null`, out, isString: false, result: null };
+  if (isFunction) writeFunctionBody(procedure, params, place);
+  else if (turns !== undefined) writeAsLoop(procedure, params, place, turns);
+  else writeParamsAndBody(procedure, params, place);
+
+  const error = new Identifier("error");
+  body.nest(js`catch (${error})`).add(js`throw ${leaving}(${error}, ${site}, ${turns ? js`${turns} + 1` : 1})`);
+  if (point !== undefined) body.nest(js`finally`).add(js`${RUN}.leave(${point})`);
+  return functionOf(routine, isDeep, signature, body);
+}

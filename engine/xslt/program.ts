@@ -1,0 +1,156 @@
+import type { Environment } from "../environment.js";
+import { builtInExtensions } from "../extensions/built-in.js";
+import type { Output } from "../output/output.js";
+import { serialize } from "../output/serialize.js";
+import type { OutputSettings, Serialized } from "../output/settings.js";
+import { TreeOutput } from "../output/tree-output.js";
+import { ROOT } from "../xml/names.js";
+import { SourceText } from "../xml/source-text.js";
+import type { XmlDocument, XmlNode } from "../xml/tree.js";
+import { Site } from "../xpath/site.js";
+import type { Value } from "../xpath/values.js";
+import type { Outcome, Program, ProgramOptions, RunOptions } from "./api.js";
+import { compileDynamic } from "./compile/dynamic.js";
+import { Linker, type Tracing } from "./compile/linker.js";
+import { propagateNeeds } from "./compile/needs.js";
+import { ExtensionLibrary } from "./extension-library.js";
+import { readStylesheet } from "./read/stylesheet.js";
+import { asLimit } from "./runtime/faults.js";
+import { copyValue } from "./runtime/results.js";
+import type { Routine } from "./runtime/routine.js";
+import { type Evaluator, type GlobalSlot, type Linked, Run } from "./runtime/run.js";
+import { SpaceStripper } from "./runtime/strip-space.js";
+import type { Declarations } from "./syntax.js";
+
+/** A stylesheet's node, with its share of syntax and code. */
+const BYTES_PER_NODE = 400;
+/** Bounded, because a request may choose the text. */
+const KEPT_EXPRESSIONS = 500;
+/** Neither the template for the root nor its first call counts, so that this may recurse `maxDepth` times. */
+const START_DEPTH = -2;
+
+/** A stylesheet's code for one choice of tracing. */
+class Executable implements Linked {
+  readonly linker: Linker;
+  readonly output: OutputSettings;
+  readonly modules: ReadonlyMap<string, XmlDocument>;
+  readonly globals: readonly GlobalSlot[];
+  readonly globalsByName: ReadonlyMap<string, GlobalSlot>;
+  private readonly eagerGlobals: readonly GlobalSlot[];
+  private readonly start: Routine;
+  private readonly stripper: SpaceStripper;
+  private readonly expressions = new Map<string, { readonly site: Site; readonly evaluate: Evaluator }[]>();
+
+  constructor(linker: Linker, stripper: SpaceStripper) {
+    this.linker = linker;
+    this.stripper = stripper;
+    this.output = linker.declarations.output;
+    this.modules = linker.declarations.modules;
+    this.globals = linker.globalVariables.slots;
+    this.globalsByName = linker.globalVariables.byName;
+    this.eagerGlobals = linker.globalVariables.eager();
+    this.start = linker.mode("").dispatcher();
+  }
+
+  execute(run: Run, out: Output): void {
+    for (const { index } of this.eagerGlobals) if (run.globals[index] === undefined) run.global(index);
+    this.start.call(run, out, run.documents.source.root, 1, 1, START_DEPTH, null);
+  }
+
+  stripSpace(document: XmlDocument): XmlDocument {
+    return this.stripper.strip(document);
+  }
+
+  compileExpression(text: string, site: Site): Evaluator {
+    const compiled = this.expressions.get(text) ?? [];
+    const known = compiled.find((entry) => entry.site.node === site.node);
+    if (known !== undefined) return known.evaluate;
+    if (this.expressions.size >= KEPT_EXPRESSIONS) this.expressions.clear();
+    const evaluate = compileDynamic(text, site, this.linker);
+    this.expressions.set(text, [...compiled, { site, evaluate }]);
+    return evaluate;
+  }
+
+  nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument {
+    const program = new CompiledProgram(stylesheet, outer.environment, { input: outer.options.input }, this.linker.library);
+    const executable = program.executable(outer.options);
+    return (source, params) => {
+      const run = new Run(executable, documentOf(source, outer), outer.environment, { ...outer.options, params }, outer);
+      return executable.toTree(run);
+    };
+  }
+
+  /** The tree has the source's address, so that a later stage resolves references as this one would. */
+  toTree(run: Run): XmlDocument {
+    const tree = new TreeOutput(run, new SourceText(run.documents.source.source.uri));
+    this.execute(run, tree);
+    return tree.finishDocument();
+  }
+}
+
+function documentOf(node: XmlNode, run: Run): XmlDocument {
+  if (node.kind === ROOT) return node.document;
+  const tree = new TreeOutput(run, new SourceText(node.document.source.uri));
+  copyValue(run, tree, [node], new Site(null, null));
+  return tree.finishDocument();
+}
+
+function completed<Result>(run: Run, work: () => Result): Outcome<Result> {
+  try {
+    const result = work();
+    run.commit();
+    return { result, impurity: run.impurity };
+  } catch (error) {
+    run.rollBack();
+    throw asLimit(error);
+  }
+}
+
+class CompiledProgram implements Program {
+  readonly parameters: ReadonlySet<string>;
+  readonly weight: number;
+  private readonly declarations: Declarations;
+  private readonly library: ExtensionLibrary;
+  private readonly stripper: SpaceStripper;
+  private readonly executables: Partial<Record<Tracing, Executable>> = {};
+
+  constructor(stylesheet: XmlNode, environment: Environment, options: ProgramOptions, library: ExtensionLibrary) {
+    const declarations = readStylesheet(stylesheet, library, environment, options);
+    propagateNeeds(declarations, library);
+    this.declarations = declarations;
+    this.library = library;
+    this.stripper = new SpaceStripper(declarations.spaceRules);
+    const globals = [...declarations.globals.values()];
+    this.parameters = new Set(globals.filter(({ isParameter }) => isParameter).map(({ name }) => name));
+    const weigh = ({ nodeCount, source }: XmlDocument) => nodeCount * BYTES_PER_NODE + source.text.length * 2;
+    this.weight = [...declarations.modules.values()].reduce((total, module) => total + weigh(module), 0);
+  }
+
+  run(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<Serialized> {
+    const executable = this.executable(options);
+    const run = new Run(executable, source, environment, options);
+    return completed(run, () => serialize(executable.output, run, (out) => executable.execute(run, out)));
+  }
+
+  runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<XmlDocument> {
+    const executable = this.executable(options);
+    const run = new Run(executable, source, environment, options);
+    return completed(run, () => executable.toTree(run));
+  }
+
+  printCode(): string {
+    return new Linker(this.declarations, this.library, "nothing").print();
+  }
+
+  executable({ tracer }: RunOptions): Executable {
+    const tracing = tracer === undefined ? "nothing" : tracer.instructions ? "instructions" : "templates";
+    this.executables[tracing] ??= new Executable(new Linker(this.declarations, this.library, tracing), this.stripper);
+    return this.executables[tracing];
+  }
+}
+
+/** Checks a stylesheet, given as its root or its `xsl:stylesheet` element. Templates are compiled when first used. */
+export function compileProgram(stylesheet: XmlNode, environment: Environment, options: ProgramOptions = {}): Program {
+  const library = new ExtensionLibrary([...(options.extensions ?? []), ...builtInExtensions]);
+  return new CompiledProgram(stylesheet, environment, options, library);
+}

@@ -1,0 +1,112 @@
+import type { Environment } from "../../environment.js";
+import { PixslError, ResourceError, StylesheetError, XmlError } from "../../errors.js";
+import { fileOf, splitFragment } from "../../resources/uri.js";
+import type { InputOptions } from "../../xml/input-options.js";
+import { ROOT, XSLT_NAMESPACE } from "../../xml/names.js";
+import { loadDocument } from "../../xml/parse.js";
+import { attributeNode, baseUriOf, documentElement, locationOf, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { embeddedStylesheet, isStylesheetElement } from "../embedded.js";
+import { required } from "./attributes.js";
+import { significantChildren } from "./body.js";
+import { isXslt, outermost, type Reader, type Surroundings, withSettingsOf, withSpaceOf } from "./reading.js";
+
+/** A top-level element, or the root of a simplified stylesheet. */
+export interface TopLevel {
+  readonly element: XmlNode;
+  readonly around: Surroundings;
+  readonly isSimplified: boolean;
+}
+
+/** A file can be imported many times over, so a few small ones could otherwise stand for millions. */
+const MAX_MODULES = 5000;
+const MAX_IMPORT_DEPTH = 100;
+
+/** Follows imports and includes, and sorts the top-level elements by import precedence. */
+export class ModuleLoader {
+  /** The elements of each precedence, from the lowest. */
+  readonly levels: TopLevel[][] = [];
+  readonly documents = new Map<string, XmlDocument>();
+  private readonly open: XmlNode[] = [];
+  private count = 0;
+  private readonly reader: Reader;
+  private readonly environment: Environment;
+  private readonly input: InputOptions;
+
+  constructor(reader: Reader, environment: Environment, input: InputOptions) {
+    this.reader = reader;
+    this.environment = environment;
+    this.input = input;
+  }
+
+  /** Adds a stylesheet, which then outranks all that were added before. */
+  import(stylesheet: XmlNode): void {
+    const level: TopLevel[] = [];
+    this.include(stylesheet, level);
+    this.levels.push(level);
+  }
+
+  private include(stylesheet: XmlNode, level: TopLevel[]): void {
+    const { document } = stylesheet;
+    const root = stylesheet.kind === ROOT ? documentElement(document) : stylesheet;
+    this.documents.set(document.source.uri, document);
+    if (root !== null && isStylesheetElement(root)) this.includeChildren(root, level);
+    else if (root !== null && attributeNode(root, `@{${XSLT_NAMESPACE}}version`) !== null) {
+      level.push({ element: root, around: outermost(this.reader), isSimplified: true });
+    } else this.reader.fault(root ?? stylesheet, notAStylesheet(root));
+  }
+
+  private includeChildren(root: XmlNode, level: TopLevel[]): void {
+    const around = withSpaceOf(root, withSettingsOf(root, outermost(this.reader)));
+    if (attributeNode(root, "@version") === null) this.reader.warn(root, `${root.name.qualified} has no version`);
+    this.open.push(root);
+    let importsEnded = false;
+    for (const element of significantChildren(root)) {
+      const isImport = isXslt(element, "import");
+      if (isImport && importsEnded && !around.forwardsCompatible) {
+        this.reader.fault(element, "xsl:import must come before every other top-level element");
+      } else if (isImport || isXslt(element, "include")) {
+        const target = this.load(required(element, "@href", around));
+        if (target !== undefined && isImport) this.import(target);
+        else if (target !== undefined) this.include(target, level);
+      } else level.push({ element, around: withSpaceOf(element, around), isSimplified: false });
+      importsEnded ||= !isImport;
+    }
+    this.open.pop();
+  }
+
+  private load(href: XmlNode | null): XmlNode | undefined {
+    if (href === null) return undefined;
+    try {
+      return this.find(href);
+    } catch (error) {
+      if (error instanceof XmlError) this.reader.faults.push(error);
+      else if (error instanceof ResourceError) this.reader.fault(href, `${error.reason},`);
+      else throw error;
+      return undefined;
+    }
+  }
+
+  private find(href: XmlNode): XmlNode | undefined {
+    if (++this.count > MAX_MODULES || this.open.length > MAX_IMPORT_DEPTH) {
+      const reason = `a stylesheet may have ${MAX_MODULES} imports and includes, ${MAX_IMPORT_DEPTH} deep`;
+      throw new StylesheetError([new PixslError(reason, locationOf(href))]);
+    }
+    const [uri, id] = splitFragment(this.environment.resolver.resolve(href.value as string, baseUriOf(href)));
+    const document = this.documents.get(uri) ?? loadDocument(uri, this.input, this.environment, "stylesheet");
+    this.documents.set(uri, document);
+    const target = id ? embeddedStylesheet(document, id) : (documentElement(document) ?? document.root);
+    if (target === undefined) this.reader.fault(href, `${fileOf(uri)} has no stylesheet with that id,`);
+    else if (this.open.includes(target)) this.reader.fault(href, "the stylesheet imports or includes itself");
+    else return target;
+    return undefined;
+  }
+}
+
+function notAStylesheet(root: XmlNode | null): string {
+  if (root === null) return "this is not a stylesheet: it has no root element";
+  const { local, uri, qualified } = root.name;
+  if (local !== "stylesheet" && local !== "transform") {
+    return `this is not a stylesheet: its root is <${qualified}>, with no xsl:version attribute`;
+  }
+  return `<${qualified}> is in ${uri ? `the namespace ${uri}` : "no namespace"}, but XSLT's is ${XSLT_NAMESPACE}`;
+}

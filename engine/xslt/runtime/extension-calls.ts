@@ -1,0 +1,157 @@
+import { Interruption, LimitError, type Location, PixslError, TransformError } from "../../errors.js";
+import type { CallContext, Deferred, ElementContext, ExtensionElement, ExtensionFunction } from "../../extensions/contract.js";
+import { Fragment } from "../../output/fragment.js";
+import type { Output } from "../../output/output.js";
+import { TreeOutput } from "../../output/tree-output.js";
+import type { NamespaceScope } from "../../xml/namespaces.js";
+import { type XmlDocument, XmlNode } from "../../xml/tree.js";
+import { isNodeSet } from "../../xpath/convert.js";
+import { inDocumentOrder } from "../../xpath/node-sets.js";
+import type { Site } from "../../xpath/site.js";
+import { External, type Value } from "../../xpath/values.js";
+import { asLimit } from "./faults.js";
+import { copyValue } from "./results.js";
+import type { Run } from "./run.js";
+
+/** One call of an extension function, as the function sees it. */
+export class Call implements CallContext {
+  readonly run: Run;
+  readonly node: XmlNode;
+  readonly position: number;
+  readonly size: number;
+  protected readonly site: Site;
+  private readonly current: XmlNode;
+  private readonly depth: number;
+  private readonly locals: ReadonlyMap<string, Value> | null;
+
+  constructor(
+    run: Run,
+    site: Site,
+    node: XmlNode,
+    position: number,
+    size: number,
+    current: XmlNode,
+    depth: number,
+    locals: ReadonlyMap<string, Value> | null,
+  ) {
+    this.run = run;
+    this.site = site;
+    this.node = node;
+    this.position = position;
+    this.size = size;
+    this.current = current;
+    this.depth = depth;
+    this.locals = locals;
+  }
+
+  get location(): Location {
+    return this.site.location;
+  }
+
+  get baseUri(): string {
+    return this.site.baseUri;
+  }
+
+  get namespaces(): NamespaceScope | null {
+    return this.site.namespaces;
+  }
+
+  compile(expression: string, variables?: ReadonlyMap<string, Value>): Deferred {
+    const { run, locals, current, depth } = this;
+    run.spend(expression.length);
+    const evaluate = run.linked.compileExpression(expression, this.site);
+    const visible = { get: (name: string) => variables?.get(name) ?? locals?.get(name) };
+    return ({ node, position, size } = this) => {
+      run.spend(1);
+      return evaluate(run, node, position, size, current, depth + 1, visible);
+    };
+  }
+
+  warn(text: string): void {
+    this.run.warn(this.site, text);
+  }
+}
+
+/** What an extension threw, as an error at the place of its call. */
+function blamed(thrown: unknown, name: string, site: Site): unknown {
+  const error = asLimit(thrown, site);
+  if (error instanceof Interruption || error instanceof LimitError) return error;
+  if (error instanceof TransformError && error.line !== undefined) return error;
+  if (error instanceof PixslError) return site.error(`${name}: ${error.line === undefined ? error.reason : error.message}`, { cause: error });
+  return site.error(`${name} failed: ${error instanceof Error ? error.message : String(error)}`, { cause: error });
+}
+
+function describeResult(result: unknown): string {
+  if (result instanceof Promise) return "a promise (extensions must be synchronous)";
+  if (result === null || result === undefined) return String(result);
+  return Array.isArray(result) ? "an array of other things than nodes" : `a value of type ${typeof result}`;
+}
+
+function isNodeList(result: unknown): result is XmlNode[] {
+  return Array.isArray(result) && result.every((item) => item instanceof XmlNode);
+}
+
+function isValue(result: unknown): result is Value {
+  const type = typeof result;
+  return type === "string" || type === "number" || type === "boolean" || result instanceof Fragment || result instanceof External;
+}
+
+/** An extension function at one place in a stylesheet. */
+export class BoundFunction {
+  private readonly definition: ExtensionFunction;
+  private readonly name: string;
+  private readonly site: Site;
+
+  constructor(definition: ExtensionFunction, written: string, site: Site) {
+    this.definition = definition;
+    this.name = `${written}()`;
+    this.site = site;
+  }
+
+  call(run: Run, args: unknown[]): Value {
+    const { definition } = this;
+    if (!definition.pure) run.markImpure("other");
+    for (const arg of args) {
+      if (typeof arg === "string") run.weigh(arg);
+      else if (isNodeSet(arg)) run.spend(arg.length);
+    }
+    let result: unknown;
+    try {
+      result = definition.call(...(args as never[]));
+    } catch (error) {
+      throw blamed(error, this.name, this.site);
+    }
+    const { returns } = definition;
+    if ((returns === "nodes" || returns === "any") && isNodeList(result)) return inDocumentOrder(result);
+    if (isValue(result) && (returns === "any" || typeof result === returns)) {
+      return typeof result === "string" ? run.weigh(result) : result;
+    }
+    throw this.site.error(`${this.name} is declared to return "${returns}", but returned ${describeResult(result)}`);
+  }
+}
+
+/** The compiled parts of one execution of an extension element. */
+export interface ElementParts {
+  readonly out: Output;
+  readonly attributes: ReadonlyMap<string, Value>;
+  readonly content: (out: Output) => void;
+}
+
+export function runElement(definition: ExtensionElement, site: Site, call: Call, parts: ElementParts): void {
+  const { run } = call;
+  const context: ElementContext = Object.assign(call, {
+    attribute: (name: string) => parts.attributes.get(name),
+    content(): XmlDocument {
+      const tree = new TreeOutput(run);
+      parts.content(tree);
+      return tree.finishDocument();
+    },
+    write: (value: Value) => copyValue(run, parts.out, isNodeSet(value) ? inDocumentOrder(value) : value, site),
+  });
+  if (!definition.pure) run.markImpure("other");
+  try {
+    definition.run(context);
+  } catch (error) {
+    throw blamed(error, (site.node as XmlNode).name.qualified, site);
+  }
+}

@@ -1,0 +1,59 @@
+import { LimitError, TerminationError, TransformError } from "../../errors.js";
+import type { Output } from "../../output/output.js";
+import { attributesOf, type XmlNode } from "../../xml/tree.js";
+import type { Site } from "../../xpath/site.js";
+import type { Run } from "./run.js";
+
+/** A chain is cut here, so that mutual recursion does not make it thousands long. */
+const MAX_FRAMES = 50;
+
+/** Such as `match="item" mode="list"`. */
+export function describeTemplate({ node }: Site): string {
+  const named = attributesOf(node as XmlNode).filter(({ key }) => key === "@match" || key === "@name" || key === "@mode");
+  const text = named.map(({ name, value }) => `${name.local}="${value?.replace(/\s+/g, " ")}"`).join(" ");
+  return text === "" ? 'match="/"' : text;
+}
+
+export function tooDeep(run: Run, site: Site): LimitError {
+  const cause = `templates are nested deeper than MaxDepth (${run.maxDepth}) at ${describeTemplate(site)}`;
+  return new LimitError("MaxDepth", `${cause}: is there a recursion that never ends?`, site.location);
+}
+
+/** V8's own limits, which some stylesheets reach before ours, as our errors. */
+export function asLimit(error: unknown, site?: Site): unknown {
+  if (!(error instanceof RangeError)) return error;
+  if (error.message.includes("call stack")) {
+    return new LimitError("MaxDepth", "calls are nested deeper than the stack allows, whatever MaxDepth is", site?.location);
+  }
+  if (!/^Invalid (?:string|array) length|^(?:Map|Set) maximum size/.test(error.message)) return error;
+  return new LimitError("MaxOutputSize", "a value is too large for memory, whatever MaxOutputSize is", site?.location);
+}
+
+/** Gives an error from the serializer or the budget, which know no places, that of the template. */
+function placed(error: unknown, site: Site): unknown {
+  if (!(error instanceof TransformError) || error.line !== undefined || error.templates.length > 0) return error;
+  if (error.constructor === LimitError) return new LimitError((error as LimitError).limit, error.reason, site.location);
+  return error.constructor === TransformError ? new TransformError(error.reason, site.location, { cause: error.cause }) : error;
+}
+
+/** Adds a template to the chain of an error that is leaving it. */
+export function leaving(thrown: unknown, site: Site, times: number): unknown {
+  const error = placed(asLimit(thrown, site), site);
+  if (!(error instanceof TransformError) || error.templates.length >= MAX_FRAMES) return error;
+  const frame = { template: describeTemplate(site), ...site.location, times };
+  const last = error.templates.at(-1);
+  if (last?.template === frame.template && last.file === frame.file && last.line === frame.line) last.times += times;
+  else error.templates.push(frame);
+  return error;
+}
+
+/** An attribute came after children, or where there is no element. Only a copy of the second kind is an error. */
+export function misplacedAttribute(run: Run, out: Output, site: Site, isCopy: boolean): void {
+  if (out.depth > 0) run.warnOnce(site, "an attribute is ignored, because its element already has content");
+  else if (isCopy) throw site.error("an attribute or namespace can only be copied into an element");
+}
+
+export function sendMessage(run: Run, site: Site, text: string, terminate: boolean): void {
+  run.environment.onMessage({ kind: "message", text, ...site.location });
+  if (terminate) throw new TerminationError(`xsl:message stopped the transform: ${text.trim()}`, site.location);
+}

@@ -1,0 +1,82 @@
+import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { isNodeSet, toText } from "../../xpath/convert.js";
+import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
+import type { Site } from "../../xpath/site.js";
+import type { NodeSet, Value } from "../../xpath/values.js";
+import type { Routine } from "./routine.js";
+import type { Run } from "./run.js";
+
+/** The nodes of one document by key value. */
+export class KeyIndex {
+  readonly nodes = new Map<string, XmlNode[]>();
+
+  /** Nodes must come in document order. */
+  add(value: string, node: XmlNode): void {
+    const nodes = this.nodes.get(value);
+    if (nodes === undefined) this.nodes.set(value, [node]);
+    else if (nodes[nodes.length - 1] !== node) nodes.push(node);
+  }
+
+  addAll(value: Value, node: XmlNode): void {
+    if (isNodeSet(value)) for (const item of value) this.add(stringValue(item), node);
+    else this.add(toText(value), node);
+  }
+}
+
+/** One key's state in one run. */
+interface Memo {
+  document: XmlDocument | null;
+  index: KeyIndex | undefined;
+  readonly indexes: WeakMap<XmlDocument, KeyIndex>;
+  readonly building: XmlDocument[];
+}
+
+export class Key {
+  private readonly slot: number;
+  private readonly fill: Routine;
+  private readonly site: Site;
+  /** For a key that depends on the document alone: its indexes, which last as long as their trees. */
+  private readonly lasting: WeakMap<XmlDocument, KeyIndex> | undefined;
+
+  constructor(slot: number, fill: Routine, site: Site, isPure: boolean) {
+    this.slot = slot;
+    this.fill = fill;
+    this.site = site;
+    this.lasting = isPure ? new WeakMap() : undefined;
+  }
+
+  find(run: Run, { document }: XmlNode, value: string): NodeSet {
+    const memo = run.memos[this.slot] as Memo | undefined;
+    const index = memo !== undefined && memo.document === document ? memo.index : this.indexOf(run, document);
+    return (index as KeyIndex).nodes.get(value) ?? NO_NODES;
+  }
+
+  findByNode(run: Run, context: XmlNode, value: XmlNode | null): NodeSet {
+    return value === null ? NO_NODES : this.find(run, context, stringValue(value));
+  }
+
+  findAll(run: Run, context: XmlNode, values: Value): NodeSet {
+    if (!isNodeSet(values)) return this.find(run, context, toText(values));
+    if (values.length <= 1) return values.length === 0 ? NO_NODES : this.find(run, context, stringValue(values[0]));
+    const found = [...new Set(values.map(stringValue))].flatMap((value) => this.find(run, context, value));
+    run.spend(values.length + found.length);
+    return inDocumentOrder(found);
+  }
+
+  private indexOf(run: Run, document: XmlDocument): KeyIndex {
+    run.memos[this.slot] ??= { document: null, index: undefined, indexes: this.lasting ?? new WeakMap(), building: [] };
+    const memo = run.memos[this.slot] as Memo;
+    let index = memo.indexes.get(document);
+    if (index === undefined) {
+      if (memo.building.includes(document)) throw this.site.error("the key is defined by itself");
+      index = new KeyIndex();
+      memo.building.push(document);
+      this.fill.call(run, document.root, 0, index);
+      memo.building.pop();
+      memo.indexes.set(document, index);
+    }
+    memo.document = document;
+    memo.index = index;
+    return index;
+  }
+}

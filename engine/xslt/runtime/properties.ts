@@ -1,0 +1,24 @@
+import { expandedName, XSLT_NAMESPACE } from "../../xml/names.js";
+import type { XmlNode } from "../../xml/tree.js";
+import type { Site } from "../../xpath/site.js";
+import { expandAt } from "./computed-names.js";
+
+/** Stylesheets choose their branches by these, and must take those that they took under libxslt. */
+const PROPERTIES = new Map([
+  [expandedName(XSLT_NAMESPACE, "version"), "1.0"],
+  [expandedName(XSLT_NAMESPACE, "vendor"), "libxslt"],
+  [expandedName(XSLT_NAMESPACE, "vendor-url"), "http://xmlsoft.org/XSLT/"],
+  [expandedName(XSLT_NAMESPACE, "product-name"), "pixsl"],
+]);
+
+export function systemProperty(name: string, site: Site): string {
+  const value = PROPERTIES.get(expandAt(name, site)) ?? "";
+  // Old chunking stylesheets of DocBook write files only for Saxon, and libxslt answers them so.
+  const holder = site.node?.parent;
+  const isChunker = holder?.name.local === "variable" && holder.parent?.name.local === "template" && /chunk[^/]*$/.test(site.baseUri);
+  return value === "libxslt" && isChunker ? "libxslt (SAXON 6.2 compatible)" : value;
+}
+
+export function unparsedEntityUri({ document }: XmlNode, name: string): string {
+  return document.unparsedEntities?.get(name) ?? "";
+}

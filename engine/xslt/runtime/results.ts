@@ -1,0 +1,56 @@
+import { copyLeaf, copyTree } from "../../output/copy.js";
+import { Fragment } from "../../output/fragment.js";
+import type { Output } from "../../output/output.js";
+import { ELEMENT, ROOT } from "../../xml/names.js";
+import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
+import type { XmlNode } from "../../xml/tree.js";
+import { isNodeSet, toText } from "../../xpath/convert.js";
+import type { Site } from "../../xpath/site.js";
+import type { Value } from "../../xpath/values.js";
+import { misplacedAttribute } from "./faults.js";
+import type { Run } from "./run.js";
+
+export function copyNode(run: Run, out: Output, node: XmlNode, site: Site): void {
+  if (node.kind === ELEMENT || node.kind === ROOT) copyTree(node, out, run);
+  else if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
+}
+
+/** `xsl:copy-of`. */
+export function copyValue(run: Run, out: Output, value: Value, site: Site): void {
+  if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, site);
+  else if (value instanceof Fragment && value.hasTree) copyTree(value.root, out, run);
+  else out.text(toText(value));
+}
+
+function declaredOn(element: XmlNode): NamespaceScope | null {
+  const inherited = (element.parent as XmlNode).namespaces;
+  const declared: NamespaceScope[] = [];
+  for (let at = element.namespaces; at !== null && at !== inherited; at = at.outer) declared.push(at);
+  return declared.reduceRight<NamespaceScope | null>((outer, { prefix, uri }) => declareNamespace(outer, prefix, uri), null);
+}
+
+/** The start of `xsl:copy`. True if the node can have content. As in libxslt, inherited namespaces are left behind. */
+export function startCopy(run: Run, out: Output, node: XmlNode, site: Site): boolean {
+  if (node.kind === ELEMENT) {
+    out.startElement(node.name, node.namespaces === (node.parent as XmlNode).namespaces ? null : declaredOn(node));
+    return true;
+  }
+  if (node.kind === ROOT) return true;
+  if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
+  return false;
+}
+
+/** XSLT 1.0, section 7.4: a space keeps hyphens from ending the comment. */
+export function commentText(text: string): string {
+  return text.includes("-") ? text.replace(/-(?=-|$)/g, "- ") : text;
+}
+
+export function instructionText(text: string): string {
+  return text.replaceAll("?>", "? >");
+}
+
+/** The value for a parameter in the arguments of `xsl:apply-templates`, which are names and values in turn. */
+export function argument(args: readonly Value[] | null, name: string): Value | undefined {
+  if (args !== null) for (let index = 0; index < args.length; index += 2) if (args[index] === name) return args[index + 1];
+  return undefined;
+}

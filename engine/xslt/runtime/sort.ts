@@ -1,0 +1,125 @@
+import type { XmlNode } from "../../xml/tree.js";
+import { textToNumber } from "../../xpath/convert.js";
+import type { Site } from "../../xpath/site.js";
+import type { Run } from "./run.js";
+
+/** One `xsl:sort`: a value for each node, and its attributes, which are "" if absent. */
+export interface SortKey {
+  readonly values: readonly string[] | readonly number[];
+  readonly dataType: string;
+  readonly order: string;
+  readonly lang: string;
+  readonly caseOrder: string;
+  readonly site: Site;
+}
+
+/** Bounded, because `lang` may come from a request. */
+const collators = new Map<string, Intl.Collator | undefined>();
+
+function collatorFor(lang: string, caseFirst: "upper" | "lower"): Intl.Collator | undefined {
+  const key = `${caseFirst} ${lang}`;
+  if (!collators.has(key)) {
+    if (collators.size >= 100) collators.clear();
+    let collator: Intl.Collator | undefined;
+    try {
+      // The second locale keeps an unknown one from meaning that of the machine.
+      collator = new Intl.Collator([lang.replaceAll("_", "-").replace(/\..*/, ""), "en"], { caseFirst });
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+    }
+    collators.set(key, collator);
+  }
+  return collators.get(key);
+}
+
+const HIGH_UNITS = /[\ud800-\uffff]/g;
+
+/** Moves surrogates above the other units, so that comparing units compares code points. */
+function inCodePointOrder(text: string): string {
+  return text.replace(HIGH_UNITS, (unit) => String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800)));
+}
+
+/** Gives each text its place among the distinct ones. Each is compared less often, and the main sort is numeric. */
+function ranked(texts: readonly string[], collator: Intl.Collator | undefined): Float64Array {
+  const places = new Map<string, number>();
+  for (const text of texts) places.set(text, 0);
+  const distinct = [...places.keys()];
+  if (collator !== undefined) distinct.sort(collator.compare);
+  else if (distinct.some((text) => text.search(HIGH_UNITS) >= 0)) {
+    const keys = new Map(distinct.map((text) => [text, inCodePointOrder(text)]));
+    distinct.sort((a, b) => ((keys.get(a) as string) < (keys.get(b) as string) ? -1 : 1));
+  } else distinct.sort();
+  let place = 0;
+  distinct.forEach((text, index) => {
+    if (index > 0 && collator?.compare(distinct[index - 1], text) !== 0) place++;
+    places.set(text, place);
+  });
+  const ranks = new Float64Array(texts.length);
+  for (let index = 0; index < texts.length; index++) ranks[index] = places.get(texts[index]) as number;
+  return ranks;
+}
+
+function numeric(values: SortKey["values"]): Float64Array {
+  const numbers = new Float64Array(values.length);
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    const number = typeof value === "number" ? value : textToNumber(value);
+    // NaN comes before every number.
+    numbers[index] = Number.isNaN(number) ? Number.NEGATIVE_INFINITY : Math.max(number, -Number.MAX_VALUE);
+  }
+  return numbers;
+}
+
+function checked(run: Run, site: Site, name: string, value: string, usual: string, other: string): boolean {
+  if (value !== "" && value !== usual && value !== other) {
+    run.warnOnce(site, `${name}="${value}" is ignored: it must be ${usual} or ${other}`);
+  }
+  return value === other;
+}
+
+function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): Float64Array {
+  const { sortLocale } = run.options;
+  const locale = lang || sortLocale;
+  checked(run, site, "case-order", caseOrder, "upper-first", "lower-first");
+  // Browsers put upper case first, and the C library's locales lower case.
+  const upperFirst = caseOrder === "upper-first" || (caseOrder !== "lower-first" && sortLocale !== undefined);
+  const column = checked(run, site, "data-type", dataType, "text", "number")
+    ? numeric(values)
+    : ranked(values as string[], locale ? collatorFor(locale, upperFirst ? "upper" : "lower") : undefined);
+  if (checked(run, site, "order", order, "ascending", "descending")) {
+    for (let index = 0; index < column.length; index++) column[index] = -column[index];
+  }
+  return column;
+}
+
+/** A stable merge sort of indexes by their numbers. With no comparison callback, it beats the built-in one. */
+function sortedBy(column: Float64Array, indexes: Uint32Array, run: Run): Uint32Array {
+  const { length } = indexes;
+  let from = indexes;
+  let to: Uint32Array = new Uint32Array(length);
+  for (let width = 1; width < length; width *= 2) {
+    run.spend(length >> 2);
+    for (let start = 0; start < length; start += 2 * width) {
+      const middle = Math.min(start + width, length);
+      const end = Math.min(middle + width, length);
+      let left = start;
+      let right = middle;
+      for (let at = start; at < end; at++) {
+        const takesLeft = left < middle && (right >= end || column[from[left]] <= column[from[right]]);
+        to[at] = takesLeft ? from[left++] : from[right++];
+      }
+    }
+    [from, to] = [to, from];
+  }
+  return from;
+}
+
+export function sortNodes(run: Run, nodes: readonly XmlNode[], keys: readonly SortKey[]): readonly XmlNode[] {
+  if (nodes.length < 2) return nodes;
+  let indexes: Uint32Array = new Uint32Array(nodes.length);
+  for (let index = 0; index < nodes.length; index++) indexes[index] = index;
+  for (let key = keys.length - 1; key >= 0; key--) indexes = sortedBy(columnOf(run, keys[key]), indexes, run);
+  const sorted = nodes.slice();
+  for (let index = 0; index < nodes.length; index++) sorted[index] = nodes[indexes[index]];
+  return sorted;
+}

@@ -1,0 +1,86 @@
+import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
+import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { TreeBuilder } from "../../xml/tree-builder.js";
+import { isBlank } from "../../xpath/runtime/strings.js";
+import type { SpaceRule } from "../syntax.js";
+
+const XML_SPACE = `@{${XML_NAMESPACE}}space`;
+const SPECIFICITY = { name: 2, namespace: 1, kind: 0, any: 0 };
+
+/** Applies `xsl:strip-space`. Trees never change, so it makes a copy, which it keeps as long as the original lives. */
+export class SpaceStripper {
+  /** The strongest first. */
+  private readonly rules: readonly SpaceRule[];
+  private readonly copies = new WeakMap<XmlDocument, XmlDocument | null>();
+
+  constructor(rules: readonly SpaceRule[]) {
+    const byStrength = (a: SpaceRule, b: SpaceRule) =>
+      a.precedence - b.precedence || SPECIFICITY[a.test.kind] - SPECIFICITY[b.test.kind];
+    this.rules = rules.some(({ strips }) => strips) ? rules.toSorted(byStrength).reverse() : [];
+  }
+
+  strip(document: XmlDocument): XmlDocument {
+    if (this.rules.length === 0) return document;
+    if (!this.copies.has(document)) {
+      const isDropped = this.dropTest();
+      let node = document.root.firstChild;
+      while (node !== null && !isDropped(node)) node = nextWithin(node, null);
+      this.copies.set(document, node === null ? null : copyWithout(document, isDropped));
+    }
+    return this.copies.get(document) ?? document;
+  }
+
+  private dropTest(): (node: XmlNode) => boolean {
+    const verdicts = new Map<Name, boolean>();
+    return (node) => {
+      if (node.kind !== TEXT || !isBlank(node.value as string)) return false;
+      const parent = node.parent as XmlNode;
+      if (!verdicts.has(parent.name)) verdicts.set(parent.name, parent.kind === ELEMENT && this.strips(parent.name));
+      return verdicts.get(parent.name) === true && !preservesSpace(parent);
+    };
+  }
+
+  private strips({ key, uri }: Name): boolean {
+    const fits = ({ test }: SpaceRule) => (test.kind === "name" ? test.key === key : test.kind !== "namespace" || test.uri === uri);
+    return this.rules.find(fits)?.strips ?? false;
+  }
+}
+
+function preservesSpace(element: XmlNode): boolean {
+  for (let at: XmlNode | null = element; at !== null; at = at.parent) {
+    const space = attributeValue(at, XML_SPACE);
+    if (space !== undefined) return space === "preserve";
+  }
+  return false;
+}
+
+function copyNode(node: XmlNode, builder: TreeBuilder): XmlNode | undefined {
+  const value = node.value as string;
+  if (node.kind === COMMENT) return builder.comment(value, node.offset);
+  if (node.kind === INSTRUCTION) return builder.instruction(node.name.local, value, node.offset);
+  if (node.kind === TEXT) return void builder.text(value, node.offset);
+  const element = builder.startElement(node.name, node.namespaces, node.offset);
+  for (let item = node.firstAttribute; item !== null; item = item.next) {
+    builder.attribute(item.name, item.value as string, item.offset);
+  }
+  return element;
+}
+
+function copyWithout(original: XmlDocument, isDropped: (node: XmlNode) => boolean): XmlDocument {
+  const builder = new TreeBuilder(original.source);
+  const identified = new Map<XmlNode, XmlNode | undefined>([...(original.ids?.values() ?? [])].map((node) => [node, undefined]));
+  let open = original.root;
+  for (let node = original.root.firstChild; node !== null; node = nextWithin(node, null)) {
+    for (; open !== node.parent; open = open.parent as XmlNode) builder.endElement();
+    const copy = isDropped(node) ? undefined : copyNode(node, builder);
+    if (copy === undefined) continue;
+    if (node.kind === ELEMENT) open = node;
+    if (identified.has(node)) identified.set(node, copy);
+    const origin = original.origins?.get(node);
+    if (origin !== undefined) builder.registerOrigin(copy, origin);
+  }
+  for (; open !== original.root; open = open.parent as XmlNode) builder.endElement();
+  for (const [id, element] of original.ids ?? []) builder.registerId(id, identified.get(element) as XmlNode);
+  builder.document.unparsedEntities = original.unparsedEntities;
+  return builder.finish();
+}

@@ -17,4 +17,15 @@ export type {
 export { defineFunction } from "./engine/extensions/define.js";
 export { type ProfileEntry, Profiler } from "./engine/extensions/diagnostics/profiler.js";
 export { extensionFromObject } from "./engine/extensions/methods.js";
+export type { AccessOptions } from "./engine/library/access.js";
+export type { TransformResult } from "./engine/library/result.js";
+export { type ParseOptions, parseXml, type Source } from "./engine/library/source.js";
+export {
+  type CompileOptions,
+  compileStylesheet,
+  type Parameter,
+  type Stylesheet,
+  type TransformOptions,
+} from "./engine/library/stylesheet.js";
+export type { XmlDocument } from "./engine/xml/tree.js";
 export { stringValue } from "./engine/xml/tree.js";

@@ -72,10 +72,21 @@ class Executable implements Linked {
   }
 
   nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument {
-    const program = new CompiledProgram(stylesheet, outer.environment, { input: outer.options.input }, this.linker.library);
+    const program = new CompiledProgram(
+      stylesheet,
+      outer.environment,
+      { input: outer.options.input },
+      this.linker.library,
+    );
     const executable = program.executable(outer.options);
     return (source, params) => {
-      const run = new Run(executable, documentOf(source, outer), outer.environment, { ...outer.options, params }, outer);
+      const run = new Run(
+        executable,
+        documentOf(source, outer),
+        outer.environment,
+        { ...outer.options, params },
+        outer,
+      );
       return executable.toTree(run);
     };
   }

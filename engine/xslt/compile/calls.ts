@@ -1,8 +1,8 @@
 import { type Code, js, type Part } from "../../codegen/code.js";
+import { attributeValue, type XmlNode } from "../../xml/tree.js";
 import { failure, VOLATILE } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { usesOf } from "../../xpath/compile/facts.js";
-import { attributeValue, type XmlNode } from "../../xml/tree.js";
 import { type Binding, calleeOf, type Instruction, type Procedure } from "../syntax.js";
 import { eachSelected } from "./loops.js";
 import { invocation, type Place, routineCode, type TailCall, type Unit } from "./scope.js";
@@ -30,7 +30,11 @@ export function dispatchOf(dispatcher: Code, unit: Unit, { out, node, position, 
 }
 
 /** Evaluates arguments in their order. One that is not wanted is skipped, unless it could have an effect. */
-function writeArguments(args: readonly Binding[], isWanted: (name: string) => boolean, place: Place): Map<string, Code> {
+function writeArguments(
+  args: readonly Binding[],
+  isWanted: (name: string) => boolean,
+  place: Place,
+): Map<string, Code> {
   const values = new Map<string, Code>();
   for (const arg of args) {
     const isInert = arg.select !== undefined && (usesOf(arg.select.expression, place.scope) & VOLATILE) === 0;
@@ -49,7 +53,15 @@ export function writeCallTemplate(call: Instruction<"call-template">, place: Pla
   }
   const values = writeArguments(call.args, (name) => template.params.some((param) => param.name === name), place);
   if (tail?.procedure === template) tail.write(block, values);
-  else block.add(callOf(template, scope.unit, place, template.params.map(({ name }) => values.get(name))));
+  else
+    block.add(
+      callOf(
+        template,
+        scope.unit,
+        place,
+        template.params.map(({ name }) => values.get(name)),
+      ),
+    );
 }
 
 export function writeApplyTemplates(apply: Instruction<"apply-templates">, place: Place): void {
@@ -58,13 +70,21 @@ export function writeApplyTemplates(apply: Instruction<"apply-templates">, place
   const values = writeArguments(apply.args, (name) => mode.parameters.has(name), place);
   const args = values.size === 0 ? null : place.block.snapshot("args", js`[${[...values]}]`);
   const dispatcher = routineCode(mode.dispatcher());
-  eachSelected(apply, mode.needsSize, place, (inner) => inner.block.add(dispatchOf(dispatcher, unit, inner, args)), true);
+  eachSelected(
+    apply,
+    mode.needsSize,
+    place,
+    (inner) => inner.block.add(dispatchOf(dispatcher, unit, inner, args)),
+    true,
+  );
 }
 
 export function writeApplyImports(apply: Instruction<"apply-imports">, place: Place): void {
   const { block, scope } = place;
   const rule = block.bind("rule", place.rule);
-  block.when(js`${rule} === null`).add(failure(apply, "xsl:apply-imports needs a current template rule, and has none here"));
+  block
+    .when(js`${rule} === null`)
+    .add(failure(apply, "xsl:apply-imports needs a current template rule, and has none here"));
   block.add(dispatchOf(rule, scope.unit, place, null));
 }
 

@@ -27,7 +27,11 @@ export function arityOf({ args }: ExtensionFunction): [fewest: number, most: num
 }
 
 export function readsFocus({ args, context, evaluates, ignoresFocus }: ExtensionFunction): boolean {
-  return evaluates === true || (context === true && !ignoresFocus) || args.some((declared) => declared.startsWith("deferred"));
+  return (
+    evaluates === true ||
+    (context === true && !ignoresFocus) ||
+    args.some((declared) => declared.startsWith("deferred"))
+  );
 }
 
 function deferred(expression: Expression, cx: Context): Code {

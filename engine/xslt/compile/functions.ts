@@ -133,7 +133,12 @@ function stylesheetFunction(procedure: Procedure): FunctionDefinition {
     uses: (USES_FOCUS & ~(procedure.needs.size ? 0 : USES_SIZE)) | USES_RUN | VOLATILE,
     compile(args, cx) {
       const focus = { out: js`null`, rule: js`null`, node: cx.node, position: cx.position, size: cx.size };
-      return callOf(procedure, scopeOf(cx).unit, focus, args.map((arg) => asValue(arg, cx)));
+      return callOf(
+        procedure,
+        scopeOf(cx).unit,
+        focus,
+        args.map((arg) => asValue(arg, cx)),
+      );
     },
   };
 }

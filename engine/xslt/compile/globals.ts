@@ -38,7 +38,13 @@ export class Globals {
     for (const global of linker.declarations.globals.values()) {
       const { name, isParameter, site } = global;
       let initial: Value | Routine | undefined;
-      const slot = { index: this.slots.length, name, isParameter, site, initial: () => (initial ??= this.initialOf(global)) };
+      const slot = {
+        index: this.slots.length,
+        name,
+        isParameter,
+        site,
+        initial: () => (initial ??= this.initialOf(global)),
+      };
       this.slots.push(slot);
       this.byName.set(name, slot);
     }
@@ -49,7 +55,11 @@ export class Globals {
     const global = known === undefined ? this.linker.declarations.globals.get(name) : undefined;
     if (global === undefined) return known;
     const { index } = this.byName.get(name) as GlobalSlot;
-    const untyped: Variable = { type: "any", uses: USES_RUN, code: js`(${RUN}.globals[${index}] ?? ${RUN}.global(${index}))` };
+    const untyped: Variable = {
+      type: "any",
+      uses: USES_RUN,
+      code: js`(${RUN}.globals[${index}] ?? ${RUN}.global(${index}))`,
+    };
     // Set first, so that a cycle ends here. It is reported when it runs.
     this.variables.set(name, untyped);
     if (!global.isParameter) this.variables.set(name, this.typed(global, untyped));
@@ -95,10 +105,14 @@ export class Globals {
     const value = constantOf(global);
     if (value !== undefined) return global.body === undefined ? value : new Fragment(String(value));
     const { scope, node } = this;
-    return this.linker.newRoutine("global", () => `$${global.name}`, (routine) => {
-      const block = new Block();
-      block.add(js`return ${valueFrom(compileBinding(global, placeAt(block, scope, node)))}`);
-      return functionOf(routine, false, [node, scope.unit.depth], block);
-    });
+    return this.linker.newRoutine(
+      "global",
+      () => `$${global.name}`,
+      (routine) => {
+        const block = new Block();
+        block.add(js`return ${valueFrom(compileBinding(global, placeAt(block, scope, node)))}`);
+        return functionOf(routine, false, [node, scope.unit.depth], block);
+      },
+    );
   }
 }

@@ -4,11 +4,19 @@ import { failure, RUN, siteOf, USES_LOCAL } from "../../xpath/compile/context.js
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { asBoolean } from "../../xpath/compile/expressions.js";
 import { sendMessage } from "../runtime/faults.js";
-import type { Body, Instruction } from "../syntax.js";
+import type { Body, Instruction, InstructionKind } from "../syntax.js";
 import { writeApplyImports, writeApplyTemplates, writeAttributeSets, writeCallTemplate } from "./calls.js";
 import { writeExtensionElement } from "./extensions.js";
 import { writeForEach } from "./loops.js";
-import { writeAttribute, writeComment, writeCopy, writeCopyOf, writeElement, writeInstruction, writeLiteral } from "./nodes.js";
+import {
+  writeAttribute,
+  writeComment,
+  writeCopy,
+  writeCopyOf,
+  writeElement,
+  writeInstruction,
+  writeLiteral,
+} from "./nodes.js";
 import { writeNumber } from "./number.js";
 import { contextAt, moved, type Place, type TailCall } from "./scope.js";
 import { writeText, writeValueOf } from "./text.js";
@@ -39,53 +47,39 @@ function writeResult({ binding, site }: Instruction<"result">, place: Place): vo
   place.block.add(js`${place.result} = ${value}`);
 }
 
-function write(instruction: Exclude<Instruction, { kind: "variable" }>, place: Place, tail: TailCall | undefined): void {
-  switch (instruction.kind) {
-    case "text":
-      return writeText(instruction, place);
-    case "value-of":
-      return writeValueOf(instruction, place);
-    case "literal":
-      return writeLiteral(instruction, place);
-    case "element":
-      return writeElement(instruction, place);
-    case "attribute":
-      return writeAttribute(instruction, place);
-    case "use-attribute-sets":
-      return writeAttributeSets(instruction.attributeSets, place);
-    case "comment":
-      return writeComment(instruction, place);
-    case "processing-instruction":
-      return writeInstruction(instruction, place);
-    case "copy":
-      return writeCopy(instruction, place);
-    case "copy-of":
-      return writeCopyOf(instruction, place);
-    case "number":
-      return writeNumber(instruction, place);
-    case "apply-templates":
-      return writeApplyTemplates(instruction, place);
-    case "apply-imports":
-      return writeApplyImports(instruction, place);
-    case "call-template":
-      return writeCallTemplate(instruction, place, tail);
-    case "for-each":
-      return writeForEach(instruction, place);
-    case "choose":
-      return writeChoose(instruction, place, tail);
-    case "result":
-      return writeResult(instruction, place);
-    case "extension":
-      return writeExtensionElement(instruction, place);
-    case "block":
-      return writeBody(instruction.body, place, tail);
-    case "failure":
-      return place.block.add(failure(instruction, instruction.reason));
-    case "message": {
-      const text = textOfBody(instruction.body, place);
-      return place.block.add(js`${sendMessage}(${RUN}, ${siteOf(instruction)}, ${text}, ${instruction.terminate})`);
-    }
-  }
+function writeMessage(message: Instruction<"message">, place: Place): void {
+  const text = textOfBody(message.body, place);
+  place.block.add(js`${sendMessage}(${RUN}, ${siteOf(message)}, ${text}, ${message.terminate})`);
+}
+
+type Statement = Exclude<InstructionKind, "variable">;
+
+const WRITERS: { [Kind in Statement]: (instruction: Instruction<Kind>, place: Place, tail?: TailCall) => void } = {
+  text: writeText,
+  "value-of": writeValueOf,
+  literal: writeLiteral,
+  element: writeElement,
+  attribute: writeAttribute,
+  "use-attribute-sets": ({ attributeSets }, place) => writeAttributeSets(attributeSets, place),
+  comment: writeComment,
+  "processing-instruction": writeInstruction,
+  copy: writeCopy,
+  "copy-of": writeCopyOf,
+  number: writeNumber,
+  message: writeMessage,
+  "apply-templates": writeApplyTemplates,
+  "apply-imports": writeApplyImports,
+  "call-template": writeCallTemplate,
+  "for-each": writeForEach,
+  choose: writeChoose,
+  result: writeResult,
+  extension: writeExtensionElement,
+  block: ({ body }, place, tail) => writeBody(body, place, tail),
+  failure: (fault, { block }) => block.add(failure(fault, fault.reason)),
+};
+
+function write<Kind extends Statement>(instruction: Instruction<Kind>, place: Place, tail?: TailCall): void {
+  WRITERS[instruction.kind](instruction, place, tail);
 }
 
 /** Gives the place in which the variable is in scope. */
@@ -100,7 +94,8 @@ export function writeBody(body: Body, start: Place, tail?: TailCall): void {
   const { linker } = start.scope.unit;
   let place = start;
   body.forEach((instruction, index) => {
-    const isTraced = linker.tracesInstructions && instruction.kind !== "block" && instruction.kind !== "use-attribute-sets";
+    const isTraced =
+      linker.tracesInstructions && instruction.kind !== "block" && instruction.kind !== "use-attribute-sets";
     const point = isTraced ? constant(linker.tracePoint("instruction", instruction.site), "point") : undefined;
     if (point !== undefined) place.block.add(js`${RUN}.enter(${point}, ${place.node})`);
     if (instruction.kind === "variable") place = writeVariable(instruction, place);

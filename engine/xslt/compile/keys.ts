@@ -21,12 +21,25 @@ function writeUse(use: XPath, place: Place, index: Code): void {
   const { block, node } = place;
   const cx = contextAt(place, use);
   if (isNodeTyped(use.expression, cx)) {
-    eachNode(use.expression, cx, "any", (item, body) => body.add(js`${index}.add(${stringValue}(${item}), ${node})`), true);
-  } else if (typeOf(use.expression, cx.scope) === "any") block.add(js`${index}.addAll(${asValue(use.expression, cx)}, ${node})`);
+    eachNode(
+      use.expression,
+      cx,
+      "any",
+      (item, body) => body.add(js`${index}.add(${stringValue}(${item}), ${node})`),
+      true,
+    );
+  } else if (typeOf(use.expression, cx.scope) === "any")
+    block.add(js`${index}.addAll(${asValue(use.expression, cx)}, ${node})`);
   else block.add(js`${index}.add(${stringOf(use, place)}, ${node})`);
 }
 
-function writeDeclarations(declarations: readonly KeyDeclaration[], block: Block, outer: XsltScope, node: Code, index: Code): void {
+function writeDeclarations(
+  declarations: readonly KeyDeclaration[],
+  block: Block,
+  outer: XsltScope,
+  node: Code,
+  index: Code,
+): void {
   const scope = outer.at(node);
   for (const { match, use } of declarations) {
     const matched = block.mutable("matched", false);
@@ -41,10 +54,17 @@ function writeDeclarations(declarations: readonly KeyDeclaration[], block: Block
 }
 
 /** One pass over the document, through its index of names if the key is about one element. */
-function writeWalk(declarations: readonly KeyDeclaration[], block: Block, scope: XsltScope, root: Code, index: Code): void {
+function writeWalk(
+  declarations: readonly KeyDeclaration[],
+  block: Block,
+  scope: XsltScope,
+  root: Code,
+  index: Code,
+): void {
   const paths = declarations.flatMap(({ match }) => match.alternatives);
   const [first] = paths;
-  const only: NodeTest | undefined = paths.length === 1 && isStep(first) && first.axis === "child" ? first.test : undefined;
+  const only: NodeTest | undefined =
+    paths.length === 1 && isStep(first) && first.axis === "child" ? first.test : undefined;
   const visit = (node: Code, body: Block) => writeDeclarations(declarations, body, scope, node, index);
   if (only?.kind === "name" && only.nodeKind === ELEMENT) {
     eachOnAxis(block, root, "descendant", [only], visit);
@@ -62,11 +82,16 @@ export function compileKey(name: string, declarations: readonly KeyDeclaration[]
   const signature = ["root", "depth", "index"].map((hint) => new Identifier(hint));
   const [root, depth, index] = signature;
   const scope = new XsltScope({ linker, isDeep: false, depth }, root);
-  const fill = linker.newRoutine("key", () => `the index of the key ${name}`, (routine) => {
-    const block = new Block();
-    writeWalk(declarations, block, scope, root, index);
-    return functionOf(routine, false, signature, block);
-  });
-  const varies = ({ match, use }: KeyDeclaration) => (usesOfPattern(match, scope) | usesOf(use.expression, scope)) & (USES_RUN | VOLATILE);
+  const fill = linker.newRoutine(
+    "key",
+    () => `the index of the key ${name}`,
+    (routine) => {
+      const block = new Block();
+      writeWalk(declarations, block, scope, root, index);
+      return functionOf(routine, false, signature, block);
+    },
+  );
+  const varies = ({ match, use }: KeyDeclaration) =>
+    (usesOfPattern(match, scope) | usesOf(use.expression, scope)) & (USES_RUN | VOLATILE);
   return new Key(linker.newSlot(), fill, declarations[0].use.site, !declarations.some(varies));
 }

@@ -106,7 +106,9 @@ export class Linker {
     const printed: string[] = [];
     // Writing a routine adds those that it calls, and the loop then meets them too.
     for (const [routine, label] of this.labels) {
-      printed.push(`// ${routine.name}: ${label().replace(/\s+/g, " ")}\n${prettyPrint(routine.write(routine, false))}\n`);
+      printed.push(
+        `// ${routine.name}: ${label().replace(/\s+/g, " ")}\n${prettyPrint(routine.write(routine, false))}\n`,
+      );
     }
     return printed.join("\n");
   }

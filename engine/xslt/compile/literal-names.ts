@@ -16,15 +16,23 @@ export class LiteralNames {
     const alias = written.kind === ELEMENT || written.uri !== "" ? this.aliases.get(written.uri) : undefined;
     if (alias === undefined) return written;
     const prefix = alias.uri === "" ? "" : alias.prefix;
-    return (written.kind === ELEMENT ? elementName : attributeName)(prefix ? `${prefix}:${written.local}` : written.local, alias.uri);
+    return (written.kind === ELEMENT ? elementName : attributeName)(
+      prefix ? `${prefix}:${written.local}` : written.local,
+      alias.uri,
+    );
   }
 
   namespaces(inScope: NamespaceScope | null, excluded: ReadonlySet<string>): NamespaceScope | null {
     const targets = [...this.aliases.values()].map(({ uri }) => uri);
-    const kept = [...bindingsOf(inScope)].filter(([, uri]) => !this.aliases.has(uri) && (!excluded.has(uri) || targets.includes(uri)));
+    const kept = [...bindingsOf(inScope)].filter(
+      ([, uri]) => !this.aliases.has(uri) && (!excluded.has(uri) || targets.includes(uri)),
+    );
     const key = JSON.stringify(kept);
     if (!this.lists.has(key)) {
-      this.lists.set(key, kept.reduce<NamespaceScope | null>((outer, [prefix, uri]) => declareNamespace(outer, prefix, uri), null));
+      this.lists.set(
+        key,
+        kept.reduce<NamespaceScope | null>((outer, [prefix, uri]) => declareNamespace(outer, prefix, uri), null),
+      );
     }
     return this.lists.get(key) ?? null;
   }

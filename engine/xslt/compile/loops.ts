@@ -23,7 +23,8 @@ function eachOfArray(nodes: Code, place: Place, visit: (inner: Place) => void): 
 function sortKey(sort: Sort, nodes: Code, place: Place): Code {
   const { select, dataType } = sort;
   const values = place.block.snapshot("values", js`[]`);
-  const isNumber = dataType && constantText(dataType) === "number" && typeOf(select.expression, place.scope) !== "boolean";
+  const isNumber =
+    dataType && constantText(dataType) === "number" && typeOf(select.expression, place.scope) !== "boolean";
   eachOfArray(nodes, place, (inner) => {
     const value = isNumber ? asNumber(select.expression, contextAt(inner, select)) : stringOf(select, inner);
     inner.block.add(js`${values}.push(${value})`);
@@ -56,7 +57,11 @@ export function eachSelected(
   } else if (sorts.length > 0 || needsSize) {
     const nodes = block.bind("nodes", asNodes(select.expression, cx));
     const keys = sorts.map((sort) => sortKey(sort, nodes, place));
-    eachOfArray(keys.length === 0 ? nodes : block.bind("sorted", js`${sortNodes}(${RUN}, ${nodes}, [${keys}])`), place, visit);
+    eachOfArray(
+      keys.length === 0 ? nodes : block.bind("sorted", js`${sortNodes}(${RUN}, ${nodes}, [${keys}])`),
+      place,
+      visit,
+    );
   } else {
     const position = block.mutable("position", 0);
     const each = (node: Code, body: Block): void => {

@@ -1,8 +1,8 @@
 import { Block } from "../../codegen/block.js";
 import { type Code, constant, Identifier, js } from "../../codegen/code.js";
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type NodeKind, ROOT, TEXT } from "../../xml/names.js";
-import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { Site } from "../../xpath/site.js";
+import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
 import { argument } from "../runtime/results.js";
 import type { Routine } from "../runtime/routine.js";
@@ -87,7 +87,9 @@ export class Mode {
         this.writeByKind(general, place, args);
       });
     }
-    const others = routineCode(this.routine(`${this.label}, by kind`, (place, args) => this.writeByKind(general, place, args)));
+    const others = routineCode(
+      this.routine(`${this.label}, by kind`, (place, args) => this.writeByKind(general, place, args)),
+    );
     const table = new Map<string, Routine>();
     for (const [key, named] of byName) {
       const write = (place: Place, args: Code): void => {
@@ -103,13 +105,20 @@ export class Mode {
 
   private routine(label: string, write: (place: Place, args: Code) => void): Routine {
     const { linker } = this;
-    return linker.newRoutine("rules", () => `the rules of ${label}`, (routine, isDeep) => {
-      const signature = ["out", "node", "position", "size", "depth", "args"].map((hint) => new Identifier(hint));
-      const [out, node, position, size, depth, args] = signature;
-      const block = new Block();
-      write(moved(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }), args);
-      return functionOf(routine, isDeep, signature, block);
-    });
+    return linker.newRoutine(
+      "rules",
+      () => `the rules of ${label}`,
+      (routine, isDeep) => {
+        const signature = ["out", "node", "position", "size", "depth", "args"].map((hint) => new Identifier(hint));
+        const [out, node, position, size, depth, args] = signature;
+        const block = new Block();
+        write(
+          moved(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }),
+          args,
+        );
+        return functionOf(routine, isDeep, signature, block);
+      },
+    );
   }
 
   /** Tries rules in turn, for a node whose kind and name fit them. True if one of them always matches. */
@@ -143,6 +152,8 @@ export class Mode {
     if (kind === TEXT || kind === ATTRIBUTE) place.block.add(js`${place.out}.textOf(${place.node})`);
     if (kind !== ELEMENT && kind !== ROOT) return;
     const dispatcher = routineCode(this.dispatcher());
-    eachSelected(CHILDREN, this.needsSize, place, (child) => child.block.add(dispatchOf(dispatcher, place.scope.unit, child, args)));
+    eachSelected(CHILDREN, this.needsSize, place, (child) =>
+      child.block.add(dispatchOf(dispatcher, place.scope.unit, child, args)),
+    );
   }
 }

@@ -90,7 +90,8 @@ export function writeCopy(copy: Instruction<"copy">, place: Place): void {
   const { out, node } = place;
   const block = place.block.when(js`${startCopy}(${RUN}, ${out}, ${node}, ${siteOf(copy)})`);
   const isElement = js`${node}.kind === ${ELEMENT}`;
-  if (copy.attributeSets.length > 0) writeAttributeSets(copy.attributeSets, moved(place, { block: block.when(isElement) }));
+  if (copy.attributeSets.length > 0)
+    writeAttributeSets(copy.attributeSets, moved(place, { block: block.when(isElement) }));
   writeBody(copy.body, moved(place, { block }));
   block.add(js`if (${isElement}) ${out}.endElement()`);
 }
@@ -100,7 +101,13 @@ export function writeCopyOf({ select }: Instruction<"copy-of">, place: Place): v
   const cx = contextAt(place, select);
   const type = typeOf(expression, cx.scope);
   if (isNodeTyped(expression, cx)) {
-    eachNode(expression, cx, "ordered", (node, body) => body.add(js`${copyNode}(${RUN}, ${place.out}, ${node}, ${siteOf(cx)})`), true);
+    eachNode(
+      expression,
+      cx,
+      "ordered",
+      (node, body) => body.add(js`${copyNode}(${RUN}, ${place.out}, ${node}, ${siteOf(cx)})`),
+      true,
+    );
   } else if (type === "any" || type === "fragment") {
     place.block.add(js`${copyValue}(${RUN}, ${place.out}, ${asValue(expression, cx)}, ${siteOf(cx)})`);
   } else addText(stringOf(select, place), place);

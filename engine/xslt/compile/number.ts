@@ -25,7 +25,8 @@ function counted({ level, count, from }: Instruction<"number">, { block, scope, 
 export function writeNumber(number: Instruction<"number">, place: Place): void {
   const { value, format, groupingSeparator, groupingSize } = number;
   const numbers = value === undefined ? counted(number, place) : js`[${numberOf(value, place)}]`;
-  const grouping = groupingSeparator && groupingSize ? [stringOf(groupingSeparator, place), numberOf(groupingSize, place)] : ["", 0];
+  const grouping =
+    groupingSeparator && groupingSize ? [stringOf(groupingSeparator, place), numberOf(groupingSize, place)] : ["", 0];
   const formatter = constant(new ListFormatter(), "formatter");
   addText(js`${formatter}.write(${numbers}, ${format ? stringOf(format, place) : "1"}, ${grouping})`, place);
 }

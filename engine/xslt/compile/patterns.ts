@@ -17,7 +17,9 @@ import { scopeOf, type XsltScope } from "./scope.js";
 /** The block in which the node is of a kind and name that the step can match. */
 function passingStep({ axis, test }: PatternStep, block: Block, node: Code): Block {
   if (test.kind !== "any") {
-    return (axis === "attribute") === (test.nodeKind === ATTRIBUTE) ? passing(block, node, [test]) : block.when(js`false`);
+    return (axis === "attribute") === (test.nodeKind === ATTRIBUTE)
+      ? passing(block, node, [test])
+      : block.when(js`false`);
   }
   if (axis === "attribute") return block.when(js`${node}.kind === ${ATTRIBUTE}`);
   return block.when(js`${node}.kind !== ${ATTRIBUTE} && ${node}.kind !== ${ROOT} && ${node}.kind !== ${NAMESPACE}`);
@@ -78,8 +80,19 @@ function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block 
  * The block in which `node` matches. It may be inside a loop, so what is written there must leave it.
  * `isTested` says that the node's kind and name are known to fit.
  */
-export function matching(path: PatternPath, site: Site, block: Block, scope: XsltScope, node: Code, isTested = false): Block {
-  return matchingPath(path, { block, scope: scope.at(node), site, node, position: js`1`, size: js`1`, invariants: null }, isTested);
+export function matching(
+  path: PatternPath,
+  site: Site,
+  block: Block,
+  scope: XsltScope,
+  node: Code,
+  isTested = false,
+): Block {
+  return matchingPath(
+    path,
+    { block, scope: scope.at(node), site, node, position: js`1`, size: js`1`, invariants: null },
+    isTested,
+  );
 }
 
 /** A pattern as a function from a node to a boolean. */
@@ -95,7 +108,11 @@ export function matcherOf({ alternatives, site }: Pattern, scope: XsltScope): Co
 export function usesOfPattern({ alternatives }: Pattern, scope: XsltScope): number {
   let uses = 0;
   for (const alternative of alternatives) {
-    for (let path: PatternPath | null = alternative; path !== null && path !== "root"; path = isStep(path) ? path.above : null) {
+    for (
+      let path: PatternPath | null = alternative;
+      path !== null && path !== "root";
+      path = isStep(path) ? path.above : null
+    ) {
       for (const expression of isStep(path) ? path.predicates : [path]) uses |= usesOf(expression, scope);
     }
   }

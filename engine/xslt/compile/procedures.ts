@@ -21,7 +21,9 @@ function endsWithCallOf(procedure: Procedure, body: Body, linker: Linker): boole
   const last = body.at(-1);
   if (last?.kind === "call-template") return linker.template(last.name) === procedure;
   if (last?.kind !== "choose") return false;
-  return [last.otherwise, ...last.branches.map((branch) => branch.body)].some((inner) => endsWithCallOf(procedure, inner, linker));
+  return [last.otherwise, ...last.branches.map((branch) => branch.body)].some((inner) =>
+    endsWithCallOf(procedure, inner, linker),
+  );
 }
 
 function writeParamsAndBody(procedure: Procedure, params: readonly Code[], start: Place, tail?: TailCall): void {
@@ -42,9 +44,13 @@ function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Place
   writeParamsAndBody(procedure, params, moved(place, { block }), {
     procedure,
     write(end, args) {
-      const values = procedure.params.map(({ name }) => args.has(name) ? end.snapshot("next", args.get(name)) : undefined);
+      const values = procedure.params.map(({ name }) =>
+        args.has(name) ? end.snapshot("next", args.get(name)) : undefined,
+      );
       for (const [index, value] of values.entries()) end.add(js`${params[index]} = ${value}`);
-      end.add(js`if (${place.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`);
+      end.add(
+        js`if (${place.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`,
+      );
       end.add(TICK);
       end.add(js`continue ${again}`);
     },
@@ -63,15 +69,28 @@ function writeFunctionBody(procedure: Procedure, params: readonly Code[], place:
 
 /** The code of a template, function or attribute set. `callOf` writes its calls. */
 export function writeProcedure(procedure: Procedure, linker: Linker, routine: Routine, isDeep: boolean): Code {
-  const [out, node, position, size, depth, rule] = ["out", "node", "position", "size", "depth", "rule"].map((hint) => new Identifier(hint));
+  const [out, node, position, size, depth, rule] = ["out", "node", "position", "size", "depth", "rule"].map(
+    (hint) => new Identifier(hint),
+  );
   const params = procedure.params.map(() => new Identifier("param"));
   const isFunction = procedure.kind === "function";
-  const signature = [...(isFunction ? [] : [out]), node, position, size, depth, ...(procedure.needs.rule ? [rule] : []), ...params];
+  const signature = [
+    ...(isFunction ? [] : [out]),
+    node,
+    position,
+    size,
+    depth,
+    ...(procedure.needs.rule ? [rule] : []),
+    ...params,
+  ];
   const site = siteOf(procedure);
   const self = routineCode(routine);
   const body = new Block();
   if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${site})`);
-  else body.add(js`if (${depth} > ${RUN}.stackDepth) return ${descend}((${self}.deep ?? ${self}.linkDeep())(${RUN}, ${signature}))`);
+  else
+    body.add(
+      js`if (${depth} > ${RUN}.stackDepth) return ${descend}((${self}.deep ?? ${self}.linkDeep())(${RUN}, ${signature}))`,
+    );
 
   const isTraced = linker.tracesTemplates && procedure.kind !== "attribute-set";
   const point = isTraced ? constant(linker.tracePoint("template", procedure.site), "point") : undefined;
@@ -80,7 +99,17 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
   const block = body.nest(js`try`);
   block.add(TICK);
   const scope = new XsltScope({ linker, isDeep, depth }, node);
-  const place = { block, scope, node, position, size, rule: procedure.needs.rule ? rule : js`null`, out, isString: false, result: null };
+  const place = {
+    block,
+    scope,
+    node,
+    position,
+    size,
+    rule: procedure.needs.rule ? rule : js`null`,
+    out,
+    isString: false,
+    result: null,
+  };
   if (isFunction) writeFunctionBody(procedure, params, place);
   else if (turns !== undefined) writeAsLoop(procedure, params, place, turns);
   else writeParamsAndBody(procedure, params, place);

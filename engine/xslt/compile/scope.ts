@@ -109,7 +109,17 @@ export function moved(place: Place, changes: Partial<Place>): Place {
 
 /** A place with one node in focus and no result of its own, as a global variable has. */
 export function placeAt(block: Block, scope: XsltScope, node: Code): Place {
-  return { block, scope, node, position: js`1`, size: js`1`, rule: js`null`, out: js`null`, isString: false, result: null };
+  return {
+    block,
+    scope,
+    node,
+    position: js`1`,
+    size: js`1`,
+    rule: js`null`,
+    out: js`null`,
+    isString: false,
+    result: null,
+  };
 }
 
 export function contextAt({ block, scope, node, position, size }: Place, { site }: { readonly site: Site }): Context {

@@ -8,7 +8,8 @@ import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
 import { type Surroundings, words } from "./reading.js";
 
-export const LATER_VERSIONS = "pixsl's own engine runs XSLT 1.0; for XSLT 2.0 and 3.0 use `Engine saxon` or `--engine saxon`";
+export const LATER_VERSIONS =
+  "pixsl's own engine runs XSLT 1.0; for XSLT 2.0 and 3.0 use `Engine saxon` or `--engine saxon`";
 
 /** An attribute that the element must have. `key` is `@name`. */
 export function required(element: XmlNode, key: string, { reader }: Surroundings): XmlNode | null {
@@ -84,7 +85,8 @@ export function readTemplate(attribute: XmlNode, around: Surroundings): XPath {
     else if (literal === undefined && whole.length === 1) {
       const reason = `a "${whole}" without its partner (write "${whole}${whole}" for the character itself)`;
       return { expression: faultyExpression(reason, attribute, around), site };
-    } else if (last?.kind === "string") parts[parts.length - 1] = { kind: "string", value: last.value + (literal ?? whole[0]) };
+    } else if (last?.kind === "string")
+      parts[parts.length - 1] = { kind: "string", value: last.value + (literal ?? whole[0]) };
     else parts.push({ kind: "string", value: literal ?? whole[0] });
   }
   if (parts.length === 1 && parts[0].kind === "string") return { expression: parts[0], site };

@@ -42,7 +42,10 @@ export function readLeading(parent: XmlNode, local: string, read: (element: XmlN
 export function declareLocal(element: XmlNode, name: string, outer: Locals | null, around: Surroundings): Locals {
   for (let local = outer; local !== null && !around.forwardsCompatible; local = local.outer) {
     if (local.name !== name || name === "") continue;
-    around.reader.fault(attributeNode(element, "@name") ?? element, "this template already has a variable of that name");
+    around.reader.fault(
+      attributeNode(element, "@name") ?? element,
+      "this template already has a variable of that name",
+    );
     break;
   }
   return { name, outer };

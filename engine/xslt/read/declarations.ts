@@ -62,7 +62,9 @@ class LevelReader {
     else if (local === "decimal-format") this.decimalFormat(element, around);
     else if (local === "namespace-alias") this.alias(element, around);
     else if (!around.forwardsCompatible) {
-      const cause = isXsltInstruction(local) ? "belongs in a template" : `is no declaration of XSLT 1.0 (${LATER_VERSIONS})`;
+      const cause = isXsltInstruction(local)
+        ? "belongs in a template"
+        : `is no declaration of XSLT 1.0 (${LATER_VERSIONS})`;
       around.reader.fault(element, `${qualified} ${cause}`);
     }
   }
@@ -84,7 +86,11 @@ class LevelReader {
   private simplified(element: XmlNode, around: Surroundings): void {
     const site = Site.of(element);
     const body = [readInstruction(element, withSpaceOf(element, around), null) as Instruction];
-    this.addRules({ kind: "template", params: [], body, needs: around.needs, site }, { alternatives: ["root"], site }, "");
+    this.addRules(
+      { kind: "template", params: [], body, needs: around.needs, site },
+      { alternatives: ["root"], site },
+      "",
+    );
   }
 
   private procedure(kind: Procedure["kind"], element: XmlNode, outer: Surroundings): Procedure {
@@ -107,7 +113,12 @@ class LevelReader {
     const priority = written === null ? undefined : textToNumber(written.value?.replace(/^\s*\+/, "") ?? "");
     if (Number.isNaN(priority)) around.reader.warn(written as XmlNode, "expected a number");
     if (match !== null) {
-      this.addRules(template, readPattern(match, around), readMode(element, around), Number.isNaN(priority) ? 0 : priority);
+      this.addRules(
+        template,
+        readPattern(match, around),
+        readMode(element, around),
+        Number.isNaN(priority) ? 0 : priority,
+      );
     } else if (attributeNode(element, "@name") === null) {
       around.reader.fault(element, "xsl:template needs a match or a name attribute");
     }

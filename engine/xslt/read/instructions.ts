@@ -18,7 +18,15 @@ import {
   requiredExpression,
   requiredTemplate,
 } from "./attributes.js";
-import { type Locals, readBinding, readBody, readContent, readLeading, readValue, significantChildren } from "./body.js";
+import {
+  type Locals,
+  readBinding,
+  readBody,
+  readContent,
+  readLeading,
+  readValue,
+  significantChildren,
+} from "./body.js";
 import { readPattern } from "./patterns.js";
 import { isXslt, newNeeds, type Surroundings, withSettingsOf, withSpaceOf } from "./reading.js";
 
@@ -29,7 +37,10 @@ const USE_SETS = "@use-attribute-sets";
 const DISABLE_ESCAPING = "@disable-output-escaping";
 
 function misplaced(child: XmlNode, parent: XmlNode, { reader }: Surroundings): void {
-  reader.fault(child, `${child.kind === TEXT ? "text" : child.name.qualified} is not allowed in ${parent.name.qualified}`);
+  reader.fault(
+    child,
+    `${child.kind === TEXT ? "text" : child.name.qualified} is not allowed in ${parent.name.qualified}`,
+  );
 }
 
 function readSort(element: XmlNode, outer: Surroundings): Sort {
@@ -61,7 +72,8 @@ const readChoose: Read = (element, site, around, locals) => {
   for (const child of significantChildren(element)) {
     const content = () => readContent(child, withSpaceOf(child, around), locals);
     if (otherwise !== undefined) around.reader.fault(child, "nothing may follow xsl:otherwise");
-    else if (isXslt(child, "when")) branches.push({ test: requiredExpression(child, "@test", around), body: content() });
+    else if (isXslt(child, "when"))
+      branches.push({ test: requiredExpression(child, "@test", around), body: content() });
     else if (isXslt(child, "otherwise")) otherwise = content();
     else misplaced(child, element, around);
   }
@@ -197,10 +209,18 @@ const PLACES = new Map([
     .map((local) => [local, "at the top level"] as const),
 ]);
 
-function fallBack(element: XmlNode, site: Site, reason: string, around: Surroundings, locals: Locals | null): Instruction {
+function fallBack(
+  element: XmlNode,
+  site: Site,
+  reason: string,
+  around: Surroundings,
+  locals: Locals | null,
+): Instruction {
   const fallbacks = childrenOf(element).filter((child) => isXslt(child, "fallback"));
   if (fallbacks.length === 0) return { kind: "failure", site, reason };
-  const body = fallbacks.map((child): Instruction => ({ kind: "block", site, body: readContent(child, around, locals) }));
+  const body = fallbacks.map(
+    (child): Instruction => ({ kind: "block", site, body: readContent(child, around, locals) }),
+  );
   return { kind: "block", site, body };
 }
 
@@ -211,11 +231,13 @@ const readExtension: Read = (element, site, around, locals) => {
     return { kind: "result", site, binding: readValue(element, "", { ...around, inFunction: false }, locals) };
   }
   const definition = around.reader.library.element(uri, local);
-  if (definition === undefined) return fallBack(element, site, `unknown extension element ${qualified}`, around, locals);
+  if (definition === undefined)
+    return fallBack(element, site, `unknown extension element ${qualified}`, around, locals);
   const attributes = new Map<string, XPath>();
   for (const [name, kind] of Object.entries(definition.attributes ?? {})) {
     const attribute = attributeNode(element, `@${name}`);
-    if (attribute !== null) attributes.set(name, (kind === "template" ? readTemplate : readExpression)(attribute, around));
+    if (attribute !== null)
+      attributes.set(name, (kind === "template" ? readTemplate : readExpression)(attribute, around));
   }
   around.reader.effects++;
   around.needs.size = true;
@@ -248,7 +270,11 @@ const readLiteral: Read = (element, site, outer, locals) => {
   };
 };
 
-export function readInstruction(element: XmlNode, around: Surroundings, locals: Locals | null): Instruction | undefined {
+export function readInstruction(
+  element: XmlNode,
+  around: Surroundings,
+  locals: Locals | null,
+): Instruction | undefined {
   const read = isXslt(element) ? (READERS.get(element.name.local) ?? readUnknown) : readLiteral;
   return read(element, Site.of(element), around, locals);
 }

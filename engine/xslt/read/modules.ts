@@ -4,7 +4,14 @@ import { fileOf, splitFragment } from "../../resources/uri.js";
 import type { InputOptions } from "../../xml/input-options.js";
 import { ROOT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { loadDocument } from "../../xml/parse.js";
-import { attributeNode, baseUriOf, documentElement, locationOf, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import {
+  attributeNode,
+  baseUriOf,
+  documentElement,
+  locationOf,
+  type XmlDocument,
+  type XmlNode,
+} from "../../xml/tree.js";
 import { embeddedStylesheet, isStylesheetElement } from "../embedded.js";
 import { required } from "./attributes.js";
 import { significantChildren } from "./body.js";

@@ -44,6 +44,9 @@ export function readOutput(element: XmlNode, around: Surroundings, weaker: Outpu
 
 /** The symbols of an `xsl:decimal-format`. */
 export function readSymbols(element: XmlNode): Symbols {
-  const entries = Object.entries(DEFAULT_SYMBOLS).map(([name, usual]) => [name, attributeValue(element, `@${name}`) ?? usual]);
+  const entries = Object.entries(DEFAULT_SYMBOLS).map(([name, usual]) => [
+    name,
+    attributeValue(element, `@${name}`) ?? usual,
+  ]);
   return Object.fromEntries(entries);
 }

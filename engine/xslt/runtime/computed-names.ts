@@ -14,7 +14,12 @@ import { lookUpPrefix } from "../../xml/namespaces.js";
 import type { Site } from "../../xpath/site.js";
 
 /** The name that `xsl:element` or `xsl:attribute` asks for, or why there is none. */
-export function nameFor(kind: typeof ELEMENT | typeof ATTRIBUTE, text: string, given: string | undefined, site: Site): Name | string {
+export function nameFor(
+  kind: typeof ELEMENT | typeof ATTRIBUTE,
+  text: string,
+  given: string | undefined,
+  site: Site,
+): Name | string {
   const isAttribute = kind === ATTRIBUTE;
   if (!isQualifiedName(text)) return `"${text}" is not a valid name`;
   if (isAttribute && text === "xmlns") return "an attribute cannot be named xmlns";

@@ -14,7 +14,14 @@ export function countsIn(run: Run, slot: number): Counts {
 }
 
 /** Counts backwards from `start`, as far as a node that `from` matches or whose number is known. */
-function countBack(run: Run, start: XmlNode, count: Matcher | null, from: Matcher | null, counts: Counts, anyLevel: boolean): number {
+function countBack(
+  run: Run,
+  start: XmlNode,
+  count: Matcher | null,
+  from: Matcher | null,
+  counts: Counts,
+  anyLevel: boolean,
+): number {
   const counted: XmlNode[] = [];
   let total = 0;
   for (let node: XmlNode | null = start; node !== null; node = anyLevel ? previousInDocument(node) : node.previous) {
@@ -35,7 +42,13 @@ function countBack(run: Run, start: XmlNode, count: Matcher | null, from: Matche
 }
 
 /** `level="any"`. A null `count` means the nodes of the same kind and name. */
-export function countAny(run: Run, node: XmlNode, count: Matcher | null, from: Matcher | null, counts: Counts): number[] {
+export function countAny(
+  run: Run,
+  node: XmlNode,
+  count: Matcher | null,
+  from: Matcher | null,
+  counts: Counts,
+): number[] {
   return [countBack(run, node, count, from, counts, true)];
 }
 

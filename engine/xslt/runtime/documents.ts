@@ -1,9 +1,10 @@
-import { ResourceError, XmlError } from "../../errors.js";
+import { unescape as unescaped } from "node:querystring";
+import { ResourceError, StylesheetError, XmlError } from "../../errors.js";
 import { splitFragment } from "../../resources/uri.js";
 import { NAMESPACE } from "../../xml/names.js";
 import { loadDocument } from "../../xml/parse.js";
 import { baseUriOf, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
-import { selectByPointer } from "../../xml/xinclude/xpointer.js";
+import { resolvePointer } from "../../xml/xinclude/xpointer.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
 import type { Site } from "../../xpath/site.js";
@@ -38,7 +39,11 @@ export class Documents {
 
   load(uri: string, site: Site): XmlDocument | undefined {
     this.byUri ??= new Map([[this.source.source.uri, this.source]]);
-    if (!this.byUri.has(uri)) this.byUri.set(uri, this.recovering(site, () => this.read(uri)));
+    if (!this.byUri.has(uri))
+      this.byUri.set(
+        uri,
+        this.recovering(site, () => this.read(uri)),
+      );
     return this.byUri.get(uri);
   }
 
@@ -80,7 +85,7 @@ export class Documents {
     // A stylesheet that was given as text has no address, and can still read itself.
     const document = uri === "" && site.node !== null ? this.adopt(site.node.document) : this.load(uri, site);
     if (document === undefined) return NO_NODES;
-    return fragment ? POINTER : [document.root];
+    return fragment ? resolvePointer(unescaped(fragment), document, () => run.refuel()) : [document.root];
   }
 
   private read(uri: string): XmlDocument {
@@ -100,7 +105,8 @@ export class Documents {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof ResourceError || error instanceof XmlError)) throw error;
+      if (!(error instanceof ResourceError || error instanceof XmlError || error instanceof StylesheetError))
+        throw error;
       this.run.warn(site, `document() gives nothing (${error.message})`);
       return undefined;
     }

@@ -1,5 +1,11 @@
 import { Interruption, LimitError, type Location, PixslError, TransformError } from "../../errors.js";
-import type { CallContext, Deferred, ElementContext, ExtensionElement, ExtensionFunction } from "../../extensions/contract.js";
+import type {
+  CallContext,
+  Deferred,
+  ElementContext,
+  ExtensionElement,
+  ExtensionFunction,
+} from "../../extensions/contract.js";
 import { Fragment } from "../../output/fragment.js";
 import type { Output } from "../../output/output.js";
 import { TreeOutput } from "../../output/tree-output.js";
@@ -77,7 +83,8 @@ function blamed(thrown: unknown, name: string, site: Site): unknown {
   const error = asLimit(thrown, site);
   if (error instanceof Interruption || error instanceof LimitError) return error;
   if (error instanceof TransformError && error.line !== undefined) return error;
-  if (error instanceof PixslError) return site.error(`${name}: ${error.line === undefined ? error.reason : error.message}`, { cause: error });
+  if (error instanceof PixslError)
+    return site.error(`${name}: ${error.line === undefined ? error.reason : error.message}`, { cause: error });
   return site.error(`${name} failed: ${error instanceof Error ? error.message : String(error)}`, { cause: error });
 }
 
@@ -93,7 +100,13 @@ function isNodeList(result: unknown): result is XmlNode[] {
 
 function isValue(result: unknown): result is Value {
   const type = typeof result;
-  return type === "string" || type === "number" || type === "boolean" || result instanceof Fragment || result instanceof External;
+  return (
+    type === "string" ||
+    type === "number" ||
+    type === "boolean" ||
+    result instanceof Fragment ||
+    result instanceof External
+  );
 }
 
 /** An extension function at one place in a stylesheet. */

@@ -9,7 +9,9 @@ const MAX_FRAMES = 50;
 
 /** Such as `match="item" mode="list"`. */
 export function describeTemplate({ node }: Site): string {
-  const named = attributesOf(node as XmlNode).filter(({ key }) => key === "@match" || key === "@name" || key === "@mode");
+  const named = attributesOf(node as XmlNode).filter(
+    ({ key }) => key === "@match" || key === "@name" || key === "@mode",
+  );
   const text = named.map(({ name, value }) => `${name.local}="${value?.replace(/\s+/g, " ")}"`).join(" ");
   return text === "" ? 'match="/"' : text;
 }
@@ -23,7 +25,11 @@ export function tooDeep(run: Run, site: Site): LimitError {
 export function asLimit(error: unknown, site?: Site): unknown {
   if (!(error instanceof RangeError)) return error;
   if (error.message.includes("call stack")) {
-    return new LimitError("MaxDepth", "calls are nested deeper than the stack allows, whatever MaxDepth is", site?.location);
+    return new LimitError(
+      "MaxDepth",
+      "calls are nested deeper than the stack allows, whatever MaxDepth is",
+      site?.location,
+    );
   }
   if (!/^Invalid (?:string|array) length|^(?:Map|Set) maximum size/.test(error.message)) return error;
   return new LimitError("MaxOutputSize", "a value is too large for memory, whatever MaxOutputSize is", site?.location);
@@ -32,8 +38,9 @@ export function asLimit(error: unknown, site?: Site): unknown {
 /** Gives an error from the serializer or the budget, which know no places, that of the template. */
 function placed(error: unknown, site: Site): unknown {
   if (!(error instanceof TransformError) || error.line !== undefined || error.templates.length > 0) return error;
-  if (error.constructor === LimitError) return new LimitError((error as LimitError).limit, error.reason, site.location);
-  return error.constructor === TransformError ? new TransformError(error.reason, site.location, { cause: error.cause }) : error;
+  const { reason, cause, name } = error;
+  if (error instanceof LimitError) return new LimitError(error.limit, reason, site.location);
+  return name === TransformError.name ? new TransformError(reason, site.location, { cause }) : error;
 }
 
 /** Adds a template to the chain of an error that is leaving it. */

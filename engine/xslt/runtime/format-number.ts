@@ -52,8 +52,10 @@ function halvesOf(picture: string, symbols: Symbols): Half[] {
     const mark = quoted ? undefined : marks.get(character);
     const isQuote = character === "'" && mark === undefined;
     if (isQuote) quoted = !quoted;
-    if (mark !== undefined) half.digits = half.suffix === "" && half.digits !== undefined ? half.digits + mark : undefined;
-    else if (!quoted && character === symbols["pattern-separator"]) halves.push({ prefix: "", suffix: "", multiplier: 1, digits: "" });
+    if (mark !== undefined)
+      half.digits = half.suffix === "" && half.digits !== undefined ? half.digits + mark : undefined;
+    else if (!quoted && character === symbols["pattern-separator"])
+      halves.push({ prefix: "", suffix: "", multiplier: 1, digits: "" });
     else if (!isQuote || (quoted && previous === "'")) {
       if (!quoted && character === symbols.percent) half.multiplier = 100;
       else if (!quoted && character === symbols["per-mille"]) half.multiplier = 1000;
@@ -69,7 +71,8 @@ const NUMBER_PART = /^([#,]*[0,]*)(?:(\.)(0*)(#*))?$/;
 function pictureOf(picture: string, symbols: Symbols): Picture {
   const [positive, second] = halvesOf(picture, symbols);
   const parts = picture === "" || positive.digits === undefined ? null : NUMBER_PART.exec(positive.digits);
-  if (parts === null) return { ...pictureOf("0.0###", { ...DEFAULT_SYMBOLS, "minus-sign": symbols["minus-sign"] }), isValid: false };
+  if (parts === null)
+    return { ...pictureOf("0.0###", { ...DEFAULT_SYMBOLS, "minus-sign": symbols["minus-sign"] }), isValid: false };
   const [, integer, point, zeros = "", hashes = ""] = parts;
   const differs = second !== undefined && (second.prefix !== positive.prefix || second.suffix !== positive.suffix);
   const isOwn = differs && second.prefix + second.suffix !== "";

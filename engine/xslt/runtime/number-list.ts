@@ -4,7 +4,21 @@ import { grouped } from "./digits.js";
 const TOKENS = /([\p{L}\p{N}]+)/u;
 const DIGIT = /^\p{Nd}$/u;
 
-const NUMERALS = Object.entries({ M: 1000, CM: 900, D: 500, CD: 400, C: 100, XC: 90, L: 50, XL: 40, X: 10, IX: 9, V: 5, IV: 4, I: 1 });
+const NUMERALS = Object.entries({
+  M: 1000,
+  CM: 900,
+  D: 500,
+  CD: 400,
+  C: 100,
+  XC: 90,
+  L: 50,
+  XL: 40,
+  X: 10,
+  IX: 9,
+  V: 5,
+  IV: 4,
+  I: 1,
+});
 const LARGEST_ROMAN = 5000;
 
 function roman(number: number): string {
@@ -54,7 +68,8 @@ function written(value: number, { symbol, width }: Style, separator: string, siz
   if (!Number.isFinite(value)) return numberToText(value);
   const number = Math.max(0, Math.round(value));
   if (symbol === "a" || symbol === "A") return number === 0 ? "0" : alphabetic(number, symbol.charCodeAt(0));
-  if (symbol !== "i" && symbol !== "I") return grouped(numberToText(number).padStart(width, "0"), symbol, separator, size);
+  if (symbol !== "i" && symbol !== "I")
+    return grouped(numberToText(number).padStart(width, "0"), symbol, separator, size);
   if (number === 0 || number > LARGEST_ROMAN) return numberToText(number);
   return symbol === "I" ? roman(number) : roman(number).toLowerCase();
 }

@@ -26,7 +26,10 @@ function declaredOn(element: XmlNode): NamespaceScope | null {
   const inherited = (element.parent as XmlNode).namespaces;
   const declared: NamespaceScope[] = [];
   for (let at = element.namespaces; at !== null && at !== inherited; at = at.outer) declared.push(at);
-  return declared.reduceRight<NamespaceScope | null>((outer, { prefix, uri }) => declareNamespace(outer, prefix, uri), null);
+  return declared.reduceRight<NamespaceScope | null>(
+    (outer, { prefix, uri }) => declareNamespace(outer, prefix, uri),
+    null,
+  );
 }
 
 /** The start of `xsl:copy`. True if the node can have content. As in libxslt, inherited namespaces are left behind. */
@@ -51,6 +54,7 @@ export function instructionText(text: string): string {
 
 /** The value for a parameter in the arguments of `xsl:apply-templates`, which are names and values in turn. */
 export function argument(args: readonly Value[] | null, name: string): Value | undefined {
-  if (args !== null) for (let index = 0; index < args.length; index += 2) if (args[index] === name) return args[index + 1];
+  if (args !== null)
+    for (let index = 0; index < args.length; index += 2) if (args[index] === name) return args[index + 1];
   return undefined;
 }

@@ -171,7 +171,9 @@ export class Run extends Budget implements RunServices {
     if (!(value instanceof XPathParameter)) return value;
     const site = new Site(null, null, value.expression);
     const { root } = this.documents.source;
-    const undeclared = { get: (other: string) => (this.linked.globalsByName.has(other) ? undefined : this.supplied(other)) };
+    const undeclared = {
+      get: (other: string) => (this.linked.globalsByName.has(other) ? undefined : this.supplied(other)),
+    };
     const evaluate = this.linked.compileExpression(value.expression, site);
     return this.guarded(name, site, () => evaluate(this, root, 1, 1, root, 0, undeclared));
   }

@@ -36,7 +36,9 @@ const HIGH_UNITS = /[\ud800-\uffff]/g;
 
 /** Moves surrogates above the other units, so that comparing units compares code points. */
 function inCodePointOrder(text: string): string {
-  return text.replace(HIGH_UNITS, (unit) => String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800)));
+  return text.replace(HIGH_UNITS, (unit) =>
+    String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800)),
+  );
 }
 
 /** Gives each text its place among the distinct ones. Each is compared less often, and the main sort is numeric. */

@@ -41,7 +41,8 @@ export class SpaceStripper {
   }
 
   private strips({ key, uri }: Name): boolean {
-    const fits = ({ test }: SpaceRule) => (test.kind === "name" ? test.key === key : test.kind !== "namespace" || test.uri === uri);
+    const fits = ({ test }: SpaceRule) =>
+      test.kind === "name" ? test.key === key : test.kind !== "namespace" || test.uri === uri;
     return this.rules.find(fits)?.strips ?? false;
   }
 }
@@ -68,7 +69,9 @@ function copyNode(node: XmlNode, builder: TreeBuilder): XmlNode | undefined {
 
 function copyWithout(original: XmlDocument, isDropped: (node: XmlNode) => boolean): XmlDocument {
   const builder = new TreeBuilder(original.source);
-  const identified = new Map<XmlNode, XmlNode | undefined>([...(original.ids?.values() ?? [])].map((node) => [node, undefined]));
+  const identified = new Map<XmlNode, XmlNode | undefined>(
+    [...(original.ids?.values() ?? [])].map((node) => [node, undefined]),
+  );
   let open = original.root;
   for (let node = original.root.firstChild; node !== null; node = nextWithin(node, null)) {
     for (; open !== node.parent; open = open.parent as XmlNode) builder.endElement();

@@ -77,6 +77,15 @@ export function contextual<const Args extends Declarations, Returns extends Valu
   return { args, returns, pure: true, context: true, call };
 }
 
+/** As `contextual`, for a function that needs only the run, so that a call may be moved out of a loop. */
+export function withRun<const Args extends Declarations, Returns extends ValueType>(
+  args: Args,
+  returns: Returns,
+  call: NoInfer<(context: Pick<CallContext, "run">, ...args: ArgumentsOf<Args>) => ValueTypes[Returns]>,
+): ExtensionFunction {
+  return { ...contextual(args, returns, call), ignoresFocus: true };
+}
+
 /** As `contextual`, for a function that compiles XPath in which local variables are visible. */
 export function evaluating<const Args extends Declarations, Returns extends ValueType>(
   args: Args,

@@ -1,4 +1,4 @@
-import { contextual, evaluating } from "./define.js";
+import { evaluating, withRun } from "./define.js";
 import { nodeSet } from "./exslt/common.js";
 import { difference, distinct, hasSameNodes, intersection } from "./exslt/sets.js";
 import { tokensOf } from "./exslt/strings.js";
@@ -6,7 +6,7 @@ import { nodesFor } from "./new-nodes.js";
 import { inBothSpellings } from "./spelling.js";
 
 /** Unlike EXSLT's, it gives text nodes. */
-export const tokenize = contextual(["string", "string?"], "nodes", ({ run }, text, delimiters) =>
+export const tokenize = withRun(["string", "string?"], "nodes", ({ run }, text, delimiters) =>
   nodesFor(run, tokensOf(text, delimiters)),
 );
 

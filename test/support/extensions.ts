@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { onTestFinished } from "vitest";
 import { Resolver } from "../../engine/resources/resolver.js";
 import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
+import { compileProgram } from "../../engine/xslt/program.js";
 
 /** A folder of files that lasts for one test, with an environment that may read it and write to its `out`. */
 export function workspace(files = {}, policy = {}) {
@@ -36,4 +37,56 @@ export function thrownBy(work) {
     return error;
   }
   throw new Error("nothing was thrown");
+}
+
+const PREFIXES = {
+  exsl: "http://exslt.org/common",
+  str: "http://exslt.org/strings",
+  math: "http://exslt.org/math",
+  set: "http://exslt.org/sets",
+  date: "http://exslt.org/dates-and-times",
+  dyn: "http://exslt.org/dynamic",
+  crypto: "http://exslt.org/crypto",
+  regexp: "http://exslt.org/regular-expressions",
+  saxon6: "http://icl.com/saxon",
+  saxon: "http://saxon.sf.net/",
+  libxslt: "http://xmlsoft.org/XSLT/namespace",
+  xt: "http://www.jclark.com/xt",
+  xalan: "http://xml.apache.org/xalan",
+  redirect: "http://xml.apache.org/xalan/redirect",
+  sql: "http://xml.apache.org/xalan/sql",
+  response: "urn:pixsl:response",
+  my: "urn:my",
+};
+
+export const SOURCE = '<r><n>3</n><n>1</n><n>3</n><s>a</s><s>ab</s><s/><t k="z">X</t><t k="y"><b>Y</b></t></r>';
+
+/** A stylesheet with text output, the parameters `a` and `b`, and a template that starts on line 2. */
+export function stylesheetWith(body, declarations = '<xsl:output method="text"/>') {
+  const namespaces = Object.entries(PREFIXES).map(([prefix, uri]) => `xmlns:${prefix}="${uri}"`);
+  return `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" ${namespaces.join(" ")} extension-element-prefixes="${Object.keys(PREFIXES).join(" ")}">${declarations}<xsl:param name="a"/><xsl:param name="b"/>
+<xsl:template match="/*"><xsl:variable name="f"><a>1</a><a>2</a></xsl:variable>${body}</xsl:template></xsl:stylesheet>`;
+}
+
+const quoted = (text) => `"${text.replace(/[&<"]/g, (character) => `&#${character.charCodeAt(0)};`)}"`;
+
+/** Instructions that print a value; each node of a node-set is `[name=text]`. */
+export function printing(expression) {
+  return `<xsl:for-each select="."><xsl:variable name="v" select=${quoted(expression)}/><xsl:choose><xsl:when test="exsl:object-type($v) = 'node-set'"><xsl:for-each select="$v">[<xsl:value-of select="concat(name(), '=', .)"/>]</xsl:for-each></xsl:when><xsl:otherwise><xsl:value-of select="$v"/></xsl:otherwise></xsl:choose></xsl:for-each>`;
+}
+
+/** Compiles a template's body in a workspace. The function that it returns runs it. */
+export function prepare(body, { space = workspace(), declarations, extensions } = {}) {
+  const stylesheet = space.parse(stylesheetWith(body, declarations), "page.xsl");
+  const program = compileProgram(stylesheet.root, space.environment, { extensions });
+  return ({ source = SOURCE, params = {}, ...options } = {}) =>
+    program.run(typeof source === "string" ? space.parse(source) : source, space.environment, {
+      params: new Map(Object.entries(params)),
+      outputUri: space.uri("out/index.html"),
+      ...options,
+    });
+}
+
+export function evaluate(expression, options = {}) {
+  return prepare(printing(expression), options)(options).result.text;
 }

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { PixslError } from "../../errors.js";
 import { replaceForbidden } from "../../xml/syntax/characters.js";
 import type { Extension, RunServices } from "../contract.js";
-import { contextual, pure } from "../define.js";
+import { pure, withRun } from "../define.js";
 import { lazily } from "../packages.js";
 import { md4 } from "./md4.js";
 
@@ -10,7 +10,7 @@ const nodeCrypto = lazily<typeof import("node:crypto")>("node:crypto");
 
 /** As in libexslt, the digest of the empty string is the empty string. */
 function digest(hash: (bytes: Buffer, run: RunServices) => Buffer) {
-  return contextual(["string"], "string", ({ run }, text) => text && hash(Buffer.from(text), run).toString("hex"));
+  return withRun(["string"], "string", ({ run }, text) => text && hash(Buffer.from(text), run).toString("hex"));
 }
 
 const openSslDigest = (algorithm: string) =>
@@ -39,7 +39,7 @@ function rc4(keyText: string, bytes: Buffer): Buffer {
   return bytes;
 }
 
-const encrypt = contextual(["string", "string"], "string", ({ run }, key, text) => {
+const encrypt = withRun(["string", "string"], "string", ({ run }, key, text) => {
   run.checkLength(2 * Buffer.byteLength(text));
   return key && rc4(key, Buffer.from(text)).toString("hex");
 });

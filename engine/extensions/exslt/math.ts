@@ -1,7 +1,7 @@
 import { textToNumber } from "../../xpath/convert.js";
 import type { NodeSet } from "../../xpath/values.js";
 import type { Extension, RunServices } from "../contract.js";
-import { contextual, defineFunction, pure } from "../define.js";
+import { defineFunction, pure, withRun } from "../define.js";
 import { textWithin } from "../work.js";
 
 type Pick = (a: number, b: number) => number;
@@ -14,11 +14,11 @@ function extremeOf(numbers: number[], pick: Pick): number {
 }
 
 function extreme(pick: Pick) {
-  return contextual(["nodes"], "number", ({ run }, nodes) => extremeOf(numbersOf(run, nodes), pick));
+  return withRun(["nodes"], "number", ({ run }, nodes) => extremeOf(numbersOf(run, nodes), pick));
 }
 
 function extremeNodes(pick: Pick) {
-  return contextual(["nodes"], "nodes", ({ run }, nodes) => {
+  return withRun(["nodes"], "nodes", ({ run }, nodes) => {
     const numbers = numbersOf(run, nodes);
     const best = extremeOf(numbers, pick);
     return nodes.filter((_node, index) => numbers[index] === best);

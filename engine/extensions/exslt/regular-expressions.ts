@@ -2,7 +2,7 @@ import type { Matcher, RE2JS } from "re2js";
 import { PixslError } from "../../errors.js";
 import { elementName } from "../../xml/names.js";
 import type { Extension, RunServices } from "../contract.js";
-import { contextual } from "../define.js";
+import { withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
 import { lazily } from "../packages.js";
 import { GrowingText } from "../work.js";
@@ -72,7 +72,7 @@ function referenced(matcher: Matcher, name: string): string {
   return name.length === 2 ? referenced(matcher, name[0]) + name[1] : `$${name}`;
 }
 
-const replace = contextual(["string", "string", "string", "string"], "string", ({ run }, text, pattern, flags, by) => {
+const replace = withRun(["string", "string", "string", "string"], "string", ({ run }, text, pattern, flags, by) => {
   const parts = by.split(/\$([$&]|\d\d?)/);
   const result = new GrowingText(run);
   let end = 0;
@@ -85,12 +85,12 @@ const replace = contextual(["string", "string", "string", "string"], "string", (
   return result.text;
 });
 
-const test = contextual(["string", "string", "string?"], "boolean", ({ run }, text, pattern, flags = "") => {
+const test = withRun(["string", "string", "string?"], "boolean", ({ run }, text, pattern, flags = "") => {
   run.spend(text.length);
   return expressionFor(run, pattern, flags).test(text);
 });
 
-const match = contextual(["string", "string", "string?"], "nodes", ({ run }, text, pattern, flags = "") =>
+const match = withRun(["string", "string", "string?"], "nodes", ({ run }, text, pattern, flags = "") =>
   nodesFor(run, matchedTexts(run, text, pattern, flags), MATCH),
 );
 

@@ -1,7 +1,7 @@
 import type { XmlNode } from "../../xml/tree.js";
 import type { NodeSet } from "../../xpath/values.js";
 import type { Extension } from "../contract.js";
-import { contextual, pure } from "../define.js";
+import { pure, withRun } from "../define.js";
 import { textWithin } from "../work.js";
 
 function membership(nodes: NodeSet): (node: XmlNode) => boolean {
@@ -22,7 +22,7 @@ export const difference = pure(["nodes", "nodes"], "nodes", (a, b) => {
   return a.filter((node) => !isExcluded(node));
 });
 
-export const distinct = contextual(["nodes"], "nodes", ({ run }, nodes) =>
+export const distinct = withRun(["nodes"], "nodes", ({ run }, nodes) =>
   firstOfEach(nodes, (node) => textWithin(run, node)),
 );
 

@@ -3,7 +3,7 @@ import { isNodeSet, toText } from "../../xpath/convert.js";
 import { stringLength, substring } from "../../xpath/runtime/strings.js";
 import type { Value } from "../../xpath/values.js";
 import type { Extension, RunServices } from "../contract.js";
-import { contextual, pure } from "../define.js";
+import { pure, withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
 import { GrowingText, spendOnText, textWithin } from "../work.js";
 import { decodeUri, encodeUri } from "./uri-escapes.js";
@@ -39,21 +39,21 @@ function* piecesOf(text: string, separator: string): Iterable<string> {
   }
 }
 
-const tokenize = contextual(["string", "string?"], "nodes", ({ run }, text, delimiters) =>
+const tokenize = withRun(["string", "string?"], "nodes", ({ run }, text, delimiters) =>
   nodesFor(run, delimiters === "" ? text : tokensOf(text, delimiters), TOKEN),
 );
 
-const split = contextual(["string", "string?"], "nodes", ({ run }, text, separator = " ") =>
+const split = withRun(["string", "string?"], "nodes", ({ run }, text, separator = " ") =>
   nodesFor(run, separator === "" ? text : piecesOf(text, separator), TOKEN),
 );
 
-const concat = contextual(["nodes"], "string", ({ run }, nodes) => {
+const concat = withRun(["nodes"], "string", ({ run }, nodes) => {
   const result = new GrowingText(run);
   for (const node of nodes) result.add(textWithin(run, node));
   return result.text;
 });
 
-const padding = contextual(["number", "string?"], "string", ({ run }, length, given) => {
+const padding = withRun(["number", "string?"], "string", ({ run }, length, given) => {
   if (!(length >= 1)) return "";
   const unit = given || " ";
   const unitLength = stringLength(unit);
@@ -113,7 +113,7 @@ function replaceAll(run: RunServices, text: string, searches: string[], replacem
   return result.text;
 }
 
-const replace = contextual(["string", "any", "any"], "nodes", ({ run }, text, searches, replacements) =>
+const replace = withRun(["string", "any", "any"], "nodes", ({ run }, text, searches, replacements) =>
   nodesFor(run, [replaceAll(run, text, textsOf(run, searches), textsOf(run, replacements))]),
 );
 

@@ -1,6 +1,6 @@
 import { DecodingError, type Encoding, findEncoding, UTF_8 } from "../../encoding/index.js";
 import { replaceForbidden } from "../../xml/syntax/characters.js";
-import { contextual } from "../define.js";
+import { withRun } from "../define.js";
 import { GrowingText } from "../work.js";
 
 /** libexslt leaves `@` alone even among the reserved characters. The bound keeps each piece small. */
@@ -17,7 +17,7 @@ function encodeLoosely(text: string, encoding: Encoding): Buffer {
   return encoding.encode(text.replace(/./gsu, (one) => (encoding.canEncode(one.codePointAt(0) as number) ? one : "?")));
 }
 
-export const encodeUri = contextual(["string", "boolean", "string?"], "string", ({ run }, text, reserved, label) => {
+export const encodeUri = withRun(["string", "boolean", "string?"], "string", ({ run }, text, reserved, label) => {
   const encoding = label === undefined ? UTF_8 : findEncoding(label);
   if (encoding === undefined) return "";
   const result = new GrowingText(run);
@@ -44,7 +44,7 @@ function unescaped(text: string): Buffer {
 }
 
 /** Bytes that are not of the encoding give the empty string, as in libexslt. */
-export const decodeUri = contextual(["string", "string?"], "string", ({ run }, text, label) => {
+export const decodeUri = withRun(["string", "string?"], "string", ({ run }, text, label) => {
   const encoding = label === undefined ? UTF_8 : findEncoding(label);
   if (encoding === undefined) return "";
   // An ASCII character may be the second byte of one that starts with an escape.

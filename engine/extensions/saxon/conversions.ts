@@ -4,7 +4,7 @@ import { codePointName, replaceForbidden } from "../../xml/syntax/characters.js"
 import { isNodeSet, numberToText, textToNumber, toNumber, toText } from "../../xpath/convert.js";
 import type { Value } from "../../xpath/values.js";
 import type { ExtensionFunction, RunServices } from "../contract.js";
-import { contextual, pure } from "../define.js";
+import { pure, withRun } from "../define.js";
 import { decodeKeepingMark } from "../exslt/uri-escapes.js";
 import { nodesFor } from "../new-nodes.js";
 import { textWithin } from "../work.js";
@@ -55,16 +55,14 @@ function binaryFunctions(form: "base64" | "hex", alphabet: RegExp, group: number
     return form === "hex" ? bytes.toString(form).toUpperCase() : bytes.toString(form);
   };
   return {
-    [`string-to-${form}Binary`]: contextual(["string", "string?"], "string", ({ run }, text, label) =>
+    [`string-to-${form}Binary`]: withRun(["string", "string?"], "string", ({ run }, text, label) =>
       write(run, encode(text, encodingNamed(label))),
     ),
     [`${form}Binary-to-string`]: pure(["string", "string?"], "string", (text, label) =>
       decode(read(text), encodingNamed(label)),
     ),
-    [`octets-to-${form}Binary`]: contextual(["any"], "string", ({ run }, octets) => write(run, bytesOf(run, octets))),
-    [`${form}Binary-to-octets`]: contextual(["string"], "nodes", ({ run }, text) =>
-      nodesFor(run, octetTexts(read(text))),
-    ),
+    [`octets-to-${form}Binary`]: withRun(["any"], "string", ({ run }, octets) => write(run, bytesOf(run, octets))),
+    [`${form}Binary-to-octets`]: withRun(["string"], "nodes", ({ run }, text) => nodesFor(run, octetTexts(read(text)))),
   };
 }
 
@@ -82,7 +80,7 @@ function parseDecimal(value: Value): [digits: bigint, scale: number] {
 }
 
 /** The quotient is cut short, not rounded. It is a string, because a number would lose its digits. */
-const decimalDivide = contextual(["any", "any", "number"], "string", ({ run }, dividend, divisor, scale) => {
+const decimalDivide = withRun(["any", "any", "number"], "string", ({ run }, dividend, divisor, scale) => {
   if (!Number.isInteger(scale) || scale < 0 || scale > MAX_DIGITS) {
     throw new PixslError(`the number of digits must be a whole number from 0 to ${MAX_DIGITS}`);
   }
@@ -106,7 +104,7 @@ function isValidCharacter(code: number): boolean {
 export const conversionFunctions: Record<string, ExtensionFunction> = {
   ...binaryFunctions("base64", /^[A-Za-z\d+/]*={0,2}$/, 4),
   ...binaryFunctions("hex", /^[A-Fa-f\d]*$/, 2),
-  "string-to-utf8": contextual(["string"], "nodes", ({ run }, text) => nodesFor(run, octetTexts(Buffer.from(text)))),
+  "string-to-utf8": withRun(["string"], "nodes", ({ run }, text) => nodesFor(run, octetTexts(Buffer.from(text)))),
   "decimal-divide": decimalDivide,
   "valid-character": pure(["number"], "boolean", isValidCharacter),
 };

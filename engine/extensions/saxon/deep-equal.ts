@@ -7,7 +7,7 @@ import { isNodeSet } from "../../xpath/convert.js";
 import { isBlank } from "../../xpath/runtime/strings.js";
 import type { Value } from "../../xpath/values.js";
 import type { RunServices } from "../contract.js";
-import { contextual } from "../define.js";
+import { withRun } from "../define.js";
 import { spendOnText } from "../work.js";
 
 const CODE_POINTS = "http://www.w3.org/2005/xpath-functions/collation/codepoint";
@@ -55,13 +55,9 @@ function sameItems(run: RunServices, first: readonly Item[], second: readonly It
 
 const nodesOf = (value: Value) => (value instanceof Fragment ? [value.root] : isNodeSet(value) ? value : undefined);
 
-export const deepEqual = contextual(
-  ["any", "any", "string?", "string?"],
-  "boolean",
-  ({ run }, a, b, collation, flags) => {
-    if (collation && collation !== CODE_POINTS) throw new PixslError(`the only collation is ${CODE_POINTS}`);
-    const [left, right] = [nodesOf(a), nodesOf(b)];
-    if (left === undefined || right === undefined) return a === b || Object.is(a, b);
-    return sameItems(run, left, right, flags ?? "");
-  },
-);
+export const deepEqual = withRun(["any", "any", "string?", "string?"], "boolean", ({ run }, a, b, collation, flags) => {
+  if (collation && collation !== CODE_POINTS) throw new PixslError(`the only collation is ${CODE_POINTS}`);
+  const [left, right] = [nodesOf(a), nodesOf(b)];
+  if (left === undefined || right === undefined) return a === b || Object.is(a, b);
+  return sameItems(run, left, right, flags ?? "");
+});

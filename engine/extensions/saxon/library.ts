@@ -2,7 +2,7 @@ import { PixslError } from "../../errors.js";
 import { expandedName } from "../../xml/names.js";
 import { External, type NodeSet } from "../../xpath/values.js";
 import type { ExtensionFunction, RunServices } from "../contract.js";
-import { contextual } from "../define.js";
+import { withRun } from "../define.js";
 import { nodeSet } from "../exslt/common.js";
 import { difference, hasSameNodes, intersection } from "../exslt/sets.js";
 import { unwrap } from "../handles.js";
@@ -27,21 +27,21 @@ function first(nodes: NodeSet, role: string) {
   return nodes[0];
 }
 
-const compileStylesheet = contextual(
+const compileStylesheet = withRun(
   ["nodes"],
   "any",
   ({ run }, nodes) => new External(new CompiledStylesheet(run.compileStylesheet(first(nodes, "the stylesheet")))),
 );
 
 /** Each node of the third argument sets the parameter that has its name. */
-const transform = contextual(["any", "nodes", "nodes?"], "nodes", ({ run }, handle, source, nodes = []) => {
+const transform = withRun(["any", "nodes", "nodes?"], "nodes", ({ run }, handle, source, nodes = []) => {
   const stylesheet = unwrap(handle, CompiledStylesheet, "the result of saxon:compile-stylesheet()");
   const params = new Map(nodes.map((node) => [expandedName(node.name.uri, node.name.local), textWithin(run, node)]));
   return [stylesheet.transform(first(source, "the source"), params).root];
 });
 
 function tracing(on: boolean) {
-  return contextual([], "string", ({ run }) => {
+  return withRun([], "string", ({ run }) => {
     run.setTracing(on);
     return "";
   });

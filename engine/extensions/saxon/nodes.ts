@@ -1,12 +1,12 @@
 import { PixslError, ResourceError } from "../../errors.js";
-import { elementName, isNcName, ROOT } from "../../xml/names.js";
+import { elementName, isNcName, NAMESPACE } from "../../xml/names.js";
 import { declareNamespace } from "../../xml/namespaces.js";
 import { pseudoAttributes } from "../../xml/stylesheet-links.js";
 import { locationOf, sourceOf, type XmlNode } from "../../xml/tree.js";
 import { compareOrder } from "../../xpath/node-sets.js";
 import { firstNamespace } from "../../xpath/runtime/axes.js";
 import type { CallContext, ExtensionFunction, RunServices, Scoped, ValueType, ValueTypes } from "../contract.js";
-import { contextual, evaluating, pure } from "../define.js";
+import { contextual, evaluating, pure, withRun } from "../define.js";
 import { formatMoment, momentAt } from "../exslt/dates/moments.js";
 import { NewNodes, nodesFor } from "../new-nodes.js";
 import { PathFinder } from "../node-path.js";
@@ -21,6 +21,11 @@ function ofNode<Returns extends ValueType>(
   return contextual(["nodes?"], returns, (context, nodes = [context.node]) =>
     nodes.length === 0 ? otherwise : read(nodes[0], context.run),
   );
+}
+
+function lineOf(node: XmlNode): number {
+  if (node.parent === null) return -1;
+  return locationOf(node.kind === NAMESPACE ? node.parent : node).line ?? -1;
 }
 
 const paths: Scoped<PathFinder> = { create: () => new PathFinder() };
@@ -55,7 +60,7 @@ function* wholeNumbers(first: number, last: number): Iterable<string> {
 /** Saxon's functions that tell about nodes, or select and make them. */
 export const nodeFunctions: Record<string, ExtensionFunction> = {
   path: ofNode("string", "", (node, run) => run.state(paths).pathOf(node)),
-  "line-number": ofNode("number", -1, (node) => (node.kind === ROOT ? -1 : (locationOf(node).line ?? -1))),
+  "line-number": ofNode("number", -1, lineOf),
   "system-id": ofNode("string", "", (node) => sourceOf(node).uri),
   "last-modified": ofNode("string", "", (node, run) => modificationTime(run, sourceOf(node).uri)),
   "file-last-modified": contextual(["string"], "string", ({ run, baseUri }, reference) =>
@@ -75,9 +80,9 @@ export const nodeFunctions: Record<string, ExtensionFunction> = {
   before: pure(["nodes", "nodes"], "nodes", (nodes, marks) =>
     marks.length === 0 ? nodes : nodes.filter((node) => compareOrder(node, marks[marks.length - 1]) < 0),
   ),
-  range: contextual(["number", "number"], "nodes", ({ run }, first, last) => nodesFor(run, wholeNumbers(first, last))),
+  range: withRun(["number", "number"], "nodes", ({ run }, first, last) => nodesFor(run, wholeNumbers(first, last))),
   "namespace-node": contextual(["string", "string"], "nodes", namespaceNode),
-  "discard-document": contextual(["nodes"], "nodes", ({ run }, nodes) => {
+  "discard-document": withRun(["nodes"], "nodes", ({ run }, nodes) => {
     for (const { document } of nodes) run.discardDocument(document);
     return nodes;
   }),

@@ -1,5 +1,5 @@
 import type { Extension, RunServices, Scoped, ValueType, ValueTypes } from "../../contract.js";
-import { contextual, pure } from "../../define.js";
+import { pure, withRun } from "../../define.js";
 import { textWithin } from "../../work.js";
 import { dayInYear, daysInMonth, weekday, weekInMonth, weekInYear } from "./calendar.js";
 import { addDurations, durationOf, formatDuration, parseDuration, totalSeconds } from "./durations.js";
@@ -45,7 +45,7 @@ function parseWith(parts: number, text: string): Moment | undefined {
 /** A function of one value, by default the present. It gives `otherwise` unless the value has all of `parts`. */
 function reader<Returns extends ValueType>(returns: Returns, otherwise: ValueTypes[Returns]) {
   return (parts: number, read: (moment: Moment) => ValueTypes[Returns]) =>
-    contextual(["string?"], returns, ({ run }, text) => {
+    withRun(["string?"], returns, ({ run }, text) => {
       const moment = text === undefined ? now(run) : parseWith(parts, text);
       return moment === undefined ? otherwise : read(moment);
     });
@@ -59,7 +59,7 @@ function sinceEpoch(moment: Moment | undefined): number {
   return duration === undefined ? Number.NaN : totalSeconds(duration);
 }
 
-const seconds = contextual(["string?"], "number", ({ run }, text) => {
+const seconds = withRun(["string?"], "number", ({ run }, text) => {
   if (text === undefined) return sinceEpoch(now(run));
   const duration = parseDuration(text);
   if (duration === undefined) return sinceEpoch(parseWith(YEAR, text));
@@ -79,7 +79,7 @@ const between = pure(["string", "string"], "string", (fromText, toText) => {
   return formatDuration(from && to && difference(from, to));
 });
 
-const sum = contextual(["nodes"], "string", ({ run }, nodes) => {
+const sum = withRun(["nodes"], "string", ({ run }, nodes) => {
   const durations = nodes.map((node) => parseDuration(textWithin(run, node)));
   return durations.length === 0 ? "" : formatDuration(durations.reduce(addDurations));
 });
@@ -87,7 +87,7 @@ const sum = contextual(["nodes"], "string", ({ run }, nodes) => {
 export const dates: Extension = {
   namespace: "http://exslt.org/dates-and-times",
   functions: {
-    "date-time": contextual([], "string", ({ run }) => formatMoment(now(run))),
+    "date-time": withRun([], "string", ({ run }) => formatMoment(now(run))),
     date: textFrom(DATE, (moment) => formatMoment(moment, DATE)),
     time: textFrom(TIME, (moment) => formatMoment(moment, TIME)),
     year: numberFrom(YEAR, writtenYear),
@@ -113,7 +113,7 @@ export const dates: Extension = {
     "add-duration": pure(["string", "string"], "string", (a, b) =>
       formatDuration(addDurations(parseDuration(a), parseDuration(b))),
     ),
-    duration: contextual(["number?"], "string", ({ run }, count) =>
+    duration: withRun(["number?"], "string", ({ run }, count) =>
       formatDuration(durationOf(0, 0, count ?? sinceEpoch(now(run)))),
     ),
   },

@@ -1,3 +1,4 @@
+export { ConfigError } from "./config/errors.js";
 export {
   LimitError,
   PixslError,
@@ -7,6 +8,7 @@ export {
   TransformError,
   XmlError,
 } from "./engine/errors.js";
+
 export type {
   CallContext,
   ElementContext,
@@ -29,3 +31,21 @@ export {
 } from "./engine/library/stylesheet.js";
 export type { XmlDocument } from "./engine/xml/tree.js";
 export { stringValue } from "./engine/xml/tree.js";
+
+export type { Expression } from "./expressions/expression.js";
+export {
+  defineHandler,
+  type ExpressionFunctions,
+  type Handler,
+  type Phase,
+  type Reference,
+  type Result,
+  type Setup,
+} from "./handlers/contract.js";
+export type { Database } from "./handlers/database.js";
+export { HttpError } from "./handlers/http-error.js";
+export { option } from "./handlers/options.js";
+export type { Request } from "./handlers/request.js";
+export type { Config } from "./server/config-types.js";
+export { createMiddleware, type MiddlewareOptions } from "./server/koa/middleware.js";
+export { createServer, type Server, type ServerOptions } from "./server/server.js";

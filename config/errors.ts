@@ -41,6 +41,10 @@ export class AlreadyReported extends Error {}
 export class Faults {
   private readonly byMessage = new Map<string, ConfigError>();
 
+  get count(): number {
+    return this.byMessage.size;
+  }
+
   /** Adds a text or an error. One that knows its own place in the config keeps it. */
   add(cause: unknown, place: Place): void {
     if (cause instanceof AlreadyReported) return;
@@ -48,10 +52,15 @@ export class Faults {
     for (const fault of faults) this.byMessage.set(fault.message, fault);
   }
 
-  throwIfAny(): void {
+  /** In the order of their files and lines. */
+  list(): ConfigError[] {
     const faults = [...this.byMessage.values()];
+    return faults.sort((a, b) => (a.file ?? "").localeCompare(b.file ?? "") || (a.line ?? 0) - (b.line ?? 0));
+  }
+
+  throwIfAny(): void {
+    const faults = this.list();
     if (faults.length === 0) return;
-    faults.sort((a, b) => (a.file ?? "").localeCompare(b.file ?? "") || (a.line ?? 0) - (b.line ?? 0));
     const error = new ConfigError(faults[0].reason, faults[0]);
     error.faults = faults;
     error.message = faults.map((fault) => fault.message).join("\n");

@@ -1,10 +1,14 @@
 import type { Scope } from "./scope.js";
 
+/** Whether a text is already escaped, and for what. */
+export type TextForm = "plain" | "markup" | "url";
+
 /** A piece of an expression's result. */
 export interface Part {
   readonly text: string;
   /** A client could have chosen the text. Text that a request only picks, as with `&if`, is the config's own. */
   readonly fromRequest: boolean;
+  readonly form: TextForm;
 }
 
 /** A compiled Pi3Expression. */
@@ -28,7 +32,7 @@ export interface Expression {
 export interface ExpressionFunction<S = Scope> {
   /** The least and the most arguments. */
   readonly arity: readonly [least: number, most: number];
-  /** The result depends on the arguments alone. It is then worked out at load where they are constant. */
+  /** The result depends on the arguments alone. `call` then gets no request, and runs at load if they are constant. */
   readonly pure?: boolean;
   readonly call: (args: readonly string[], request: S) => string;
 }

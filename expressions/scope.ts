@@ -26,11 +26,16 @@ export interface Client {
   readonly host: string;
 }
 
+/** An IPv4 address as people write it, even from a socket that listens on IPv6. */
+export const plainAddress = (address = "") => address.replace(/^::ffff:(?=\d+\.)/i, "");
+
 /** What an expression can see of a request. */
 export interface Scope {
   readonly method: string;
   readonly path: string;
   readonly query: string;
+  readonly file: string | undefined;
+  readonly errorStatus: number | undefined;
   readonly requestLine: string;
   readonly protocol: string;
   readonly socket: Socket;

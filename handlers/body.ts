@@ -49,8 +49,8 @@ export class FileBody {
 }
 
 /**
- * All but a stream get their ETag, 304s and ranges from the writer, and all are compressed there unless
- * `Content-Encoding` is set. A string is sent as UTF-8.
+ * The writer gives a body its ETag, 304s and ranges, and compresses it unless `Content-Encoding` is set.
+ * A stream alone goes out untouched. A string is sent as UTF-8.
  */
 export type Body = string | Uint8Array | StoredBody | FileBody | Readable;
 

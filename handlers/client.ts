@@ -1,11 +1,8 @@
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
-import type { Client } from "../expressions/scope.js";
+import { type Client, plainAddress } from "../expressions/scope.js";
 
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/;
-
-/** An IPv4 address as people write it, even from a socket that listens on IPv6. */
-export const plainAddress = (address = "") => address.replace(/^::ffff:(?=\d+\.)/i, "");
 
 const listOf = (header: string | string[] | undefined) => (header ? String(header).split(/\s*,\s*/) : []);
 

@@ -1,9 +1,9 @@
 import type { Place } from "../config/errors.js";
 import type { Setting } from "../config/model.js";
 import type { ReadContext, Schema, Values } from "../config/option.js";
-import type { Expression } from "../expressions/expression.js";
+import type { Expression, ExpressionFunction } from "../expressions/expression.js";
 import type { Request } from "./request.js";
-import type { Site } from "./site.js";
+import type { LogFile, Site } from "./site.js";
 
 export const PHASES = [
   "Init",
@@ -19,6 +19,9 @@ export const PHASES = [
   "Destroy",
 ] as const;
 export type Phase = (typeof PHASES)[number];
+
+/** The phases in which the response can still change. */
+export const ANSWERING_PHASES = PHASES.slice(0, PHASES.indexOf("Log"));
 
 export const RESULTS = ["CONTINUE", "COMPLETED", "INT_REDIRECT", "ERROR", "ABORT"] as const;
 export type Result = (typeof RESULTS)[number];
@@ -47,6 +50,9 @@ export interface Reference {
   runAsSource(request: Request): Outcome;
 }
 
+/** Looks at one file in the mapped folders. `path` is its decoded URL path. */
+export type FileCheck = (file: string, path: string) => unknown;
+
 /** What a class's `create` gets besides its options. */
 export interface Setup<Key extends string = string> {
   /** The object's name. */
@@ -63,10 +69,12 @@ export interface Setup<Key extends string = string> {
   load(line: string, phase?: Phase): Promise<Reference>;
   /** Keeps a file from being served or read by documents. */
   protect(file: string): void;
+  /** Opens a log for appending; without a file, standard output. It is reopened at SIGHUP and closed with the site. */
+  openLog(file?: string): LogFile;
   /** Runs once every object is loaded, before the first request. It may report faults. */
   onReady(task: () => unknown): void;
-  /** `pixsl check` calls this with each file in the mapped folders, and its decoded URL path. It throws a fault. */
-  onCheck(check: (file: string, path: string) => unknown): void;
+  /** For `pixsl check`. `finish` runs after the last file. Both throw a fault, or an `AggregateError` of several. */
+  onCheck(check: FileCheck, finish?: () => unknown): void;
 }
 
 /** What option types need to read expressions and references. */
@@ -80,6 +88,8 @@ export interface HandlerClass<S extends Schema<LoadContext> = Schema<LoadContext
   readonly help?: string;
   /** Default: Handle. */
   readonly phases?: readonly Phase[];
+  /** The one phase in which it runs when `Handlers` names it directly. Default: all of its phases. */
+  readonly mainPhase?: Phase;
   readonly options?: S;
   /** Makes one object. Register clean-up with `setup.site.onClose` as soon as there is something to clean up. */
   create(
@@ -87,6 +97,9 @@ export interface HandlerClass<S extends Schema<LoadContext> = Schema<LoadContext
     setup: Setup<keyof S & string>,
   ): Handler | Handler["handle"] | Promise<Handler | Handler["handle"]>;
 }
+
+/** A plugin's export `functions`. */
+export type ExpressionFunctions = Readonly<Record<string, ExpressionFunction<Request>>>;
 
 /**
  * Declares a handler class, inferring the type of `create`'s options from their schema.

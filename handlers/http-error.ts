@@ -20,3 +20,8 @@ export class HttpError extends Error {
     this.headers = options.headers ?? {};
   }
 }
+
+/** By name, because a plugin may have brought its own copy of this package. */
+export function isHttpError(error: unknown): error is HttpError {
+  return error instanceof Error && error.name === "HttpError" && "status" in error && "headers" in error;
+}

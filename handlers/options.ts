@@ -13,6 +13,12 @@ export const option = {
     return new Option({ name: "expression", read }, help);
   },
 
+  /** A Pi3Expression that gives a path, so that a backslash separates folders and is no escape. */
+  pathExpression(help: string) {
+    const read = ({ text }: Setting, context: LoadContext) => context.compile(text.replaceAll("\\", "/"));
+    return new Option({ name: "expression", read }, help);
+  },
+
   /** Another object, perhaps with arguments and a `Condition`. With `phase`, it must serve that phase. */
   object(help: string, phase?: Phase) {
     const read = (setting: Setting, context: LoadContext) => context.reference(setting, phase);

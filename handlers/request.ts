@@ -1,14 +1,17 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { isAbsolute, resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { messageOf } from "../config/errors.js";
+import type { Expression } from "../expressions/expression.js";
 import type { Client, DatabaseName, Scope } from "../expressions/scope.js";
 import { clientOf } from "./client.js";
 import type { Phase, Result } from "./contract.js";
 import { Database, Table } from "./database.js";
 import { HttpError } from "./http-error.js";
+import { logText } from "./log-line.js";
 import { Response } from "./response.js";
-import type { Host, Site } from "./site.js";
+import type { Host, Mapping, Site } from "./site.js";
 import { decodePath, encodePath } from "./url-path.js";
 
 const NO_ROUTE: ReadonlyMap<string, string> = new Map();
@@ -33,6 +36,10 @@ export class Request implements Scope {
   phase: Phase = "Init";
   /** The handler's response goes to another handler, which needs all of it: no 304, range or HEAD. */
   isSource = false;
+  /** While an `ErrorDocument` is fetched: the status that it is for. */
+  errorStatus: number | undefined = undefined;
+  /** The PathMapper's mapping that gave `file`. */
+  mapping: Mapping | undefined = undefined;
   /** What made it fail. */
   failure: unknown = undefined;
   readonly errors: string[] = [];
@@ -57,6 +64,8 @@ export class Request implements Scope {
     private readonly outgoing: ServerResponse,
     /** Where a Koa app has mounted the site, such as `/docs`, still percent-encoded; otherwise empty. */
     readonly mountPath = "",
+    /** The address in the request line, mount path included. */
+    private readonly target = incoming.url,
   ) {
     this.method = incoming.method ?? "GET";
     this.host = site.defaultHost;
@@ -64,7 +73,8 @@ export class Request implements Scope {
 
   /** The file that the path is mapped to: `$f`. It may not exist. */
   get file(): string | undefined {
-    return this.response.strings.get("Path");
+    const path = this.response.strings.get("Path");
+    return !path || isAbsolute(path) ? path || undefined : resolve(this.site.root, path);
   }
 
   /** The request's body, not yet read. */
@@ -86,7 +96,7 @@ export class Request implements Scope {
   }
 
   get requestLine(): string {
-    return `${this.incoming.method} ${this.mountPath}${this.incoming.url} ${this.protocol}`;
+    return `${this.incoming.method} ${this.target} ${this.protocol}`;
   }
 
   /** Aborts if the client leaves before the response is complete. */
@@ -110,7 +120,9 @@ export class Request implements Scope {
 
   /** A request header that does not shape the response, or whose effect a cache already knows. */
   peekHeader(name: string): string | undefined {
-    const value = this.ownDatabase ? this.ownDatabase.rfc822.all(name) : this.incoming.headers[name.toLowerCase()];
+    const key = name.toLowerCase();
+    // Node's own table of headers cannot hold this name.
+    const value = this.ownDatabase || key === "__proto__" ? this.headers.all(key) : this.incoming.headers[key];
     if (typeof value === "string") return value;
     return Array.isArray(value) && value.length > 0 ? value.join(", ") : undefined;
   }
@@ -166,11 +178,27 @@ export class Request implements Scope {
   }
 
   private copyHeaders(): Table<string> {
-    const table = new Table<string>(true);
-    for (const [name, values = []] of Object.entries(this.incoming.headers)) {
-      for (const value of [values].flat()) table.add(name, value);
+    const { headers, rawHeaders } = this.incoming;
+    const [sent, table] = [new Table<string>(true), new Table<string>(true)];
+    for (let i = 0; i < rawHeaders.length; i += 2) sent.add(rawHeaders[i], rawHeaders[i + 1]);
+    for (const [name, joined = []] of Object.entries(headers)) {
+      // Repeated lines stay apart, unless Node or a middleware has made something else of them.
+      const lines = sent.all(name);
+      for (const value of lines.length > 1 && lines.join(", ") === joined ? lines : [joined].flat())
+        table.add(name, value);
     }
+    for (const value of sent.all("__proto__")) table.add("__proto__", value);
     return table;
+  }
+
+  /** Evaluates an expression for a log: the client's text is escaped, and `Vary` and privacy stay as they are. */
+  observe(expression: Expression): string {
+    const { response } = this;
+    const [varied, wasPrivate] = [response.varies.length, response.isPrivate];
+    const parts = expression.parts(this);
+    response.varies.length = varied;
+    response.isPrivate = wasPrivate;
+    return logText(parts);
   }
 
   /** The address by which a client reaches a path of this site. */
@@ -179,7 +207,8 @@ export class Request implements Scope {
   }
 
   /** Moves to a percent-encoded path, and to its query if it has one. Return the result from the handler. */
-  redirectInternally(target: string): "INT_REDIRECT" {
+  redirectInternally(address: string): "INT_REDIRECT" {
+    const target = address.includes("#") ? address.slice(0, address.indexOf("#")) : address;
     const mark = target.indexOf("?");
     const rawPath = mark < 0 ? target : target.slice(0, mark);
     const path = decodePath(rawPath);

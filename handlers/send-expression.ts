@@ -1,5 +1,9 @@
+import { escapeMarkup } from "../expressions/escape.js";
+import type { Part } from "../expressions/expression.js";
 import { defineHandler } from "./contract.js";
 import { option } from "./options.js";
+
+const asMarkup = ({ text, fromRequest, form }: Part) => (fromRequest && form !== "markup" ? escapeMarkup(text) : text);
 
 export const SendPi3ExpressionClass = defineHandler({
   help: "Answers with the result of an expression.",
@@ -7,11 +11,14 @@ export const SendPi3ExpressionClass = defineHandler({
     Pi3Expression: option.expression("The body. In an HTML or XML type, text from the request is escaped.").required(),
     ContentType: option.text("The media type.").default("text/plain"),
   },
-  create:
-    ({ Pi3Expression, ContentType }) =>
-    (request) => {
-      request.response.type = ContentType;
-      request.response.body = Pi3Expression.evaluate(request);
+  create({ Pi3Expression, ContentType }) {
+    const isMarkup = /^[^;]*[/+](?:html|xml)\s*(?:;|$)/i.test(ContentType);
+    return (request) => {
+      const { response } = request;
+      response.type = ContentType;
+      if (Pi3Expression.fromRequest) response.headers.set("X-Content-Type-Options", "nosniff");
+      response.body = isMarkup ? Pi3Expression.parts(request).map(asMarkup).join("") : Pi3Expression.evaluate(request);
       return "COMPLETED";
-    },
+    };
+  },
 });

@@ -19,6 +19,11 @@ export interface Host {
   readonly database: Database;
 }
 
+export interface LogFile {
+  /** Appends a line. Control characters in it are escaped, and a failure to write is reported but never thrown. */
+  write(line: string): void;
+}
+
 /** Each entry is one line, whatever its text holds. A log that cannot be written never fails a request. */
 export interface Log {
   /** There is a debug log. */

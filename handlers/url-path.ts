@@ -1,3 +1,5 @@
+import { percentEncode } from "../expressions/escape.js";
+
 /** Anything that decoding or normalising could change. */
 const UNUSUAL = /[^\x20-\x7e]|[%\\]|\/[./]/;
 
@@ -22,11 +24,6 @@ export function decodePath(rawPath: string): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** Percent-encodes a text as UTF-8. Unlike `encodeURIComponent`, it accepts a lone surrogate. */
-export function percentEncode(text: string): string {
-  return Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&");
 }
 
 /** A decoded path as it stands in a URL. */

@@ -1,0 +1,14 @@
+import { checkSite } from "../server/check.js";
+import { readConfig } from "../server/config-source.js";
+import { chooseSite } from "./site-argument.js";
+
+const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export async function check(given: string | undefined): Promise<number> {
+  const site = chooseSite(given);
+  const { faults, files } = await checkSite(await readConfig(site), console.error);
+  for (const fault of faults) console.error(fault);
+  const verdict = faults.length === 0 ? "no faults" : counted(faults.length, "fault");
+  console.log(`Checked the config and ${counted(files, "file")}: ${verdict}.`);
+  return faults.length === 0 ? 0 : 1;
+}

@@ -1,0 +1,9 @@
+#!/usr/bin/env node
+// Each command is loaded only when it is asked for: a build script may run `pixsl transform` thousands of times.
+const words = process.argv.slice(2);
+const [command, ...args] = words[0] === "help" ? [words[1], "--help"] : words;
+
+// These two read their own flags, which are xsltproc's and do not fit commander.
+if (command === "transform") process.exitCode = await (await import("./transform.js")).transform(args);
+else if (command === "xpath") process.exitCode = await (await import("./xpath.js")).xpath(args);
+else process.exitCode = await (await import("./program.js")).run(words);

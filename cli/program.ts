@@ -1,0 +1,63 @@
+import { createRequire } from "node:module";
+import { Command, InvalidArgumentError } from "commander";
+import { messageOf } from "../config/errors.js";
+
+const SITE = "a folder or a config file (default: ./site.pi3 or ./site.yaml, or else this folder)";
+
+function port(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError("It must be a number from 0 to 65535.");
+}
+
+/** Runs a command line, and returns the exit code. */
+export async function run(args: readonly string[]): Promise<number> {
+  const { version, description } = createRequire(import.meta.url)("../../package.json");
+  const program = new Command("pixsl").description(description).version(version);
+  let exitCode = 0;
+
+  program
+    .command("serve")
+    .description("serve a site")
+    .argument("[site]", SITE)
+    .option("-p, --port <number>", "the port; 0 picks a free one (default: 8080)", port)
+    .option("--host <address>", "the address to listen on; * for all (default: 127.0.0.1)")
+    .option("--workers <number>", 'how many processes serve, or "auto" (default: 1)')
+    .option("--dev", "show the cause of an error on its page")
+    .option("--upstream <url>", "transform the XML that another server sends")
+    .action(async (site, options) => (await import("./serve.js")).serve(site, options));
+
+  program
+    .command("init")
+    .description("write a starter site and its config")
+    .argument("[folder]", "where to write it", ".")
+    .action(async (folder) => (await import("./init.js")).init(folder));
+
+  program
+    .command("check")
+    .description("list the faults of a config and its stylesheets")
+    .argument("[site]", SITE)
+    .action(async (site) => {
+      exitCode = await (await import("./check.js")).check(site);
+    });
+
+  // main.ts runs these two; they are here for the list of commands.
+  program
+    .command("transform")
+    .description("apply a stylesheet to files, as xsltproc does")
+    .argument("[stylesheet]")
+    .argument("[file...]");
+  program
+    .command("xpath")
+    .description("print what an XPath expression selects")
+    .argument("<expression>")
+    .argument("<file>");
+
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return exitCode;
+  } catch (error) {
+    // A message that starts with its file and line stays so, for editors.
+    console.error(messageOf(error).replace(/^(?!.+?:\d+: )/, "pixsl: "));
+    return 1;
+  }
+}

@@ -1,0 +1,36 @@
+import { isUtf8 } from "node:buffer";
+import { readFile } from "node:fs/promises";
+import { ConfigError, describePlace, type Place } from "./errors.js";
+
+async function decode(bytes: Buffer): Promise<string> {
+  const [first, second] = bytes;
+  // Without a byte-order mark, UTF-16 shows by the zero half of its first character.
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder("utf-16le").decode(bytes);
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return new TextDecoder("utf-16be").decode(bytes);
+  if (isUtf8(bytes)) return bytes.toString();
+  const { windows1252toString } = await import("@exodus/bytes/single-byte.js");
+  return windows1252toString(bytes.subarray(bytes.indexOf("\ufeff") === 0 ? 3 : 0));
+}
+
+const READ_FAULTS: Readonly<Record<string, string>> = {
+  ENOENT: "does not exist",
+  ENOTDIR: "does not exist",
+  EISDIR: "is a folder",
+  EACCES: "may not be opened by this user",
+};
+
+/** Why a file could not be opened, as a sentence about it. */
+export function describeFileFault(file: string, cause: unknown): string {
+  const { code = "", message } = cause as NodeJS.ErrnoException;
+  return `${describePlace({ file })} ${READ_FAULTS[code] ?? `cannot be opened: ${message}`}`;
+}
+
+/** A text file as editors save it: UTF-8, UTF-16 or windows-1252, with any line ends. `from` is what named it. */
+export async function readText(file: string, from?: Place): Promise<string> {
+  const bytes = await readFile(file).catch((cause) => {
+    throw new ConfigError(describeFileFault(file, cause), from, { cause });
+  });
+  // Files that were joined have a byte-order mark at each joint, and DOS ended a file with Ctrl-Z.
+  const text = (await decode(bytes)).replace(/\r+\n|\r/g, "\n").replace(/^\ufeff+/gm, "");
+  return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+}

@@ -1,0 +1,47 @@
+import { createHmac, randomBytes } from "node:crypto";
+import { describePlace } from "../../config/errors.js";
+import { readText } from "../../config/text.js";
+import { statOf } from "../files.js";
+import { isKnownHash, verifyPassword } from "./hashes.js";
+
+/** An htpasswd file, read again whenever it changes. */
+export class UserFile {
+  private version: string | undefined;
+  private hashes = new Map<string, string>();
+  /** Each user's last accepted login, keyed: bcrypt is too slow to run for every image of a page. */
+  private readonly accepted = new Map<string, string>();
+  private readonly key = randomBytes(32);
+
+  constructor(private readonly file: string) {}
+
+  /** Returns what is wrong with the lines that it had to leave out. */
+  async refresh(): Promise<string[]> {
+    const stats = statOf(this.file);
+    const version = stats && [stats.ino, stats.size, stats.ctimeMs].join();
+    if (version !== undefined && version === this.version) return [];
+    const hashes = new Map<string, string>();
+    const faults: string[] = [];
+    for (const [i, line] of (await readText(this.file)).split("\n").entries()) {
+      if (/^\s*(?:#|$)/.test(line)) continue;
+      const [user, stored = ""] = line.trim().split(":");
+      const place = describePlace({ file: this.file, line: i + 1 });
+      if (!isKnownHash(stored)) faults.push(`${place} has no bcrypt, apr1 or SHA hash; make one with "htpasswd -B"`);
+      else if (!hashes.has(user)) hashes.set(user, stored);
+    }
+    this.hashes = hashes;
+    this.version = version;
+    return faults;
+  }
+
+  async accepts(user: string, password: Buffer): Promise<boolean> {
+    const stored = this.hashes.get(user);
+    // An unknown name costs what a known one does, so that timing does not tell them apart.
+    const [tried] = stored === undefined ? this.hashes.values() : [stored];
+    if (tried === undefined) return false;
+    const login = createHmac("sha256", this.key).update(tried).update(password).digest("base64");
+    if (stored !== undefined && this.accepted.get(user) === login) return true;
+    const isRight = (await verifyPassword(password, tried)) && stored !== undefined;
+    if (isRight) this.accepted.set(user, login);
+    return isRight;
+  }
+}

@@ -1,0 +1,142 @@
+import { Readable } from "node:stream";
+import type { Request } from "../../handlers/request.js";
+import type { LoadedConfig } from "../load/load.js";
+import type { LoadedSite } from "../load/loaded-site.js";
+import { prepareReply } from "../reply/prepare.js";
+import type { Reply } from "../reply/reply.js";
+import { describeErrorPage } from "./error-page.js";
+import { type Ending, failWith, Phases } from "./phases.js";
+import { type GatherMetrics, StatusPage } from "./status.js";
+
+/** "unhandled" is given only to a caller that has somewhere else to send the request. */
+export type Verdict = Reply | "aborted" | "unhandled";
+
+/** nginx's status for a connection that was closed with no response. It is only ever logged. */
+const CLOSED = 444;
+
+/** One loaded config at work. After a reload it finishes the requests that it has begun, and then cleans up. */
+export class Dispatcher {
+  readonly site: LoadedSite;
+  private readonly phases: Phases;
+  private readonly errorDocuments: ReadonlyMap<number, string>;
+  private readonly status: StatusPage | undefined;
+  private open = 0;
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    readonly config: LoadedConfig,
+    gather: GatherMetrics,
+  ) {
+    this.site = config.site;
+    const { StatusPath, ErrorDocument } = this.site.settings;
+    this.status = StatusPath === undefined ? undefined : new StatusPage(StatusPath, this.site.metrics, gather);
+    this.phases = new Phases(config.handlers, this.status ? [this.status] : []);
+    this.errorDocuments = new Map(ErrorDocument);
+  }
+
+  /** `finish` has nothing to do that must wait until the response has left. */
+  get finishesAtOnce(): boolean {
+    return !this.phases.hasClosingSteps;
+  }
+
+  /** Decides the answer to a request for a percent-encoded path and query. It never fails. Call `finish` afterwards. */
+  dispatch(request: Request, target: string, mayPass = false): Verdict | Promise<Verdict> {
+    this.open++;
+    let ending: Ending | Promise<Ending>;
+    try {
+      request.redirectInternally(target);
+      ending = this.phases.run(request);
+    } catch (error) {
+      ending = mayPass ? "unhandled" : failWith(request, error);
+    }
+    if (typeof ending === "string") return this.conclude(request, ending, mayPass);
+    return ending.then((settled) => this.conclude(request, settled, mayPass));
+  }
+
+  /** Runs Log and Destroy. */
+  finish(request: Request): void | Promise<void> {
+    this.status?.record(request);
+    if (this.phases.hasClosingSteps) return this.phases.close(request).then(() => this.release());
+    this.release();
+  }
+
+  /** Cleans up once the last request has finished, or when `giveUp` resolves. */
+  async retire(giveUp: Promise<void>): Promise<void> {
+    if (this.open > 0) await Promise.race([giveUp, new Promise<void>((resolve) => (this.onIdle = resolve))]);
+    await this.site.close();
+  }
+
+  private release(): void {
+    if (--this.open === 0) this.onIdle?.();
+  }
+
+  private conclude(request: Request, ending: Ending, mayPass: boolean): Verdict | Promise<Verdict> {
+    if (ending === "answered") return this.reply(request);
+    request.response.discardBody();
+    if (ending === "aborted") {
+      request.response.status = CLOSED;
+      return ending;
+    }
+    if (ending === "failed") return this.errorReply(request);
+    if (mayPass) return ending;
+    request.response.status = 404;
+    return this.errorReply(request);
+  }
+
+  private reply(request: Request): Reply | Promise<Reply> {
+    const recover = (error: unknown) => {
+      failWith(request, error);
+      return this.errorReply(request);
+    };
+    try {
+      const reply = prepareReply(request, this.site.settings.Compress);
+      return reply instanceof Promise ? reply.catch(recover) : reply;
+    } catch (error) {
+      return recover(error);
+    }
+  }
+
+  private async errorReply(request: Request): Promise<Reply> {
+    const { response } = request;
+    const { Compress } = this.site.settings;
+    if (!Number.isInteger(response.status) || response.status > 999) response.status = 500;
+    if (response.status < 400) return prepareReply(request, false);
+    // What a config says of its pages must not make a cache keep an error in their place.
+    if (response.status >= 500) for (const name of ["Cache-Control", "Expires"]) response.headers.delete(name);
+    const document = this.errorDocuments.get(response.status);
+    if (document !== undefined && !(this.site.dev && request.failure !== undefined)) {
+      try {
+        if (await this.fetchErrorDocument(request, document)) return await prepareReply(request, Compress);
+      } catch (error) {
+        request.logError(error);
+      }
+    }
+    describeErrorPage(request);
+    return prepareReply(request, false);
+  }
+
+  /** Describes the response with the document's body, or leaves it as it was. Checks apply to it as to any path. */
+  private async fetchErrorDocument(request: Request, document: string): Promise<boolean> {
+    const { method, path, rawPath, query, failure, response } = request;
+    const { status } = response;
+    const headers = [...response.headers];
+    let isFound = false;
+    try {
+      request.method = "GET";
+      request.errorStatus = status;
+      response.strings.set("OriginalPath", path);
+      request.redirectInternally(document);
+      isFound = (await this.phases.restart(request)) === "answered" && response.status < 300;
+      return isFound;
+    } finally {
+      if (!isFound) {
+        request.warn(`the ErrorDocument ${document} cannot be served`);
+        if (response.body instanceof Readable) response.discardBody();
+        response.headers.clear();
+        for (const [name, value] of headers) response.headers.add(name, value);
+      }
+      Object.assign(request, { method, path, rawPath, query, failure, errorStatus: undefined });
+      response.status = status;
+    }
+  }
+}

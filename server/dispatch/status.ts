@@ -1,0 +1,71 @@
+import type { Outcome, Result } from "../../handlers/contract.js";
+import type { Counter, Histogram, Metrics, MetricsSnapshot } from "../../handlers/metrics.js";
+import type { Request } from "../../handlers/request.js";
+import { refuseWriting } from "../../handlers/send-file.js";
+import type { Runnable } from "../../handlers/sequence.js";
+
+/** The metrics of every worker. */
+export type GatherMetrics = () => Promise<MetricsSnapshot[]>;
+
+export function snapshotOf(metrics: Metrics): MetricsSnapshot {
+  metrics.gauge("pixsl_workers", "Processes that are serving.").value = 1;
+  metrics.gauge("pixsl_resident_memory_bytes", "Memory in use.").value = process.memoryUsage.rss();
+  return metrics.snapshot();
+}
+
+/** The sum of some snapshots, in Prometheus's text format. */
+function formatMetrics(snapshots: readonly MetricsSnapshot[]): string {
+  const families = new Map<string, Map<string, number>>();
+  for (const { name, type, help, samples } of snapshots.flat()) {
+    const heading = `# HELP ${name} ${help.replace(/[\\\n]/g, " ")}\n# TYPE ${name} ${type}\n`;
+    const sums = families.get(heading) ?? new Map<string, number>();
+    families.set(heading, sums);
+    for (const [series, value] of samples) sums.set(series, (sums.get(series) ?? 0) + value);
+  }
+  return [...families]
+    .map(([heading, sums]) => heading + [...sums].map((sample) => `${sample.join(" ")}\n`).join(""))
+    .join("");
+}
+
+/** `StatusPath`. It answers in the Handle phase, so that the config's checks can guard it. */
+export class StatusPage implements Runnable {
+  private readonly byStatus = new Map<number, Counter>();
+  private readonly durations: Histogram;
+
+  constructor(
+    private readonly path: string,
+    private readonly metrics: Metrics,
+    private readonly gather: GatherMetrics,
+  ) {
+    this.durations = metrics.histogram("pixsl_request_duration_seconds", "The time taken to answer a request.");
+    this.counter(200);
+  }
+
+  record(request: Request): void {
+    this.counter(request.response.status).add();
+    this.durations.observe((performance.now() - request.startedAt) / 1000);
+  }
+
+  run(request: Request): Outcome {
+    if (!request.path.startsWith(this.path)) return "CONTINUE";
+    const rest = request.path.slice(this.path.length);
+    if (!["", "/", "/metrics", "/health"].includes(rest)) return "CONTINUE";
+    const answer = (type: string, body: string): Result => {
+      request.response.headers.set("Cache-Control", "no-store");
+      request.response.type = type;
+      request.response.body = body;
+      return "COMPLETED";
+    };
+    const refusal = refuseWriting(request);
+    if (refusal || rest === "/health") return refusal ?? answer("text/plain", "ok\n");
+    return this.gather().then((snapshots) => answer("text/plain; version=0.0.4", formatMetrics(snapshots)));
+  }
+
+  private counter(status: number): Counter {
+    const counter =
+      this.byStatus.get(status) ??
+      this.metrics.counter("pixsl_requests_total", "Requests answered.", { status: String(status) });
+    this.byStatus.set(status, counter);
+    return counter;
+  }
+}

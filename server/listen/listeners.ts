@@ -1,0 +1,60 @@
+import type { Service } from "../service.js";
+import type { Address } from "./address.js";
+import { Listener } from "./listener.js";
+
+/** What a command line or a program says in place of `Listen`. */
+export interface ListenOptions {
+  /** 0 picks a free port. */
+  readonly port?: number;
+  readonly host?: string;
+}
+
+function addressesFor(configured: readonly Address[], { port, host }: ListenOptions): readonly Address[] {
+  if (port === undefined && host === undefined) return configured;
+  const [first = { host: "127.0.0.1", port: 8080 }] = configured;
+  return [{ ...first, port: port ?? first.port, host: host ?? first.host }];
+}
+
+/** The ports of one service, in one process. */
+export class Listeners {
+  private readonly listeners: Listener[] = [];
+
+  constructor(private readonly service: Service) {}
+
+  /** Returns the URL of each address. */
+  async listen(options: ListenOptions = {}): Promise<string[]> {
+    const opened: Listener[] = [];
+    try {
+      for (const address of addressesFor(this.service.dispatcher.site.settings.Listen, options)) {
+        const listener = new Listener(this.service, address);
+        await listener.listen();
+        opened.push(listener);
+      }
+    } catch (error) {
+      await Promise.all(opened.map((listener) => listener.close(0)));
+      throw error;
+    }
+    this.listeners.push(...opened);
+    return opened.map((listener) => listener.url);
+  }
+
+  async reload(): Promise<void> {
+    const fixed = () => {
+      const { Listen, Workers, TLSCertificate } = this.service.dispatcher.site.settings;
+      return JSON.stringify([Listen, Workers, TLSCertificate === undefined]);
+    };
+    const before = fixed();
+    await this.service.reload();
+    for (const listener of this.listeners) listener.configure();
+    if (fixed() === before) return;
+    this.service.dispatcher.site.log.warn("changes to Listen and Workers, and turning TLS on or off, need a restart");
+  }
+
+  /** Lets open requests finish, within `ShutdownTimeout`, and cleans up. */
+  async close(): Promise<void> {
+    const patience = this.service.dispatcher.site.settings.ShutdownTimeout;
+    const deadline = Date.now() + patience;
+    await Promise.all(this.listeners.splice(0).map((listener) => listener.close(patience)));
+    await this.service.close(Math.max(0, deadline - Date.now()));
+  }
+}

@@ -1,0 +1,118 @@
+import { realpathSync } from "node:fs";
+import type { Extension } from "../../engine/extensions/contract.js";
+import { Database } from "../../handlers/database.js";
+import { statOf } from "../../handlers/files.js";
+import type { Metrics } from "../../handlers/metrics.js";
+import type { Request } from "../../handlers/request.js";
+import type { Host, LogFile, Mapping, Site } from "../../handlers/site.js";
+import { VirtualHost } from "../../handlers/virtual-hosts.js";
+import { FileLog, SiteLog, streamLog } from "../logs.js";
+import type { Settings } from "./dispatcher-options.js";
+import { MappingTable } from "./mapping-table.js";
+import { mediaTypeFinder } from "./media-types.js";
+
+/** What a server gives to each config that it loads. */
+export interface Surroundings {
+  readonly metrics: Metrics;
+  readonly dev?: boolean;
+  /** Only look for faults: open no log file. */
+  readonly dryRun?: boolean;
+  /** Takes the error log's lines, where the config names no file. Default: standard error. */
+  readonly errorLog?: LogFile;
+}
+
+export class LoadedSite implements Site {
+  readonly root: string;
+  readonly dev: boolean;
+  readonly serverStamp: string;
+  readonly cacheSize: number;
+  readonly defaultMediaType: string;
+  readonly metrics: Metrics;
+  readonly log: SiteLog;
+  readonly mediaTypeOf: (file: string) => string | undefined;
+  readonly trustsProxy: (address: string) => boolean;
+  readonly database = new Database("program");
+  readonly hostNames: string[] = [];
+  readonly protectedFiles: string[] = [];
+  readonly extensions: Extension[] = [];
+  readonly extensionModules: string[] = [];
+  defaultHost: Host = new VirtualHost("");
+  mappingTable = new MappingTable([]);
+
+  private readonly values = new Map<unknown, unknown>();
+  private readonly logFiles = new Map<string, FileLog>();
+  private readonly cleanUps: (() => unknown)[] = [];
+  private readonly fallbackLog: SiteLog;
+
+  constructor(
+    readonly settings: Settings,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.root = settings.ServerRoot;
+    this.dev = surroundings.dev ?? false;
+    this.serverStamp = settings.ServerStamp;
+    this.cacheSize = settings.CacheSize;
+    this.defaultMediaType = settings.DefaultMIMEType;
+    this.metrics = surroundings.metrics;
+    this.fallbackLog = new SiteLog(surroundings.errorLog ?? streamLog(process.stderr));
+    this.log = new SiteLog(this.fallbackLog.errors);
+    this.mediaTypeOf = mediaTypeFinder([...(settings.MIMEFile ?? []), ...settings.AddMIMEEntry]);
+    this.trustsProxy = (address) => settings.TrustProxy.some((covers) => covers(address));
+  }
+
+  get mappings(): readonly Mapping[] {
+    return this.mappingTable.all;
+  }
+
+  mappingsFor(request: Request): readonly Mapping[] {
+    return this.mappingTable.select(request);
+  }
+
+  shared<Value>(create: (site: Site) => Value): Value {
+    if (!this.values.has(create)) this.values.set(create, create(this));
+    return this.values.get(create) as Value;
+  }
+
+  onClose(cleanUp: () => unknown): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  protect(file: string): void {
+    // A link may be pointed elsewhere later, so it counts as well as its target.
+    for (const path of [file, statOf(file)?.isFile() ? realpathSync.native(file) : file]) {
+      if (!this.protectedFiles.includes(path)) this.protectedFiles.push(path);
+    }
+  }
+
+  openLog(file?: string): LogFile {
+    // These cannot be opened by name when they are sockets, as under systemd.
+    if (file === undefined || file === "/dev/stdout") return streamLog(process.stdout);
+    if (file === "/dev/stderr") return streamLog(process.stderr);
+    this.protect(file);
+    if (this.surroundings.dryRun) return { write() {} };
+    const log = this.logFiles.get(file) ?? new FileLog(file, (text) => this.fallbackLog.error(text));
+    this.logFiles.set(file, log);
+    return log;
+  }
+
+  reopenLogs(): void {
+    for (const log of this.logFiles.values()) {
+      try {
+        log.reopen();
+      } catch (error) {
+        this.fallbackLog.error((error as Error).message);
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) {
+      try {
+        await cleanUp();
+      } catch (error) {
+        this.log.error(error);
+      }
+    }
+    for (const log of this.logFiles.values()) log.close();
+  }
+}

@@ -1,0 +1,52 @@
+import { percentEncode } from "../../expressions/escape.js";
+import type { Request } from "../../handlers/request.js";
+import type { Response } from "../../handlers/response.js";
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const PRINTABLE = /^[\t\x20-\x7e]*$/;
+/** The writer works these out. */
+const COMPUTED = new Set(["content-length", "transfer-encoding", "trailer", "vary"]);
+
+/** Latin-1 stays, because that is how an upstream's raw bytes arrive; an address is always encoded as UTF-8. */
+function validValue(name: string, value: string): string {
+  if (PRINTABLE.test(value)) return value;
+  const isBytes = name !== "location" && !/[\u0100-\uffff]/.test(value);
+  return value.replace(isBytes ? /[^\t\x20-\x7e\x80-\xff]+/g : /[^\t\x20-\x7e]+/g, percentEncode);
+}
+
+function varyOf(response: Response): string {
+  for (const value of response.headers.all("vary")) for (const name of value.split(",")) response.vary(name.trim());
+  // A name can come from the request, and one that no header can have changes nothing.
+  const names = response.varies.filter((name) => TOKEN.test(name));
+  return names.includes("*") ? "*" : names.join(", ");
+}
+
+/** Keeps shared caches from storing the response, whatever else the config allows them. */
+function makePrivate({ headers }: Response): void {
+  const directives = headers.all("cache-control").flatMap((value) => value.split(/\s*,\s*/));
+  if (directives.some((directive) => /^(?:private|no-store)$/i.test(directive))) return;
+  headers.set(
+    "Cache-Control",
+    ["private", ...directives.filter((each) => !/^(?:public|s-maxage)/i.test(each))].join(", "),
+  );
+}
+
+/** The response's headers as names and values in turn, with nothing in them that could start another header. */
+export function listHeaders(request: Request, length: number | undefined): string[] {
+  const { response } = request;
+  if (response.isPrivate) makePrivate(response);
+  const list: string[] = [];
+  for (const { key, values } of response.headers.grouped()) {
+    const name = key.toLowerCase();
+    if (COMPUTED.has(name)) continue;
+    if (TOKEN.test(key)) for (const value of values) list.push(key, validValue(name, String(value)));
+    else request.warn(`"${key}" cannot be the name of a header`);
+  }
+  const vary = response.varies.length > 0 || response.headers.has("vary") ? varyOf(response) : "";
+  if (vary !== "") list.push("Vary", vary);
+  if (length !== undefined) list.push("Content-Length", String(length));
+  return list;
+}
+
+/** A config's `ServerStamp` as a header's value. */
+export const stampHeader = (stamp: string) => validValue("server", stamp);

@@ -1,0 +1,42 @@
+import { Faults, messageOf } from "../../config/errors.js";
+import type { ConfigModel } from "../../config/model.js";
+import { findRoot, readSettings } from "../load/settings.js";
+import type { RunOptions } from "./channel.js";
+import { Runner } from "./runner.js";
+import { Supervisor } from "./supervisor.js";
+
+export interface DaemonOptions extends RunOptions {
+  readonly workers?: number;
+  readonly onListening: (urls: readonly string[]) => void;
+  readonly onReloaded: () => void;
+}
+
+/** Serves until SIGTERM or SIGINT, and reloads at SIGHUP. `read` gives the config as it now stands. */
+export async function runDaemon(read: () => Promise<ConfigModel>, options: DaemonOptions): Promise<void> {
+  const model = await read();
+  // Faults are left for the full load, which lists them all.
+  const workers = options.workers ?? (await readSettings(findRoot(model), model.folder, new Faults())).Workers;
+  const runner = workers === 1 ? new Runner() : new Supervisor(workers);
+  const started = runner.start(model, { port: options.port, host: options.host, dev: options.dev });
+
+  async function reload(): Promise<void> {
+    try {
+      await runner.reload(await read());
+      options.onReloaded();
+    } catch (error) {
+      await runner.report([
+        ...messageOf(error).split("\n"),
+        "the config was not reloaded; the old one is still serving",
+      ]);
+    }
+  }
+  let turn: Promise<unknown> = started.catch(() => {});
+  process.on("SIGHUP", () => {
+    turn = turn.then(reload);
+  });
+  const stopped = new Promise((resolve) => process.on("SIGTERM", resolve).once("SIGINT", resolve));
+
+  options.onListening(await started);
+  await stopped;
+  await runner.close();
+}

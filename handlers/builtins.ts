@@ -12,3 +12,4 @@ export { RefuseFileByMaskClass } from "./refuse-file.js";
 export { SendPi3ExpressionClass } from "./send-expression.js";
 export { MIMETypeByExtensionClass, SendFileClass } from "./send-file.js";
 export { VirtualHostByNameClass, VirtualHostClass } from "./virtual-hosts.js";
+export { XSLTClass } from "./xslt/index.js";

@@ -21,21 +21,23 @@ export function refuseWriting(request: Request): Result | undefined {
   return request.fail(405);
 }
 
+export function sendFile(request: Request): Result {
+  const { file, response, site } = request;
+  const stats = file === undefined ? undefined : statOf(file);
+  if (file === undefined || !stats?.isFile()) return "CONTINUE";
+  const real = admit(file, site, site.mappingsFor(request));
+  if (typeof real !== "string") {
+    request.warn(real.message);
+    return "CONTINUE";
+  }
+  const refusal = refuseWriting(request);
+  if (refusal) return refusal;
+  response.type ??= site.mediaTypeOf(file) ?? site.defaultMediaType;
+  response.body = new FileBody(real, stats);
+  return "COMPLETED";
+}
+
 export const SendFileClass = defineHandler({
   help: "Sends the mapped file, with ranges and conditional requests. It passes if there is no such file.",
-  create: () => (request) => {
-    const { file, response, site } = request;
-    const stats = file === undefined ? undefined : statOf(file);
-    if (file === undefined || !stats?.isFile()) return "CONTINUE";
-    const real = admit(file, site, site.mappingsFor(request));
-    if (typeof real !== "string") {
-      request.warn(real.message);
-      return "CONTINUE";
-    }
-    const refusal = refuseWriting(request);
-    if (refusal) return refusal;
-    response.type ??= site.mediaTypeOf(file) ?? site.defaultMediaType;
-    response.body = new FileBody(real, stats);
-    return "COMPLETED";
-  },
+  create: () => sendFile,
 });

@@ -1,0 +1,98 @@
+import type { DatabaseSettings } from "../../engine/extensions/sql/driver.js";
+import { whenDownloaded } from "../../engine/resources/settle.js";
+import type { Handler, Result } from "../contract.js";
+import type { Request } from "../request.js";
+import { sendFile } from "../send-file.js";
+import type { AccessRules } from "./access.js";
+import { isNavigation, wantsPage } from "./audience.js";
+import type { Choice, Chooser } from "./choice.js";
+import type { Stage } from "./jobs/job.js";
+import { allowOnly, READ_METHODS } from "./methods.js";
+import type { XsltOptions } from "./options.js";
+import type { Pages } from "./pages.js";
+import type { Parameters } from "./parameters.js";
+import { readPost } from "./posts/read-post.js";
+import { writeAccessOf } from "./posts/write-access.js";
+import { withTimeoutStatus } from "./reports.js";
+import { explain, respond } from "./respond.js";
+import type { Requested, Sources } from "./sources.js";
+import type { NamedStylesheet } from "./stylesheet-path.js";
+import type { Stylesheets } from "./stylesheets.js";
+
+/** The parts of one XSLT object, in the order in which a request meets them. */
+export interface Parts {
+  readonly options: XsltOptions;
+  readonly rules: AccessRules;
+  readonly sources: Sources;
+  readonly chooser: Chooser;
+  readonly stylesheets: Stylesheets;
+  readonly parameters: Parameters;
+  readonly databases: ReadonlyMap<string, DatabaseSettings>;
+  readonly pages: Pages;
+}
+
+export class XsltHandler implements Handler {
+  constructor(private readonly parts: Parts) {}
+
+  async handle(request: Request): Promise<Result> {
+    const { options, sources } = this.parts;
+    try {
+      const requested = options.Source ? await sources.answered(request, options.Source) : sources.mapped(request);
+      if (typeof requested !== "object") return requested ?? "CONTINUE";
+      const choices = await whenDownloaded(() => this.choose(request, requested));
+      explain(request, choices);
+      if (typeof choices === "string") return this.sendAsItIs(request, requested);
+      await this.transform(request, requested, choices);
+      return "COMPLETED";
+    } catch (error) {
+      if (request.signal.aborted) return "ABORT";
+      throw withTimeoutStatus(error);
+    }
+  }
+
+  /** The stylesheet of each stage, or the reason why there is none. */
+  private choose(request: Request, { source, outline, access, isPosted }: Requested): Choice[] | string {
+    const { options, chooser, rules } = this.parts;
+    const exists = ({ uri, folder }: NamedStylesheet) =>
+      (folder ? rules.adjust(access, request, { folders: [folder] }) : access).resolver.exists(uri);
+    const first: Choice | undefined =
+      isPosted && outline.root?.isStylesheet
+        ? { uri: source.uri, why: "the POST is to this stylesheet" }
+        : chooser.first(request, source, outline, exists);
+    if (first === undefined)
+      return "no Stylesheet line holds, and there is no DefaultStylesheet or xml-stylesheet instruction";
+    if (!isPosted && options.Audience !== "all") {
+      const isWanted = options.Audience === "auto" ? wantsPage(request, outline.root) : isNavigation(request);
+      if (!isWanted) return `Audience ${options.Audience}, and this is not a browser opening a page`;
+    }
+    return options.Then.length === 0 ? [first] : [first, ...chooser.later(request, exists)];
+  }
+
+  private sendAsItIs(request: Request, { isPosted }: Requested): Result {
+    if (isPosted) allowOnly(request, READ_METHODS);
+    return this.parts.options.Source ? "COMPLETED" : sendFile(request);
+  }
+
+  private async transform(request: Request, requested: Requested, choices: readonly Choice[]): Promise<void> {
+    const { options, rules, stylesheets, parameters, databases, pages } = this.parts;
+    const { source, isPosted } = requested;
+    const { readOnly, crossSite } = writeAccessOf(request, options.AllowOrigin);
+    const access =
+      crossSite || choices.some(({ folder }) => folder)
+        ? rules.adjust(requested.access, request, { crossSite, folders: choices.flatMap(({ folder }) => folder ?? []) })
+        : requested.access;
+    const posted = isPosted ? await readPost(request, options) : undefined;
+    const stages: Stage[] = [];
+    for (const choice of choices) {
+      const declared = await stylesheets.parametersOf(choice, access, request);
+      const params = parameters.for(request, declared, choice.params);
+      stages.push({ stylesheet: { uri: choice.uri, within: choice.within }, params });
+    }
+    const page = await pages.obtain(
+      request,
+      { kind: "render", source, posted, stages, sql: { databases, readOnly } },
+      access,
+    );
+    respond(request, page, source, access, options.LastModified);
+  }
+}

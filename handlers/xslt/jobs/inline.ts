@@ -1,0 +1,77 @@
+// What keeps work on the event loop short: each of these hands the job over to a worker thread by throwing `TooHeavy`.
+import { Interruption, LimitError, PixslError } from "../../../engine/errors.js";
+import type { Extension, ExtensionFunction } from "../../../engine/extensions/contract.js";
+import { type Purpose, Resolver, type Resource } from "../../../engine/resources/resolver.js";
+
+/** Parsing or compiling this many bytes takes some tens of milliseconds in a cold process. */
+export const INLINE_BYTES = 256 * 1024;
+export const INLINE_OUTPUT_SIZE = 8 * 1024 * 1024;
+/** On a busy machine the clock also runs while the process waits, so a little work is always allowed. */
+const MIN_CHECKS = 32;
+const MAX_BLOCKING_MS = 80;
+
+export class TooHeavy extends Interruption {
+  /** Another try on the event loop would end the same way, however short it is. */
+  readonly always: boolean;
+
+  constructor(always: boolean) {
+    super("the work belongs on a worker thread");
+    this.always = always;
+  }
+}
+
+export function timedOut(seconds: number): LimitError {
+  return new LimitError("Timeout", `the page took longer than Timeout (${seconds} s)`);
+}
+
+/** The clock starts at the first check, which small pages never reach. */
+export function inlineWatchdog(milliseconds: number): () => void {
+  let checks = 0;
+  let start = 0;
+  return () => {
+    const now = performance.now();
+    if (checks++ === 0) start = now;
+    if (now - start > (checks > MIN_CHECKS ? milliseconds : MAX_BLOCKING_MS)) throw new TooHeavy(false);
+  };
+}
+
+/** A resolver that reads only so much. What is already parsed costs nothing. */
+export class InlineResolver extends Resolver {
+  private allowance = INLINE_BYTES;
+
+  override read(uri: string, purpose: Purpose): Resource {
+    this.allowance -= this.sizeOf(uri, purpose);
+    if (this.allowance < 0) throw new TooHeavy(true);
+    return super.read(uri, purpose);
+  }
+
+  private sizeOf(uri: string, purpose: Purpose): number {
+    try {
+      return this.inspect(uri, purpose).size;
+    } catch (error) {
+      if (error instanceof PixslError) return 0;
+      throw error;
+    }
+  }
+}
+
+function handOver(): never {
+  throw new TooHeavy(true);
+}
+
+function mapValues<From, To>(record: Readonly<Record<string, From>> | undefined, convert: (value: From) => To) {
+  return Object.fromEntries(Object.entries(record ?? {}).map(([name, value]) => [name, convert(value)]));
+}
+
+/**
+ * The same extension, but whatever is not pure hands over before it is called. Such a call may block or have
+ * a side effect, and a transform on the event loop may yet be interrupted and started again.
+ */
+export function pureOrHandOver({ namespace, functions, elements }: Extension): Extension {
+  const guard = (each: ExtensionFunction) => (each.pure ? each : { ...each, call: handOver });
+  return {
+    namespace,
+    functions: mapValues(functions, (overloads) => [overloads].flat().map(guard)),
+    elements: mapValues(elements, (element) => (element.pure ? element : { ...element, run: handOver })),
+  };
+}

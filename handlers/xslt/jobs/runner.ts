@@ -1,0 +1,114 @@
+import { LRUCache } from "lru-cache";
+import { LimitError } from "../../../engine/errors.js";
+import { sqlExtensions } from "../../../engine/extensions/sql/index.js";
+import { Resolver } from "../../../engine/resources/resolver.js";
+import { whenDownloaded } from "../../../engine/resources/settle.js";
+import type { Site } from "../../site.js";
+import type { Access } from "../access.js";
+import { budgetsOf } from "../budgets.js";
+import { Attempt } from "./attempt.js";
+import {
+  INLINE_BYTES,
+  INLINE_OUTPUT_SIZE,
+  InlineResolver,
+  inlineWatchdog,
+  pureOrHandOver,
+  TooHeavy,
+  timedOut,
+} from "./inline.js";
+import type { EngineSettings, Job, Products, Report } from "./job.js";
+import { Pool, type PoolSettings } from "./pool.js";
+import { Workshop } from "./workshop.js";
+
+/** The milliseconds that a job gets on the event loop; and the same for one that has been slow before. */
+const FIRST_TRY_MS = 25;
+const LATER_TRY_MS = 3;
+/** A job that blocked this long did it somewhere that no watchdog reaches. */
+const UNWATCHED_MS = 150;
+
+/** Extensions that were given as objects, not as modules, exist on this thread alone. */
+const canUseThreads = (site: Site) => site.extensions.length === 0 || site.extensionModules.length > 0;
+
+function createWorkshop(site: Site): Workshop {
+  const extensions = canUseThreads(site) ? [...sqlExtensions, ...site.extensions].map(pureOrHandOver) : site.extensions;
+  return new Workshop(budgetsOf(site), extensions);
+}
+
+const createPools = () => new Map<string, Pool>();
+
+/** Jobs with the same name are likely to cost about the same. */
+function nameOf(job: Job): string {
+  if (job.kind !== "render") return job.kind === "parse" ? job.source.uri : job.stylesheet.uri;
+  return `${job.posted ? "POST" : "GET"} ${job.source.uri} ${job.stages[0].stylesheet.uri}`;
+}
+
+function suppliedBytes(job: Job): number {
+  const source = job.kind === "compile" ? job.stylesheet.within : job.source;
+  return (source?.content?.bytes.length ?? 0) + ((job.kind === "render" && job.posted?.size) || 0);
+}
+
+/**
+ * Decides where jobs run. Most pages take less time than a trip to another thread, so a job starts on the event loop.
+ * If it proves heavy it is interrupted, which undoes it, and starts again in the pool.
+ */
+export class Runner {
+  private readonly workshop: Workshop;
+  private readonly pool: Pool | undefined;
+  private readonly inlineSettings: EngineSettings;
+  /** A page that was slow may be quick with other parameters, so it still gets a short try unless that is hopeless. */
+  private readonly heavy = new LRUCache<string, "sometimes" | "always">({ max: 2000, ttl: 60_000 });
+
+  constructor(
+    site: Site,
+    private readonly settings: EngineSettings,
+    poolSettings: PoolSettings,
+  ) {
+    const pools = site.shared(createPools);
+    const key = JSON.stringify(poolSettings);
+    if (canUseThreads(site) && !pools.has(key)) pools.set(key, new Pool(site, poolSettings));
+    this.pool = pools.get(key);
+    this.workshop = site.shared(createWorkshop);
+    this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };
+  }
+
+  /** A job that fails gives a report. It rejects only if the job could not be seen through. */
+  async run<J extends Job>(job: J, access: Access): Promise<Report<Products[J["kind"]]>> {
+    const { pool, settings } = this;
+    const deadline = performance.now() + settings.timeout * 1000;
+    const checkTime = (): void => {
+      if (performance.now() > deadline) throw timedOut(settings.timeout);
+    };
+    let report = await whenDownloaded(() => {
+      if (pool) return this.tryInline(job, access);
+      return new Attempt(this.workshop, settings, new Resolver(access.policy, access.network), checkTime).perform(job);
+    }, checkTime);
+    const { permissions, credentials } = access;
+    report ??= await pool?.run({ job, settings, permissions, credentials }, deadline, access.signal);
+    return report as Report<Products[J["kind"]]>;
+  }
+
+  private tryInline(job: Job, { policy, network }: Access): Report | undefined {
+    if (this.settings.engine === "saxon" || suppliedBytes(job) > INLINE_BYTES) return undefined;
+    const history = this.heavy.size === 0 ? undefined : this.heavy.get(nameOf(job));
+    if (history === "always") return undefined;
+    const watchdog = inlineWatchdog(history ? LATER_TRY_MS : FIRST_TRY_MS);
+    const attempt = new Attempt(this.workshop, this.inlineSettings, new InlineResolver(policy, network), watchdog);
+    const start = performance.now();
+    try {
+      const report = attempt.perform(job);
+      if (this.needsMoreRoom(report)) throw new TooHeavy(false);
+      return report;
+    } catch (error) {
+      if (!(error instanceof TooHeavy)) throw error;
+      this.heavy.set(nameOf(job), error.always ? "always" : "sometimes");
+      return undefined;
+    } finally {
+      if (performance.now() - start > UNWATCHED_MS) this.heavy.set(nameOf(job), "always");
+    }
+  }
+
+  private needsMoreRoom({ failure }: Report): boolean {
+    const isLowered = this.inlineSettings.maxOutputSize < this.settings.maxOutputSize;
+    return isLowered && failure instanceof LimitError && failure.limit === "MaxOutputSize";
+  }
+}

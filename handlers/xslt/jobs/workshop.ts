@@ -1,0 +1,73 @@
+import { unescape as percentDecode } from "node:querystring";
+import type { DocumentLoader, Environment } from "../../../engine/environment.js";
+import { PixslError, StylesheetError } from "../../../engine/errors.js";
+import type { Extension } from "../../../engine/extensions/contract.js";
+import { weighDocument } from "../../../engine/resources/document-cache.js";
+import { ResourceCache } from "../../../engine/resources/resource-cache.js";
+import { fileOf, splitFragment } from "../../../engine/resources/uri.js";
+import { compileSaxonProgram } from "../../../engine/saxon/program.js";
+import { loadDocument, parseDocument } from "../../../engine/xml/parse.js";
+import type { XmlDocument, XmlNode } from "../../../engine/xml/tree.js";
+import type { Program } from "../../../engine/xslt/api.js";
+import { embeddedStylesheet } from "../../../engine/xslt/embedded.js";
+import { compileProgram } from "../../../engine/xslt/program.js";
+import type { EngineSettings, Source, StylesheetAddress } from "./job.js";
+
+export interface Budgets {
+  readonly programs: number;
+  readonly documents: number;
+}
+
+function elementWithId(document: XmlDocument, id: string): XmlNode {
+  const element = embeddedStylesheet(document, id);
+  if (element !== undefined) return element;
+  const file = fileOf(document.source.uri);
+  throw new StylesheetError([new PixslError(`no embedded stylesheet has the id "${id}"`, { file })]);
+}
+
+/** One thread's compiled stylesheets and parsed documents. Each has its own budget, so neither displaces the other. */
+export class Workshop {
+  private readonly programs: ResourceCache<Program>;
+  private readonly documents: ResourceCache<XmlDocument>;
+
+  constructor(
+    budgets: Budgets,
+    private readonly extensions: readonly Extension[],
+  ) {
+    // A stylesheet larger than the whole budget is kept all the same: compiling it for each request would cost more.
+    this.programs = new ResourceCache(Math.max(budgets.programs, 2 ** 20), ({ weight }) =>
+      Math.min(weight, budgets.programs * 0.9),
+    );
+    this.documents = new ResourceCache(budgets.documents, weighDocument);
+  }
+
+  source({ uri, content, json }: Source, settings: EngineSettings, environment: Environment): XmlDocument {
+    const options = json ? { format: "json" as const } : settings.inputs.source;
+    const key = `${settings.key} ${json} ${content?.digest} ${uri}`;
+    const parse = () =>
+      content
+        ? parseDocument({ uri, ...content }, options, environment)
+        : loadDocument(uri, options, environment, "source");
+    return content?.noStore ? parse() : this.documents.obtain(key, environment.resolver, parse);
+  }
+
+  /** What `document()` reads with. A file whose name ends in `.json` is JSON. */
+  readonly loadDocument: DocumentLoader = (uri, given, environment) => {
+    const options = /\.json(?:$|[?#])/.test(uri) ? { format: "json" as const } : given;
+    const load = () => loadDocument(uri, options, environment);
+    return this.documents.obtain(JSON.stringify(options) + uri, environment.resolver, load);
+  };
+
+  program({ uri, within }: StylesheetAddress, settings: EngineSettings, environment: Environment): Program {
+    return this.programs.obtain(`${settings.key} ${within?.content?.digest} ${uri}`, environment.resolver, () => {
+      const input = settings.inputs.stylesheet;
+      const [address, id] = splitFragment(uri);
+      const document = within
+        ? this.source(within, settings, environment)
+        : loadDocument(address, input, environment, "stylesheet");
+      const compile = settings.engine === "saxon" ? compileSaxonProgram : compileProgram;
+      const top = id ? elementWithId(document, percentDecode(id)) : document.root;
+      return compile(top, environment, { input, extensions: this.extensions });
+    });
+  }
+}

@@ -1,0 +1,56 @@
+import { ResourceError } from "../../engine/errors.js";
+import { ResourceCache } from "../../engine/resources/resource-cache.js";
+import { whenDownloaded } from "../../engine/resources/settle.js";
+import type { Request } from "../request.js";
+import type { Site } from "../site.js";
+import type { Access } from "./access.js";
+import { budgetsOf } from "./budgets.js";
+import type { Choice } from "./choice.js";
+import type { Runner } from "./jobs/runner.js";
+import { failureOf, type Reporter } from "./reports.js";
+
+const createCache = (site: Site) =>
+  new ResourceCache<ReadonlySet<string>>(budgetsOf(site).declarations, (names) => names.size * 200);
+
+/** A stylesheet that cannot be read is a fault of the instruction that names it. */
+export function atInstruction(failure: Error, namedAt: Choice["namedAt"]): Error {
+  if (!(failure instanceof ResourceError) || failure.file !== undefined || namedAt === undefined) return failure;
+  return new ResourceError(failure.code, `the stylesheet ${failure.reason}`, namedAt);
+}
+
+/** Knows which parameters each stylesheet declares, whichever thread has compiled it. */
+export class Stylesheets {
+  private readonly declarations: ReturnType<typeof createCache>;
+  private readonly underWay = new Map<string, Promise<unknown>>();
+
+  constructor(
+    site: Site,
+    private readonly settingsKey: string,
+    private readonly runner: Runner,
+    private readonly reporter: Reporter,
+  ) {
+    this.declarations = site.shared(createCache);
+  }
+
+  /** Compiles the stylesheet if it is new or has changed, and rejects if that fails. */
+  async parametersOf(choice: Pick<Choice, "uri" | "within" | "namedAt">, access: Access, request?: Request) {
+    const { uri, within } = choice;
+    const { resolver } = access;
+    const key = `${this.settingsKey} ${within?.content?.digest ?? ""} ${uri}`;
+    const find = () => whenDownloaded(() => this.declarations.find(key, resolver));
+    let declared = await find();
+    if (declared === undefined && this.underWay.has(key)) {
+      await this.underWay.get(key)?.catch(() => {});
+      declared = await find();
+    }
+    if (declared !== undefined) return declared;
+
+    const compiling = this.runner.run({ kind: "compile", stylesheet: { uri, within } }, access);
+    this.underWay.set(key, compiling);
+    const report = await compiling.finally(() => this.underWay.delete(key));
+    this.reporter.pass(report, request);
+    if (report.failure) throw failureOf({ ...report, failure: atInstruction(report.failure, choice.namedAt) }, access);
+    this.declarations.store(key, resolver, report.product, report.record);
+    return report.product;
+  }
+}

@@ -8,6 +8,7 @@ import { isStylesheetElement } from "../engine/xslt/embedded.js";
 import { print, printError, printFault } from "./xml-tools/console.js";
 import { CommandLine, UsageError } from "./xml-tools/flags.js";
 import { readOperand, sourceInput } from "./xml-tools/reading.js";
+import { tuneForShortRun } from "./xml-tools/short-run.js";
 import { TRANSFORM_FLAGS, TRANSFORM_HELP, type TransformLine } from "./xml-tools/transform-flags.js";
 import { Transformer } from "./xml-tools/transformer.js";
 
@@ -96,7 +97,7 @@ async function transformAll(line: TransformLine, transformer: Transformer): Prom
 }
 
 async function printCode(program: Program): Promise<number> {
-  await print(`${program.printCode().trimEnd()}\n`);
+  await print(`${program.printCode().trimEnd()}\n`).catch(exitWith(EXIT.unwritable));
   return 0;
 }
 
@@ -108,6 +109,7 @@ async function run(line: TransformLine): Promise<number> {
     printError(TRANSFORM_HELP.trimEnd());
     return EXIT.noArguments;
   }
+  tuneForShortRun();
   const transformer = new Transformer(line);
   const code = await transformAll(line, transformer).catch(codeOf);
   if (line.has("load-trace")) transformer.reportLoads();

@@ -57,6 +57,7 @@ function functionFor(object: object, method: Method, declared: Partial<Extension
     pure,
     evaluates,
     context: true,
+    ignoresFocus: context || evaluates ? declared.ignoresFocus : true,
     call(call: CallContext, ...values: unknown[]) {
       const given = args === undefined ? values.map(toArgument) : values;
       const result = method.apply(object, context || evaluates ? [call, ...given] : given);

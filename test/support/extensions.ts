@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { onTestFinished } from "vitest";
-import { Resolver } from "../../engine/resources/resolver.js";
-import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
-import { compileProgram } from "../../engine/xslt/program.js";
+import { Resolver } from "../../dist/engine/resources/resolver.js";
+import { loadDocument, parseDocument } from "../../dist/engine/xml/parse.js";
+import { compileProgram } from "../../dist/engine/xslt/program.js";
 
 /** A folder of files that lasts for one test, with an environment that may read it and write to its `out`. */
 export function workspace(files = {}, policy = {}) {

@@ -1,6 +1,6 @@
 import type { RunServices, Scoped } from "../contract.js";
+import { sqliteApart } from "../sql/apart/driver.js";
 import { SqlSession, type SqlSettings } from "../sql/session.js";
-import { sqliteDriver } from "../sql/sqlite.js";
 import { PendingFiles } from "./pending-files.js";
 
 /** What a stylesheet asked of the HTTP response. Plain data; names and values have been checked. */
@@ -19,7 +19,7 @@ class Effects {
   readonly shared: boolean;
 
   constructor(settings: SqlSettings, shared: boolean) {
-    this.sql = new SqlSession(settings, sqliteDriver);
+    this.sql = new SqlSession(settings, sqliteApart);
     this.shared = shared;
   }
 

@@ -1,7 +1,7 @@
 import { toBoolean, toNumber, toText } from "../../xpath/convert.js";
 import { External, type NodeSet, type Value } from "../../xpath/values.js";
-import type { CallContext, Deferred, ExtensionFunction } from "../contract.js";
-import { contextual, evaluating, pure } from "../define.js";
+import type { CallContext, Deferred, ExtensionFunction, RunServices } from "../contract.js";
+import { contextual, evaluating, pure, withRun } from "../define.js";
 import { firstOfEach } from "../exslt/sets.js";
 import { unwrap } from "../handles.js";
 import { NewNodes } from "../new-nodes.js";
@@ -34,7 +34,7 @@ function compileWith(context: CallContext, text: string, parameters: readonly Va
 const stored = (value: Value) => unwrap(value, StoredExpression, "the result of saxon:expression()");
 
 /** The value of a stored expression at the node with some index, or else that node's string-value. */
-function keysOf({ run }: CallContext, nodes: NodeSet, expression?: Value): (index: number) => Value {
+function keysOf(run: RunServices, nodes: NodeSet, expression?: Value): (index: number) => Value {
   if (expression === undefined) return (index) => textWithin(run, nodes[index]);
   const { evaluate } = stored(expression);
   return (index) => {
@@ -43,8 +43,8 @@ function keysOf({ run }: CallContext, nodes: NodeSet, expression?: Value): (inde
   };
 }
 
-function numbersOf(context: CallContext, nodes: NodeSet, expression?: Value): number[] {
-  const keyAt = keysOf(context, nodes, expression);
+function numbersOf(run: RunServices, nodes: NodeSet, expression?: Value): number[] {
+  const keyAt = keysOf(run, nodes, expression);
   return nodes.map((_node, index) => toNumber(keyAt(index)));
 }
 
@@ -54,13 +54,13 @@ function best(numbers: number[], sign: 1 | -1): number {
 }
 
 function ofNumbers(combine: (numbers: number[]) => number) {
-  return contextual(["nodes", "any?"], "number", (context, nodes, key) => combine(numbersOf(context, nodes, key)));
+  return withRun(["nodes", "any?"], "number", ({ run }, nodes, key) => combine(numbersOf(run, nodes, key)));
 }
 
 /** Of nodes that tie, Saxon 6 gives the first. Later versions give all, if there is an expression. */
 export function extremeNodes(sign: 1 | -1, ties: "first" | "all") {
-  return contextual(["nodes", "any?"], "nodes", (context, nodes, key) => {
-    const numbers = numbersOf(context, nodes, key);
+  return withRun(["nodes", "any?"], "nodes", ({ run }, nodes, key) => {
+    const numbers = numbersOf(run, nodes, key);
     const wanted = best(numbers, sign);
     const found = nodes.filter((_node, index) => numbers[index] === wanted);
     return ties === "all" && key !== undefined ? found : found.slice(0, 1);
@@ -68,17 +68,17 @@ export function extremeNodes(sign: 1 | -1, ties: "first" | "all") {
 }
 
 /** The index of the first node at which the expression has the given truth, or -1. */
-function firstWhere(context: CallContext, nodes: NodeSet, test: Value, truth: boolean): number {
-  const keyAt = keysOf(context, nodes, test);
+function firstWhere(run: RunServices, nodes: NodeSet, test: Value, truth: boolean): number {
+  const keyAt = keysOf(run, nodes, test);
   return nodes.findIndex((_node, index) => toBoolean(keyAt(index)) === truth);
 }
 
 /** A node-set has no order but the document's, so the result is copies, in a new document. */
-const sort = contextual(["nodes", "any?"], "nodes", (context, nodes, expression) => {
-  const keyAt = keysOf(context, nodes, expression);
+const sort = withRun(["nodes", "any?"], "nodes", ({ run }, nodes, expression) => {
+  const keyAt = keysOf(run, nodes, expression);
   const keys = nodes.map((_node, index) => keyAt(index));
-  const compare = keys.every((key) => typeof key === "number") ? byNumber(keys) : byCodePoints(context, keys);
-  const copies = new NewNodes(context.run);
+  const compare = keys.every((key) => typeof key === "number") ? byNumber(keys) : byCodePoints(run, keys);
+  const copies = new NewNodes(run);
   const sorted = Array.from(nodes.keys())
     .sort(compare)
     .map((index) => copies.copy(nodes[index]));
@@ -95,7 +95,7 @@ function byNumber(keys: number[]): Comparison {
 }
 
 /** UTF-8 sorts as code points do, which UTF-16 does not. */
-function byCodePoints({ run }: CallContext, keys: Value[]): Comparison {
+function byCodePoints(run: RunServices, keys: Value[]): Comparison {
   let size = 0;
   const bytes = keys.map((key) => {
     const text = toText(key);
@@ -121,22 +121,14 @@ export const expressionFunctions: Record<string, ExtensionFunction> = {
   max: ofNumbers((numbers) => best(numbers, 1)),
   min: ofNumbers((numbers) => best(numbers, -1)),
   sum: ofNumbers((numbers) => numbers.reduce((total, next) => total + next, 0)),
-  exists: contextual(
-    ["nodes", "any"],
-    "boolean",
-    (context, nodes, test) => firstWhere(context, nodes, test, true) >= 0,
-  ),
-  "for-all": contextual(
-    ["nodes", "any"],
-    "boolean",
-    (context, nodes, test) => firstWhere(context, nodes, test, false) < 0,
-  ),
-  leading: contextual(["nodes", "any"], "nodes", (context, nodes, test) => {
-    const end = firstWhere(context, nodes, test, false);
+  exists: withRun(["nodes", "any"], "boolean", ({ run }, nodes, test) => firstWhere(run, nodes, test, true) >= 0),
+  "for-all": withRun(["nodes", "any"], "boolean", ({ run }, nodes, test) => firstWhere(run, nodes, test, false) < 0),
+  leading: withRun(["nodes", "any"], "nodes", ({ run }, nodes, test) => {
+    const end = firstWhere(run, nodes, test, false);
     return end < 0 ? nodes : nodes.slice(0, end);
   }),
-  distinct: contextual(["nodes", "any?"], "nodes", (context, nodes, key) => {
-    const keyAt = keysOf(context, nodes, key);
+  distinct: withRun(["nodes", "any?"], "nodes", ({ run }, nodes, key) => {
+    const keyAt = keysOf(run, nodes, key);
     return firstOfEach(nodes, (_node, index) => toText(keyAt(index)));
   }),
   sort,

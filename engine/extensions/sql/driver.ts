@@ -31,8 +31,11 @@ export interface Changes {
 export class ReadOnlyError extends Error {}
 
 export interface Transaction {
-  /** Runs one statement. It can neither end the transaction nor reach another file. */
-  execute(sql: string, parameters: readonly SqlValue[]): Rows | Changes;
+  /**
+   * Runs one statement. It can neither end the transaction nor reach another file.
+   * A driver that can stop a slow statement calls `wait` meanwhile, as in `begin`.
+   */
+  execute(sql: string, parameters: readonly SqlValue[], wait: () => void): Rows | Changes;
   /** What was written is on the disk when this returns. */
   commit(): void;
   /** Never throws, and may follow a commit that failed. */

@@ -22,14 +22,10 @@ class Connection {
 
 const connectionOf = (value: Value) => unwrap(value, Connection, "a connection from sql:new()");
 
-/** SQLite takes no time limit, so each statement at least brings the next check of it near. */
-const COST_OF_A_STATEMENT = 1000;
-
 function execute(run: RunServices, { database }: Connection, sql: string, parameters: readonly SqlValue[]): NodeSet {
   const session = effectsOf(run).sql;
-  run.spend(COST_OF_A_STATEMENT);
   try {
-    return [rowSet(run, session.transaction(database, run).execute(sql, parameters))];
+    return [rowSet(run, session.execute(database, sql, parameters, run))];
   } catch (error) {
     if (error instanceof ReadOnlyError) {
       throw new WriteRefusedError(`the database "${database}" was not changed: ${session.settings.readOnly}`);
@@ -43,6 +39,7 @@ const open = defineFunction({
   args: ["string", "any..."],
   returns: "any",
   context: true,
+  ignoresFocus: true,
   call({ run }, name, ...rest) {
     if (rest.length > 0)
       throw new PixslError("give only the name of a configured database, not a driver and an address");
@@ -55,6 +52,7 @@ const query = defineFunction({
   args: ["any", "string", "any..."],
   returns: "nodes",
   context: true,
+  ignoresFocus: true,
   call: ({ run }, handle, sql, ...values) => execute(run, connectionOf(handle), sql, values.map(toSqlValue)),
 });
 
@@ -62,6 +60,7 @@ const pquery = defineFunction({
   args: ["any", "string", "string?"],
   returns: "nodes",
   context: true,
+  ignoresFocus: true,
   call({ run }, handle, sql, typeList = "") {
     const connection = connectionOf(handle);
     const types = typeList.match(/[^\s,]+/g) ?? [];
@@ -83,6 +82,7 @@ function change(
     args: ["any", ...args] as ["any", "any..."],
     returns: "string",
     context: true,
+    ignoresFocus: true,
     call({ run }, handle, ...values) {
       const { parameters } = connectionOf(handle);
       apply(parameters, run, ...(values as never[]));

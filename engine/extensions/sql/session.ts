@@ -1,6 +1,6 @@
 import { PixslError, ResourceError } from "../../errors.js";
 import type { RunServices } from "../contract.js";
-import type { DatabaseSettings, SqlDriver, Transaction } from "./driver.js";
+import type { Changes, DatabaseSettings, Rows, SqlDriver, SqlValue, Transaction } from "./driver.js";
 
 export interface SqlSettings {
   /** The databases that `sql:new()` may name. */
@@ -45,7 +45,12 @@ export class SqlSession {
     throw new PixslError(`no database is named "${name}"; ${known ? `there is ${known}` : "none is configured"}`);
   }
 
-  transaction(name: string, run: RunServices): Transaction {
+  execute(name: string, sql: string, parameters: readonly SqlValue[], run: RunServices): Rows | Changes {
+    run.spend(COST_OF_A_WAIT);
+    return this.transaction(name, run).execute(sql, parameters, () => run.spend(COST_OF_A_WAIT));
+  }
+
+  private transaction(name: string, run: RunServices): Transaction {
     const database = this.find(name);
     // By file, because two names for one file would wait for each other.
     let transaction = this.transactions.get(database.file);

@@ -30,7 +30,7 @@ const idle = new Map<string, Pooled>();
 const hasCode = (error: unknown, code: string) => String((error as { code?: unknown }).code).startsWith(code);
 const inodeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.ino;
 
-/** Runs `sql` once the database is free. SQLite's own busy handler would wait out of reach of the run's time limit. */
+/** Runs `sql` once the database is free. SQLite's own busy handler backs off too far, and skips some conflicts. */
 function start(connection: SqliteConnection, wait: () => void, sql: string): void {
   for (;;) {
     try {
@@ -102,7 +102,18 @@ function* withReadOnlyErrors<Row>(rows: Iterable<Row>, translate: (error: unknow
   }
 }
 
-/** SQLite, through the optional package libsql. */
+/** Moves what was committed from the logs into the database files, as far as it can without waiting. */
+export function checkpoint(): void {
+  for (const { connection } of idle.values()) {
+    try {
+      connection.database.exec("PRAGMA wal_checkpoint(PASSIVE)");
+    } catch {
+      // The log stays, and the next connection reads it.
+    }
+  }
+}
+
+/** SQLite in this process, through the optional package libsql. */
 export const sqliteDriver: SqlDriver = {
   begin(settings, access, wait): Transaction {
     const pooled = connect(settings, access === "write", wait);

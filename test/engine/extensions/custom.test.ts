@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { defineFunction, extensionFromObject, stringValue, TransformError } from "../../../index.js";
+import { defineFunction, extensionFromObject, stringValue, TransformError } from "../../../dist/index.js";
 import { evaluate, prepare, printing, thrownBy, workspace } from "../../support/extensions.js";
 
 describe("declared functions", () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { formatProfile, Profiler } from "../../../engine/extensions/diagnostics/profiler.js";
-import { combineTracers, stepLogger } from "../../../engine/extensions/diagnostics/tracers.js";
-import { dumpTree } from "../../../engine/extensions/diagnostics/tree-dump.js";
+import { formatProfile, Profiler } from "../../../dist/engine/extensions/diagnostics/profiler.js";
+import { combineTracers, stepLogger } from "../../../dist/engine/extensions/diagnostics/tracers.js";
+import { dumpTree } from "../../../dist/engine/extensions/diagnostics/tree-dump.js";
 import { prepare, workspace } from "../../support/extensions.js";
 
 const declarations = `<xsl:template name="down"><xsl:param name="n"/><xsl:value-of select="my:tick(10)"/>

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { LimitError } from "../../../engine/errors.js";
+import { LimitError } from "../../../dist/engine/errors.js";
 import { evaluate, prepare, thrownBy } from "../../support/extensions.js";
 
 const NESTED = `${"<a>text ".repeat(900)}${"</a>".repeat(900)}`;

@@ -1,8 +1,8 @@
 import { validateHeaderValue } from "node:http";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { PixslError } from "../../../engine/errors.js";
-import { withEffects } from "../../../engine/extensions/effects/effects.js";
+import { PixslError } from "../../../dist/engine/errors.js";
+import { withEffects } from "../../../dist/engine/extensions/effects/effects.js";
 import { prepare } from "../../support/extensions.js";
 
 function responder(body) {

@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import fc from "fast-check";
 import Database from "libsql";
 import { describe, expect, test } from "vitest";
-import { Interruption } from "../../../engine/errors.js";
-import { withEffects } from "../../../engine/extensions/effects/effects.js";
-import { isRefusedWrite } from "../../../engine/extensions/sql/session.js";
+import { Interruption, LimitError } from "../../../dist/engine/errors.js";
+import { withEffects } from "../../../dist/engine/extensions/effects/effects.js";
+import { isRefusedWrite } from "../../../dist/engine/extensions/sql/session.js";
 import { prepare, printing, thrownBy, workspace } from "../../support/extensions.js";
 
 const SETUP = "CREATE TABLE IF NOT EXISTS t (id INTEGER PRIMARY KEY, v UNIQUE)";
@@ -112,11 +112,10 @@ describe("transactions", () => {
   });
 
   test("an interrupted run leaves nothing for the next to repeat", () => {
-    const { run, values } = database();
-    const body = `${insert(1)}<xsl:value-of select="count(saxon:range(1, 100000))"/>`;
-    let calls = 0;
+    const { run, values, messages } = database();
+    const body = `${insert(1)}<xsl:message/><xsl:value-of select="count(saxon:range(1, 100000))"/>`;
     const watchdog = () => {
-      if (++calls === 10) throw new Interruption();
+      if (messages.length > 0) throw new Interruption();
     };
     expect(() => run(body, { watchdog })).toThrow(Interruption);
     run(body);
@@ -148,6 +147,35 @@ describe("transactions", () => {
     statement("INSERT INTO t (v) VALUES ('mine')", { watchdog: () => ++waits === 5 && other.exec("COMMIT") });
     other.close();
     expect(values()).toBe("[col=other][col=mine]");
+  });
+});
+
+describe("SQLite's process", () => {
+  const forever = `sql:query($db, 'WITH n(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM n) SELECT count(*) FROM n')`;
+
+  test("is stopped by the time limit, which frees the database", () => {
+    const { run, values, messages } = database();
+    let waits = 0;
+    const watchdog = () => {
+      if (messages.length > 0 && ++waits > 20) throw new LimitError("Timeout", "too long");
+    };
+    const error = thrownBy(() => run(`${insert(1)}<xsl:message/>${printing(forever)}`, { watchdog }));
+    expect(error).toMatchObject({ limit: "Timeout" });
+    run(insert(2));
+    expect(values()).toBe("[col=2]");
+  });
+
+  test("may crash, at the cost of one run", () => {
+    const { run, statement, values } = database();
+    // libsql aborts on text that is not UTF-8, which only the rows of a query are guarded against.
+    expect(() => statement("INSERT INTO t (v) VALUES (1) RETURNING CAST(x'ff' AS TEXT)")).toThrow("has ended");
+    run(insert(2));
+    expect(values()).toBe("[col=2]");
+  });
+
+  test("hands over a long result whole", () => {
+    const sql = "WITH n(x) AS (SELECT 1 UNION ALL SELECT x + 1 FROM n LIMIT 20000) SELECT x FROM n";
+    expect(database().run(printing(`sum(sql:query($db, '${sql}')//col)`))).toBe("200010000");
   });
 });
 

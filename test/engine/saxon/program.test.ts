@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { LimitError, StylesheetError, TerminationError, TransformError } from "../../../engine/errors.js";
-import { serializeTree } from "../../../engine/output/serialize.js";
-import { compileSaxonProgram } from "../../../engine/saxon/program.js";
-import { XPathParameter } from "../../../engine/xslt/api.js";
+import { LimitError, StylesheetError, TerminationError, TransformError } from "../../../dist/engine/errors.js";
+import { serializeTree } from "../../../dist/engine/output/serialize.js";
+import { compileSaxonProgram } from "../../../dist/engine/saxon/program.js";
+import { XPathParameter } from "../../../dist/engine/xslt/api.js";
 import { thrownBy, workspace } from "../../support/extensions.js";
 
 const XSL = 'xmlns:xsl="http://www.w3.org/1999/XSL/Transform"';

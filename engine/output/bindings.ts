@@ -46,9 +46,7 @@ export class Bindings {
 
   /** Adds a namespace node, unless the start tag already gives its prefix a meaning. */
   add(prefix: string, uri: string): void {
-    if (prefix === "xml" || prefix === this.elementPrefix || this.uriOf(prefix) === uri) return;
-    if (this.pinned?.has(prefix) || (this.uriOf(prefix) && this.declaresHere(prefix))) return;
-    this.declare(prefix, uri);
+    if (prefix !== "xml" && this.uriOf(prefix) !== uri && this.isFree(prefix)) this.declare(prefix, uri);
   }
 
   /** The name of an attribute in a namespace, with another prefix if its own cannot be used. */
@@ -62,8 +60,7 @@ export class Bindings {
   }
 
   private prefixFor({ prefix, uri }: Name): string {
-    const current = this.uriOf(prefix);
-    if (prefix !== "" && (current === undefined || current === uri)) return prefix;
+    if (prefix !== "" && (this.uriOf(prefix) === uri || this.isFree(prefix))) return prefix;
     for (let binding = this.scope; binding !== null; binding = binding.outer) {
       if (binding.prefix !== "" && this.uriOf(binding.prefix) === uri) return binding.prefix;
     }
@@ -87,11 +84,14 @@ export class Bindings {
     if (whole) this.satisfied = namespaces;
   }
 
-  private declaresHere(prefix: string): boolean {
+  /** Whether the open start tag may give a prefix a new meaning. */
+  private isFree(prefix: string): boolean {
+    if (prefix === this.elementPrefix || this.pinned?.has(prefix)) return false;
+    if (!this.uriOf(prefix)) return true;
     for (let at = this.scope; at !== null && at !== this.inherited; at = at.outer) {
-      if (at.prefix === prefix) return true;
+      if (at.prefix === prefix) return false;
     }
-    return false;
+    return true;
   }
 
   private declare(prefix: string, uri: string): void {

@@ -175,11 +175,8 @@ class Parser {
 
   private step(input: Expression): Expression {
     const { tokens } = this;
-    if (tokens.accept(".")) {
-      if (input === CONTEXT && !tokens.at("[")) return input;
-      return step(input, "self", ANY_NODE, this.predicates());
-    }
-    if (tokens.accept("..")) return step(input, "parent", ANY_NODE, this.predicates());
+    if (tokens.accept(".")) return input === CONTEXT ? input : step(input, "self", ANY_NODE);
+    if (tokens.accept("..")) return step(input, "parent", ANY_NODE);
     const axis = this.axis();
     const test = this.nodeTest(axis === "attribute" ? ATTRIBUTE : axis === "namespace" ? NAMESPACE : ELEMENT);
     const failure = this.prefixFailure();

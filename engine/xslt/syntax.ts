@@ -64,7 +64,8 @@ export interface Sort {
 }
 
 interface Kinds {
-  text: { value: string; raw: boolean };
+  /** `isSpare` marks white space that libxslt would drop. Only XML results get it. */
+  text: { value: string; raw: boolean; isSpare?: boolean };
   "value-of": { select: XPath; raw: boolean };
   literal: {
     element: XmlNode;

@@ -23,7 +23,7 @@ import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { isXsltInstruction } from "../read/instructions.js";
 import { expandAt } from "../runtime/computed-names.js";
 import { DecimalFormat } from "../runtime/format-number.js";
-import type { Key } from "../runtime/keys.js";
+import { type Key, MissingKey } from "../runtime/keys.js";
 import { systemProperty, unparsedEntityUri } from "../runtime/properties.js";
 import type { Run } from "../runtime/run.js";
 import { calleeOf, type Procedure } from "../syntax.js";
@@ -34,10 +34,8 @@ import { scopeOf } from "./scope.js";
 
 const DEFAULT_FORMAT = new DecimalFormat();
 
-function keyNamed(name: string, site: Site, linker: Linker): Key {
-  const key = linker.key(expandAt(name, site));
-  if (key === undefined) throw site.error(`there is no key named "${name}"`);
-  return key;
+function keyNamed(name: string, site: Site, linker: Linker): Key | MissingKey {
+  return linker.key(expandAt(name, site)) ?? new MissingKey(name, site);
 }
 
 function formatNamed(name: string, site: Site, linker: Linker): DecimalFormat {
@@ -90,7 +88,9 @@ function compileKey([name, value]: readonly Expression[], cx: Context): Code {
 }
 
 function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
-  return js`${RUN}.documents.select(${asValue(references, cx)}, ${base && asFirstNode(base, cx)}, ${siteOf(cx)})`;
+  const node = base ? cx.block.bind("base", asFirstNode(base, cx)) : null;
+  const nodes = js`${RUN}.documents.select(${asValue(references, cx)}, ${node}, ${siteOf(cx)})`;
+  return base ? js`(${node} === null ? [] : ${nodes})` : nodes;
 }
 
 function compileFormatNumber([number, picture, name]: readonly Expression[], cx: Context): Code {

@@ -3,6 +3,7 @@ import { Identifier, js } from "../../codegen/code.js";
 import { Fragment } from "../../output/fragment.js";
 import { RUN, type StaticType, USES_RUN, type Variable, VOLATILE } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
+import { definitionOf } from "../../xpath/compile/facts.js";
 import { someExpression } from "../../xpath/syntax.js";
 import type { Value } from "../../xpath/values.js";
 import type { Routine } from "../runtime/routine.js";
@@ -68,7 +69,7 @@ export class Globals {
 
   /**
    * Those that must be evaluated even if nothing uses them, as libxslt evaluates all: they may have an effect,
-   * or be part of a cycle, which is an error.
+   * or fail on an unknown name or a cycle.
    */
   eager(): GlobalSlot[] {
     const { globals } = this.linker.declarations;
@@ -86,9 +87,13 @@ export class Globals {
   private mayMatter({ select }: Global, isEager: (global: Global) => boolean): boolean {
     if (select === undefined) return false;
     return someExpression(select.expression, (part) => {
-      if (part.kind === "call") return ((this.scope.function(part)?.uses ?? 0) & VOLATILE) !== 0;
-      const used = part.kind === "variable" ? this.linker.declarations.globals.get(part.name) : undefined;
-      return used !== undefined && isEager(used);
+      if (part.kind === "call") {
+        const definition = definitionOf(part, this.scope);
+        return definition === undefined || ((definition.uses ?? 0) & VOLATILE) !== 0;
+      }
+      if (part.kind !== "variable") return part.kind === "failure";
+      const used = this.linker.declarations.globals.get(part.name);
+      return used === undefined || isEager(used);
     });
   }
 

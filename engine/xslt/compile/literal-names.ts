@@ -1,6 +1,17 @@
 import { attributeName, ELEMENT, elementName, type Name } from "../../xml/names.js";
 import { bindingsOf, declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
+import type { XmlNode } from "../../xml/tree.js";
+import { isXslt } from "../read/reading.js";
 import type { NamespaceAlias } from "../syntax.js";
+
+type Binding = readonly [prefix: string, uri: string];
+
+/** In libxslt, an element inside a variable, loop or condition brings only the namespaces that it declares itself. */
+function bringsInherited(element: XmlNode): boolean {
+  let holder = element.parent as XmlNode;
+  while (holder.kind === ELEMENT && (!isXslt(holder) || isXslt(holder, "element"))) holder = holder.parent as XmlNode;
+  return isXslt(holder, "template");
+}
 
 /** The names and namespaces that literal result elements have in the result, after aliases and exclusions. */
 export class LiteralNames {
@@ -12,27 +23,27 @@ export class LiteralNames {
     this.aliases = aliases;
   }
 
+  /** An alias changes the namespace and keeps the prefix. */
   name(written: Name): Name {
-    const alias = written.kind === ELEMENT || written.uri !== "" ? this.aliases.get(written.uri) : undefined;
-    if (alias === undefined) return written;
-    const prefix = alias.uri === "" ? "" : alias.prefix;
+    const uri = written.kind === ELEMENT || written.uri !== "" ? this.aliases.get(written.uri)?.uri : undefined;
+    if (uri === undefined) return written;
     return (written.kind === ELEMENT ? elementName : attributeName)(
-      prefix ? `${prefix}:${written.local}` : written.local,
-      alias.uri,
+      uri === "" ? written.local : written.qualified,
+      uri,
     );
   }
 
-  namespaces(inScope: NamespaceScope | null, excluded: ReadonlySet<string>): NamespaceScope | null {
-    const targets = [...this.aliases.values()].map(({ uri }) => uri);
-    const kept = [...bindingsOf(inScope)].filter(
-      ([, uri]) => !this.aliases.has(uri) && (!excluded.has(uri) || targets.includes(uri)),
-    );
+  namespaces(element: XmlNode, excluded: ReadonlySet<string>): NamespaceScope | null {
+    const parent = element.parent as XmlNode;
+    const own = bindingsOf(element.namespaces, parent.namespaces);
+    const inherited = bringsInherited(element) ? [...bindingsOf(parent.namespaces)] : [];
+    const kept = [...own, ...inherited.filter(([prefix]) => !own.has(prefix))]
+      .filter(([, uri]) => !excluded.has(uri))
+      .map(([prefix, uri]): Binding => [prefix, this.aliases.get(uri)?.uri ?? uri]);
     const key = JSON.stringify(kept);
     if (!this.lists.has(key)) {
-      this.lists.set(
-        key,
-        kept.reduce<NamespaceScope | null>((outer, [prefix, uri]) => declareNamespace(outer, prefix, uri), null),
-      );
+      const add = (outer: NamespaceScope | null, [prefix, uri]: Binding) => declareNamespace(outer, prefix, uri);
+      this.lists.set(key, kept.reduce(add, null));
     }
     return this.lists.get(key) ?? null;
   }

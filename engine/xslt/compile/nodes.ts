@@ -30,7 +30,7 @@ export function writeLiteral(literal: Instruction<"literal">, place: Place): voi
     if (text === undefined || (name.uri !== "" && name.prefix !== "xml")) break;
     constants.push({ name, value: text });
   }
-  const namespaces = literalNames.namespaces(literal.element.namespaces, literal.excluded);
+  const namespaces = literalNames.namespaces(literal.element, literal.excluded);
   const tag = new LiteralTag(literalNames.name(literal.element.name), namespaces, constants);
   block.add(js`${out}.startLiteral(${constant(tag, "tag")})`);
   writeAttributeSets(literal.attributeSets, place);

@@ -6,7 +6,7 @@ import { Site } from "../../xpath/site.js";
 import { call, type Expression } from "../../xpath/syntax.js";
 import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
-import { type Surroundings, words } from "./reading.js";
+import { isXslt, leniently, type Surroundings, words } from "./reading.js";
 
 export const LATER_VERSIONS =
   "pixsl's own engine runs XSLT 1.0; for XSLT 2.0 and 3.0 use `Engine saxon` or `--engine saxon`";
@@ -14,7 +14,7 @@ export const LATER_VERSIONS =
 /** An attribute that the element must have. `key` is `@name`. */
 export function required(element: XmlNode, key: string, { reader }: Surroundings): XmlNode | null {
   const attribute = attributeNode(element, key);
-  if (attribute === null) reader.fault(element, `${element.name.qualified} needs a ${key.slice(1)} attribute`);
+  if (attribute === null) reader.fault(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
   return attribute;
 }
 
@@ -136,12 +136,12 @@ export function readName(attribute: XmlNode | null, around: Surroundings): strin
   return attribute === null ? "" : expand((attribute.value as string).trim(), attribute, around);
 }
 
-/** XSLT 2.0's `#current` and the like name no mode here, and a 1.0 processor ignores such an attribute. */
+/** A template's mode that is no name, such as XSLT 2.0's `#all`, is one that nothing can ask for. */
 export function readMode(element: XmlNode, around: Surroundings): string {
   const attribute = attributeNode(element, "@mode");
-  const text = attribute?.value?.trim() ?? "";
-  if (text === "#default" && around.forwardsCompatible) return "";
-  return around.forwardsCompatible && !isQualifiedName(text) ? text : readName(attribute, around);
+  if (around.forwardsCompatible && attribute?.value?.trim() === "#default") return "";
+  if (!around.forwardsCompatible && !isXslt(element, "template")) return readName(attribute, around);
+  return leniently(around, () => readName(attribute, around)) ?? `#${element.name.local}`;
 }
 
 export function readAttributeSets(attribute: XmlNode | null, around: Surroundings): string[] {

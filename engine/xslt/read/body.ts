@@ -29,26 +29,16 @@ export function significantChildren(parent: XmlNode): XmlNode[] {
   return children;
 }
 
-/** Reads the leading children that are `xsl:<local>`, and gives the node after them. */
-export function readLeading(parent: XmlNode, local: string, read: (element: XmlNode) => void): XmlNode | null {
-  let rest = parent.firstChild;
-  for (let node = significant(rest); node !== null && isXslt(node, local); node = significant(rest)) {
-    read(node);
-    rest = node.next;
-  }
-  return rest;
+function isDeclared(name: string, locals: Locals | null): boolean {
+  for (let local = locals; local !== null; local = local.outer) if (local.name === name) return true;
+  return false;
 }
 
-export function declareLocal(element: XmlNode, name: string, outer: Locals | null, around: Surroundings): Locals {
-  for (let local = outer; local !== null && !around.forwardsCompatible; local = local.outer) {
-    if (local.name !== name || name === "") continue;
-    around.reader.fault(
-      attributeNode(element, "@name") ?? element,
-      "this template already has a variable of that name",
-    );
-    break;
-  }
-  return { name, outer };
+const REDECLARED = "this template already has a variable of that name";
+
+export function refuseContent(element: XmlNode, { reader, forwardsCompatible }: Surroundings): void {
+  const child = significant(element.firstChild);
+  if (child !== null && !forwardsCompatible) reader.fault(child, `${element.name.qualified} must be empty`);
 }
 
 /** The `select` or content of a variable, parameter or result. */
@@ -57,12 +47,14 @@ export function readValue(element: XmlNode, name: string, around: Surroundings, 
   const site = Site.of(element);
   if (select !== undefined) {
     if (significant(element.firstChild) !== null) {
-      around.reader.fault(element, `${element.name.qualified} has both a select attribute and content`);
+      const cause = `${element.name.qualified} has both a select attribute and content`;
+      if (isXslt(element, "param") || isXslt(element, "with-param")) around.reader.warn(element, cause);
+      else around.reader.fault(element, cause);
     }
     return { name, select, body: undefined, site };
   }
   const body = readContent(element, withSpaceOf(element, around), locals);
-  return { name, select, body: body.length > 0 || significant(element.firstChild) !== null ? body : undefined, site };
+  return { name, select, body: body.length > 0 ? body : undefined, site };
 }
 
 export function readBinding(element: XmlNode, around: Surroundings, locals: Locals | null): Binding {
@@ -71,6 +63,23 @@ export function readBinding(element: XmlNode, around: Surroundings, locals: Loca
 
 export function readContent(parent: XmlNode, around: Surroundings, locals: Locals | null): Body {
   return readBody(parent.firstChild, around, locals);
+}
+
+/** The nearest text that is not blank and is parted from `node` only by comments and white space. */
+function textBeside(node: XmlNode, side: "previous" | "next"): string {
+  for (let at = node[side]; at !== null && at.kind !== ELEMENT; at = at[side]) {
+    if (at.kind === TEXT && !isBlank(at.value as string)) return at.value as string;
+  }
+  return "";
+}
+
+/**
+ * White space that only a comment parts from other text belongs to that text (XSLT 1.0, section 3), but libxslt
+ * drops it. It is kept only where it adds to white space that is there anyway.
+ */
+function widensSpace(blank: XmlNode): boolean {
+  const beside = textBeside(blank, "previous").slice(-1) + textBeside(blank, "next").slice(0, 1);
+  return beside !== "" && isBlank(beside);
 }
 
 /** The instructions from `first` to its last sibling. */
@@ -86,11 +95,18 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
   for (let node = first; node !== null; node = node.next) {
     if (node.kind === TEXT) {
       const value = node.value as string;
-      if (around.preservesSpace || !isBlank(value)) body.push({ kind: "text", site: Site.of(node), value, raw: false });
+      const isKept = around.preservesSpace || !isBlank(value);
+      if (isKept || widensSpace(node))
+        body.push({ kind: "text", site: Site.of(node), value, raw: false, isSpare: !isKept });
     } else if (node.kind === ELEMENT) {
       if (node.name.uri === XSLT_NAMESPACE && node.name.local === "variable") {
         const binding = readBinding(node, around, locals);
-        locals = declareLocal(node, binding.name, locals, around);
+        if (isDeclared(binding.name, locals) && !around.forwardsCompatible) {
+          const name = attributeNode(node, "@name") ?? node;
+          reader.warn(name, REDECLARED);
+          body.push({ kind: "failure", site: Site.of(name), reason: REDECLARED });
+        }
+        locals = { name: binding.name, outer: locals };
         body.push({ kind: "variable", site: binding.site, binding });
       } else {
         const instruction = readInstruction(node, withSpaceOf(node, around), locals);
@@ -106,10 +122,16 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
 export function readParamsAndBody(element: XmlNode, around: Surroundings): { params: Binding[]; body: Body } {
   const params: Binding[] = [];
   let locals: Locals | null = null;
-  const rest = readLeading(element, "param", (child) => {
+  let rest = element.firstChild;
+  for (let child = rest; child !== null && (child.kind !== ELEMENT || isXslt(child, "param")); child = child.next) {
+    if (child.kind !== ELEMENT) continue;
+    if (significant(rest) !== child)
+      around.reader.warn(significant(rest) as XmlNode, "text before xsl:param is ignored");
     const param = readBinding(child, around, locals);
-    locals = declareLocal(child, param.name, locals, around);
+    if (isDeclared(param.name, locals)) around.reader.fault(attributeNode(child, "@name") ?? child, REDECLARED);
+    locals = { name: param.name, outer: locals };
     params.push(param);
-  });
+    rest = child.next;
+  }
   return { params, body: readBody(rest, around, locals) };
 }

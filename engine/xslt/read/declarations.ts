@@ -4,26 +4,27 @@ import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, locationOf, type XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
 import { Site } from "../../xpath/site.js";
-import { type NodeTest, someExpression } from "../../xpath/syntax.js";
+import type { NodeTest } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { DecimalFormat } from "../runtime/format-number.js";
 import { type Body, calleeOf, Declarations, type Instruction, type Pattern, type Procedure } from "../syntax.js";
 import {
   expand,
   LATER_VERSIONS,
-  parsed,
   readAttributeSets,
   readMode,
   readName,
   required,
   requiredExpression,
 } from "./attributes.js";
-import { readBinding, readParamsAndBody, significantChildren } from "./body.js";
+import { readBinding, readParamsAndBody, refuseContent, significantChildren } from "./body.js";
 import { isXsltInstruction, readInstruction } from "./instructions.js";
 import type { TopLevel } from "./modules.js";
 import { readOutput, readSymbols } from "./output-declarations.js";
-import { defaultPriority, readPattern } from "./patterns.js";
-import { isXslt, newNeeds, type Surroundings, withSpaceOf, words } from "./reading.js";
+import { defaultPriority, readPattern, usesVariables } from "./patterns.js";
+import { isXslt, leniently, newNeeds, type Surroundings, withSpaceOf, words } from "./reading.js";
+
+const ALWAYS_EMPTY = new Set(words("output key strip-space preserve-space decimal-format namespace-alias"));
 
 function addTo<Item>(lists: Map<string, Item[]>, name: string, item: Item): void {
   const list = lists.get(name);
@@ -53,14 +54,16 @@ class LevelReader {
 
   private declaration(element: XmlNode, around: Surroundings): void {
     const { local, qualified } = element.name;
+    if (ALWAYS_EMPTY.has(local)) refuseContent(element, around);
     if (local === "template") this.template(element, around);
     else if (local === "variable" || local === "param") this.global(element, around);
     else if (local === "attribute-set") this.attributeSet(element, around);
     else if (local === "output") this.into.output = readOutput(element, around, this.into.output);
     else if (local === "key") this.key(element, around);
-    else if (local === "strip-space" || local === "preserve-space") this.space(element, around);
-    else if (local === "decimal-format") this.decimalFormat(element, around);
-    else if (local === "namespace-alias") this.alias(element, around);
+    else if (local === "strip-space" || local === "preserve-space")
+      leniently(around, () => this.space(element, around));
+    else if (local === "decimal-format") leniently(around, () => this.decimalFormat(element, around));
+    else if (local === "namespace-alias") leniently(around, () => this.alias(element, around));
     else if (!around.forwardsCompatible) {
       const cause = isXsltInstruction(local)
         ? "belongs in a template"
@@ -69,11 +72,18 @@ class LevelReader {
     }
   }
 
-  private claim(key: string, element: XmlNode, { reader }: Surroundings): void {
+  /** False if this level has declared the name already. libxslt lets that pass for some, and keeps the first. */
+  private claim(key: string, element: XmlNode, { reader }: Surroundings): boolean {
     const earlier = this.declared.get(key);
     const name = attributeNode(element, "@name");
-    if (earlier === undefined || name === null) this.declared.set(key, element);
-    else reader.fault(name, `the name is taken (${located(locationOf(earlier), earlier.name.qualified)})`);
+    if (earlier === undefined || name === null) {
+      this.declared.set(key, element);
+      return true;
+    }
+    const cause = `the name is taken (${located(locationOf(earlier), earlier.name.qualified)})`;
+    if (isXslt(earlier, "param") || isXslt(element, "param")) reader.warn(name, cause);
+    else reader.fault(name, cause);
+    return false;
   }
 
   private addRules(template: Procedure, { alternatives, site }: Pattern, mode: string, priority?: number): void {
@@ -134,13 +144,16 @@ class LevelReader {
     const effects = around.reader.effects;
     const { name, select, body, site } = readBinding(element, around, null);
     const isParameter = element.name.local === "param";
-    this.claim(`$${name}`, element, around);
+    if (!this.claim(`$${name}`, element, around)) return;
     this.into.globals.set(name, { name, select, body, site, isParameter, hasEffects: around.reader.effects > effects });
   }
 
   /** Sets of one name are merged: the stronger one's attributes are added later, and so win. */
   private attributeSet(element: XmlNode, outer: Surroundings): void {
-    const callee = calleeOf("attribute-set", readName(required(element, "@name", outer), outer));
+    const callee = calleeOf(
+      "attribute-set",
+      readName(leniently(outer, () => required(element, "@name", outer)) ?? null, outer),
+    );
     const weaker = this.into.procedures.get(callee);
     const around = { ...outer, needs: weaker?.needs ?? newNeeds() };
     const site = Site.of(element);
@@ -159,12 +172,9 @@ class LevelReader {
     const match = required(element, "@match", around);
     const use = requiredExpression(element, "@use", around);
     if (match === null) return;
-    const pattern = readPattern(match, around);
-    addTo(this.into.keys, name, { match: pattern, use });
-    if (around.forwardsCompatible || pattern.alternatives.length === 0) return;
-    const expressions = [use.expression, parsed(match.value as string, match, around)];
-    if (expressions.some((expression) => someExpression(expression, ({ kind }) => kind === "variable"))) {
-      around.reader.fault(element, "xsl:key may not use variables");
+    addTo(this.into.keys, name, { match: readPattern(match, around), use });
+    if (!around.forwardsCompatible && usesVariables(use.expression)) {
+      around.reader.fault(use.site.node as XmlNode, "xsl:key may not use variables");
     }
   }
 
@@ -185,7 +195,11 @@ class LevelReader {
 
   private decimalFormat(element: XmlNode, around: Surroundings): void {
     const name = readName(attributeNode(element, "@name"), around);
-    this.into.decimalFormats.set(name, new DecimalFormat(readSymbols(element)));
+    const { decimalFormats } = this.into;
+    // As in libxslt, declarations of the default format add up, and of those with one name the first counts.
+    if (name === "") decimalFormats.set(name, new DecimalFormat(readSymbols(element, decimalFormats.get("")?.symbols)));
+    else if (this.claim(`format ${name}`, element, around))
+      decimalFormats.set(name, new DecimalFormat(readSymbols(element)));
   }
 
   private alias(element: XmlNode, around: Surroundings): void {

@@ -1,8 +1,9 @@
-import { ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
+import { ATTRIBUTE, ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, attributesOf, childrenOf, type XmlNode } from "../../xml/tree.js";
 import { Site } from "../../xpath/site.js";
 import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
+import { nameFor } from "../runtime/computed-names.js";
 import { type Binding, type Body, calleeOf, type Instruction, type Sort, type XPath } from "../syntax.js";
 import {
   LATER_VERSIONS,
@@ -23,12 +24,13 @@ import {
   readBinding,
   readBody,
   readContent,
-  readLeading,
   readValue,
+  refuseContent,
+  significant,
   significantChildren,
 } from "./body.js";
 import { readPattern } from "./patterns.js";
-import { isXslt, newNeeds, type Surroundings, withSettingsOf, withSpaceOf } from "./reading.js";
+import { isXslt, newNeeds, type Surroundings, withSettingsOf, withSpaceOf, words } from "./reading.js";
 
 type Read = (element: XmlNode, site: Site, around: Surroundings, locals: Locals | null) => Instruction | undefined;
 
@@ -36,15 +38,35 @@ const CHILDREN = step(CONTEXT, "child", ANY_NODE);
 const USE_SETS = "@use-attribute-sets";
 const DISABLE_ESCAPING = "@disable-output-escaping";
 
+function notAllowed(child: XmlNode, parent: XmlNode): string {
+  return `${child.kind === TEXT ? "text" : child.name.qualified} is not allowed at this place in ${parent.name.qualified}`;
+}
+
 function misplaced(child: XmlNode, parent: XmlNode, { reader }: Surroundings): void {
-  reader.fault(
-    child,
-    `${child.kind === TEXT ? "text" : child.name.qualified} is not allowed in ${parent.name.qualified}`,
-  );
+  reader.fault(child, notAllowed(child, parent));
+}
+
+function ignored(child: XmlNode, parent: XmlNode, { reader }: Surroundings): void {
+  reader.warn(child, `${notAllowed(child, parent)}, and is ignored`);
+}
+
+function failsIfReached(element: XmlNode, reason: string, { reader }: Surroundings): Instruction {
+  reader.warn(element, reason);
+  return { kind: "failure", site: Site.of(element), reason };
+}
+
+/** A constant name is checked at once. */
+function readComputedName(kind: typeof ELEMENT | typeof ATTRIBUTE, element: XmlNode, around: Surroundings) {
+  const name = requiredTemplate(element, "@name", around);
+  const namespace = optionalTemplate(element, "@namespace", around);
+  const made = name.expression.kind === "string" && nameFor(kind, name.expression.value, namespace && "", name.site);
+  if (typeof made === "string") around.reader.fault(name.site.node as XmlNode, made);
+  return { name, namespace };
 }
 
 function readSort(element: XmlNode, outer: Surroundings): Sort {
   const site = Site.of(element);
+  refuseContent(element, outer);
   return {
     site,
     select: optionalExpression(element, "@select", { ...outer, needs: newNeeds() }) ?? { expression: CONTEXT, site },
@@ -61,30 +83,35 @@ function readArguments(element: XmlNode, around: Surroundings, locals: Locals | 
   for (const child of significantChildren(element)) {
     if (isXslt(child, "with-param")) args.push(readBinding(child, around, locals));
     else if (sorts !== undefined && isXslt(child, "sort")) sorts.push(readSort(child, around));
-    else if (isXslt(child) && !around.forwardsCompatible) misplaced(child, element, around);
+    else if (isXslt(child) && PLACES.has(child.name.local)) misplaced(child, element, around);
+    else ignored(child, element, around);
   }
   return args;
 }
 
+/** As in libxslt, the branches end at the first child that is out of place. */
 const readChoose: Read = (element, site, around, locals) => {
   const branches: { test: XPath; body: Body }[] = [];
-  let otherwise: Body | undefined;
-  for (const child of significantChildren(element)) {
-    const content = () => readContent(child, withSpaceOf(child, around), locals);
-    if (otherwise !== undefined) around.reader.fault(child, "nothing may follow xsl:otherwise");
-    else if (isXslt(child, "when"))
-      branches.push({ test: requiredExpression(child, "@test", around), body: content() });
-    else if (isXslt(child, "otherwise")) otherwise = content();
-    else misplaced(child, element, around);
+  const content = (child: XmlNode) => readContent(child, withSpaceOf(child, around), locals);
+  let child = significant(element.firstChild);
+  for (; child !== null && isXslt(child, "when"); child = significant(child.next)) {
+    branches.push({ test: requiredExpression(child, "@test", around), body: content(child) });
   }
-  if (branches.length === 0) around.reader.fault(element, "xsl:choose needs an xsl:when");
-  return { kind: "choose", site, branches, otherwise: otherwise ?? [] };
+  if (branches.length === 0) return failsIfReached(element, "xsl:choose must start with xsl:when", around);
+  const otherwise = child !== null && isXslt(child, "otherwise") ? child : null;
+  const stray = otherwise === null ? child : significant(otherwise.next);
+  if (stray !== null) around.reader.warn(stray, `${notAllowed(stray, element)}; it and what follows are ignored`);
+  return { kind: "choose", site, branches, otherwise: otherwise === null ? [] : content(otherwise) };
 };
 
 const readForEach: Read = (element, site, around, locals) => {
   const select = requiredExpression(element, "@select", around);
   const sorts: Sort[] = [];
-  const rest = readLeading(element, "sort", (child) => sorts.push(readSort(child, around)));
+  let rest = element.firstChild;
+  for (let child = significant(rest); child !== null && isXslt(child, "sort"); child = significant(rest)) {
+    sorts.push(readSort(child, around));
+    rest = child.next;
+  }
   const needs = newNeeds();
   return { kind: "for-each", site, select, sorts, needs, body: readBody(rest, { ...around, needs }, locals) };
 };
@@ -95,6 +122,7 @@ const readText: Read = (element, site, around) => {
     if (child.kind === TEXT) value += child.value;
     else if (child.kind === ELEMENT) misplaced(child, element, around);
   }
+  if (value === "") return undefined;
   return { kind: "text", site, value, raw: readFlag(element, DISABLE_ESCAPING, around, false) === true };
 };
 
@@ -150,16 +178,14 @@ const READERS = new Map<string, Read>(
     element: (element, site, around, locals) => ({
       kind: "element",
       site,
-      name: requiredTemplate(element, "@name", around),
-      namespace: optionalTemplate(element, "@namespace", around),
+      ...readComputedName(ELEMENT, element, around),
       attributeSets: readAttributeSets(attributeNode(element, USE_SETS), around),
       body: readContent(element, around, locals),
     }),
     attribute: (element, site, around, locals) => ({
       kind: "attribute",
       site,
-      name: requiredTemplate(element, "@name", around),
-      namespace: optionalTemplate(element, "@namespace", around),
+      ...readComputedName(ATTRIBUTE, element, around),
       body: readContent(element, around, locals),
     }),
     comment: (element, site, around, locals) => ({ kind: "comment", site, body: readContent(element, around, locals) }),
@@ -180,7 +206,8 @@ const READERS = new Map<string, Read>(
       const args = readArguments(element, around, locals, sorts);
       return { kind: "apply-templates", site, select, mode: readMode(element, around), sorts, args };
     },
-    "apply-imports"(_element, site, around) {
+    "apply-imports"(element, site, around, locals) {
+      readContent(element, around, locals);
       around.needs.rule = true;
       return { kind: "apply-imports", site };
     },
@@ -208,6 +235,11 @@ const PLACES = new Map([
     .split(" ")
     .map((local) => [local, "at the top level"] as const),
 ]);
+
+const LATER_INSTRUCTIONS = new Set(
+  words(`analyze-string assert break evaluate for-each-group fork iterate map map-entry merge namespace next-iteration
+    next-match on-empty on-non-empty perform-sort result-document sequence source-document try where-populated`),
+);
 
 function fallBack(
   element: XmlNode,
@@ -249,8 +281,12 @@ const readUnknown: Read = (element, site, around, locals) => {
   if (around.reader.library.element(XSLT_NAMESPACE, local)) return readExtension(element, site, around, locals);
   const place = PLACES.get(local);
   const reason = place ? `${qualified} belongs ${place}` : `${qualified} is not part of XSLT 1.0 (${LATER_VERSIONS})`;
-  if (!around.forwardsCompatible) around.reader.fault(element, reason);
-  return fallBack(element, site, reason, around, locals);
+  const instruction = fallBack(element, site, reason, around, locals);
+  if (around.forwardsCompatible) return instruction;
+  // libxslt loads a stylesheet that keeps such an instruction for other processors. A misspelt one is a fault.
+  if (LATER_INSTRUCTIONS.has(local) || (instruction.kind === "block" && !place)) around.reader.warn(element, reason);
+  else around.reader.fault(element, reason);
+  return instruction;
 };
 
 const readLiteral: Read = (element, site, outer, locals) => {

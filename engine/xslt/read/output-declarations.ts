@@ -1,18 +1,16 @@
 import { findEncoding } from "../../encoding/index.js";
 import type { OutputMethod, OutputSettings } from "../../output/settings.js";
-import { isQualifiedName } from "../../xml/names.js";
 import { attributeNode, attributeValue, type XmlNode } from "../../xml/tree.js";
 import { DEFAULT_SYMBOLS, type Symbols } from "../runtime/format-number.js";
 import { expand, readFlag } from "./attributes.js";
 import { type Surroundings, words } from "./reading.js";
 
-function readMethod(element: XmlNode, { reader }: Surroundings): OutputMethod | undefined {
+function readMethod(element: XmlNode, around: Surroundings): OutputMethod | undefined {
   const attribute = attributeNode(element, "@method");
   const method = attribute?.value?.trim();
   if (method === undefined || method === "xml" || method === "html" || method === "text") return method;
-  const cause = 'expected "xml", "html" or "text"';
-  if (isQualifiedName(method)) reader.warn(attribute as XmlNode, cause);
-  else reader.fault(attribute as XmlNode, cause);
+  if (method.includes(":")) expand(method, attribute as XmlNode, around);
+  around.reader.warn(attribute as XmlNode, 'expected "xml", "html" or "text"');
   return undefined;
 }
 
@@ -43,10 +41,7 @@ export function readOutput(element: XmlNode, around: Surroundings, weaker: Outpu
 }
 
 /** The symbols of an `xsl:decimal-format`. */
-export function readSymbols(element: XmlNode): Symbols {
-  const entries = Object.entries(DEFAULT_SYMBOLS).map(([name, usual]) => [
-    name,
-    attributeValue(element, `@${name}`) ?? usual,
-  ]);
+export function readSymbols(element: XmlNode, weaker: Symbols = DEFAULT_SYMBOLS): Symbols {
+  const entries = Object.entries(weaker).map(([name, usual]) => [name, attributeValue(element, `@${name}`) ?? usual]);
   return Object.fromEntries(entries);
 }

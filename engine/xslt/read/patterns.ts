@@ -1,6 +1,6 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { Site } from "../../xpath/site.js";
-import { type Expression, isDoubleSlash } from "../../xpath/syntax.js";
+import { type Expression, isDoubleSlash, someExpression } from "../../xpath/syntax.js";
 import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
 import { parsed } from "./attributes.js";
 import type { Surroundings } from "./reading.js";
@@ -9,35 +9,56 @@ export function isStep(path: PatternPath): path is PatternStep {
   return path !== "root" && "axis" in path;
 }
 
-/** The pattern that an expression spells, or why it spells none. */
-function pathOf(expression: Expression): PatternPath | Error {
+export function usesVariables(expression: Expression): boolean {
+  return someExpression(expression, ({ kind }) => kind === "variable");
+}
+
+/** The pattern that an expression spells, or why it spells none. libxslt lets a key's pattern descend by any axis. */
+function pathOf(expression: Expression, inKey: boolean): PatternPath | Error {
   if (expression.kind === "root") return "root";
   if (expression.kind === "failure") return new Error(expression.reason);
   if (expression.kind === "call") {
-    const isAnchor = expression.args.length === (expression.name === "id" ? 1 : expression.name === "key" ? 2 : -1);
-    const isFixed = expression.args.every(({ kind }) => kind === "string" || kind === "variable");
+    const { name, args } = expression;
+    if (inKey && name === "key") return new Error("a key's pattern cannot start with key()");
+    const isAnchor = args.length === (name === "id" ? 1 : name === "key" ? 2 : -1);
+    const isFixed = args.every(({ kind }) => kind === "string");
     return isAnchor && isFixed ? expression : new Error("a pattern can start only with id() or key() of literals");
   }
   if (expression.kind !== "step") return new Error("expected a pattern");
-  const { axis, test, predicates, input } = expression;
+  const { test, predicates, input } = expression;
+  const descends = inKey && expression.axis === "descendant" && predicates.length === 0;
+  const axis = descends ? "child" : expression.axis;
   if (axis !== "child" && axis !== "attribute") return new Error(`a pattern cannot use the ${axis} axis`);
-  const atAnyDepth = input.kind === "step" && isDoubleSlash(input);
-  const start = atAnyDepth ? input.input : input;
-  const above = start.kind === "context" && !atAnyDepth ? null : pathOf(start);
-  return above instanceof Error ? above : { axis, test, predicates, above, atAnyDepth };
+  const afterDoubleSlash = input.kind === "step" && isDoubleSlash(input);
+  const start = afterDoubleSlash ? input.input : input;
+  const above = start.kind === "context" && (inKey || !afterDoubleSlash) ? null : pathOf(start, inKey);
+  return above instanceof Error ? above : { axis, test, predicates, above, atAnyDepth: afterDoubleSlash || descends };
+}
+
+/** Parentheses leave no trace in a parsed expression, so they are looked for in the text. */
+function hasParentheses(text: string): boolean {
+  return text.includes("(") && /(?:^|\|)\s*\(/.test(text.replace(/'[^']*'|"[^"]*"/g, "").replace(/\[.*\]/s, ""));
 }
 
 /** In forwards-compatible mode, an alternative that XSLT 1.0 lacks matches nothing. */
 export function readPattern(attribute: XmlNode, around: Surroundings): Pattern {
-  const { reader } = around;
+  const { reader, forwardsCompatible } = around;
+  const holder = (attribute.parent as XmlNode).name.local;
+  // libxslt overlooks a last "|" with nothing after it.
+  const text = (attribute.value as string).trimEnd().replace(/\|$/, "");
   const faults = reader.faults.length;
-  const expression = parsed(attribute.value as string, attribute, around);
+  const expression = parsed(text, attribute, around);
   const alternatives: PatternPath[] = [];
   for (const operand of expression.kind === "union" ? expression.operands : [expression]) {
-    const path = pathOf(operand);
+    const path = pathOf(operand, holder === "key");
     if (!(path instanceof Error)) alternatives.push(path);
-    else if (around.forwardsCompatible) reader.warn(attribute, `this matches nothing: ${path.message}`);
+    else if (forwardsCompatible) reader.warn(attribute, `this matches nothing: ${path.message}`);
     else if (reader.faults.length === faults) reader.fault(attribute, path.message);
+  }
+  if (!forwardsCompatible && reader.faults.length === faults) {
+    if (holder !== "number" && text.includes("$") && usesVariables(expression)) {
+      reader.fault(attribute, `the pattern of xsl:${holder} may not use variables`);
+    } else if (hasParentheses(text)) reader.fault(attribute, "a pattern cannot be in parentheses");
   }
   return { alternatives, site: Site.of(attribute) };
 }

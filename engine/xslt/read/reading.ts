@@ -16,7 +16,7 @@ export class Reader {
   /** How many instructions with side effects have been read. */
   effects = 0;
   nesting = 0;
-  private readonly onMessage: MessageHandler;
+  readonly onMessage: MessageHandler;
 
   constructor(library: ExtensionLibrary, onMessage: MessageHandler) {
     this.library = library;
@@ -29,6 +29,7 @@ export class Reader {
     this.faults.push(new PixslError(site.describe(cause), site.location));
   }
 
+  /** For what XSLT forbids and libxslt lets pass. */
   warn(node: XmlNode, cause: string): void {
     const site = Site.of(node);
     this.onMessage({ kind: "warning", text: site.describe(cause), ...site.location });
@@ -45,6 +46,16 @@ export interface Surroundings {
   /** Collects what the instructions that share one focus need. */
   readonly needs: Needs;
   readonly inFunction: boolean;
+}
+
+/** For reading what libxslt ignores when it is wrong: its faults become warnings. Undefined if there were any. */
+export function leniently<Read>({ reader }: Surroundings, read: () => Read): Read | undefined {
+  const before = reader.faults.length;
+  const result = read();
+  const faults = reader.faults.splice(before);
+  for (const { reason, file, line, column } of faults)
+    reader.onMessage({ kind: "warning", text: reason, file, line, column });
+  return faults.length === 0 ? result : undefined;
 }
 
 export function newNeeds(): Needs {

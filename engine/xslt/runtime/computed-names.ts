@@ -4,7 +4,6 @@ import {
   type ELEMENT,
   elementName,
   expandedName,
-  isNcName,
   isQualifiedName,
   type Name,
   XML_NAMESPACE,
@@ -69,6 +68,6 @@ export function expandAt(text: string, site: Site, usesDefault = false): string 
 }
 
 export function instructionTarget(text: string, site: Site): string {
-  if (!isNcName(text)) throw site.error(`"${text}" cannot be the name of a processing instruction`);
+  if (!isQualifiedName(text)) throw site.error(`"${text}" cannot be the name of a processing instruction`);
   return text;
 }

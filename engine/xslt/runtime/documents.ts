@@ -30,8 +30,7 @@ export class Documents {
   }
 
   /** The `document()` function. `base` is the first node of its second argument. */
-  select(references: Value, base: XmlNode | null | undefined, site: Site): NodeSet {
-    if (base === null) return NO_NODES;
+  select(references: Value, base: XmlNode | null, site: Site): NodeSet {
     if (!isNodeSet(references)) return this.follow(toText(references), base, site);
     if (references.length === 1) return this.follow(stringValue(references[0]), base ?? references[0], site);
     return inDocumentOrder(references.flatMap((node) => this.follow(stringValue(node), base ?? node, site)));
@@ -64,9 +63,9 @@ export class Documents {
     return `id${this.numbers.get(document)}n${place}`;
   }
 
-  private follow(reference: string, base: XmlNode | undefined, site: Site): NodeSet {
+  private follow(reference: string, base: XmlNode | null, site: Site): NodeSet {
     // A tree that the transform built has no address, and takes the stylesheet's.
-    const baseUri = base === undefined || sourceOf(base).uri === "" ? site.baseUri : baseUriOf(base);
+    const baseUri = base === null || sourceOf(base).uri === "" ? site.baseUri : baseUriOf(base);
     this.byReference ??= new Map();
     const known = this.byReference.get(baseUri) ?? new Map<string, NodeSet>();
     let nodes = known.get(reference);

@@ -44,6 +44,10 @@ function halvesOf(picture: string, symbols: Symbols): Half[] {
     [symbols["zero-digit"], "0"],
     [symbols.digit, "#"],
   ]);
+  // Where one character is both separators, it can mark the fraction only if it stands once.
+  const point = symbols["decimal-separator"];
+  if (point === symbols["grouping-separator"] && /^[^;]*\.[^;]*\./.test(picture.replaceAll(point, ".")))
+    marks.set(point, ",");
   const halves: Half[] = [{ prefix: "", suffix: "", multiplier: 1, digits: "" }];
   let quoted = false;
   let previous = "";
@@ -57,8 +61,15 @@ function halvesOf(picture: string, symbols: Symbols): Half[] {
     else if (!quoted && character === symbols["pattern-separator"])
       halves.push({ prefix: "", suffix: "", multiplier: 1, digits: "" });
     else if (!isQuote || (quoted && previous === "'")) {
-      if (!quoted && character === symbols.percent) half.multiplier = 100;
-      else if (!quoted && character === symbols["per-mille"]) half.multiplier = 1000;
+      const multiplier = quoted
+        ? 0
+        : character === symbols.percent
+          ? 100
+          : character === symbols["per-mille"]
+            ? 1000
+            : 0;
+      if (multiplier > 0 && half.multiplier > 1) half.digits = undefined;
+      half.multiplier = multiplier || half.multiplier;
       half[half.digits === "" ? "prefix" : "suffix"] += character;
     }
     previous = character;
@@ -70,7 +81,7 @@ const NUMBER_PART = /^([#,]*[0,]*)(?:(\.)(0*)(#*))?$/;
 
 function pictureOf(picture: string, symbols: Symbols): Picture {
   const [positive, second] = halvesOf(picture, symbols);
-  const parts = picture === "" || positive.digits === undefined ? null : NUMBER_PART.exec(positive.digits);
+  const parts = positive.digits === undefined ? null : NUMBER_PART.exec(positive.digits);
   if (parts === null)
     return { ...pictureOf("0.0###", { ...DEFAULT_SYMBOLS, "minus-sign": symbols["minus-sign"] }), isValid: false };
   const [, integer, point, zeros = "", hashes = ""] = parts;
@@ -102,7 +113,7 @@ function digitsOf(number: number, places: number): [integer: string, fraction: s
 
 /** `format-number()` with one set of symbols. */
 export class DecimalFormat {
-  private readonly symbols: Symbols;
+  readonly symbols: Symbols;
   /** Bounded, because a picture may come from a request. */
   private readonly pictures = new Map<string, Picture>();
 

@@ -68,8 +68,11 @@ export class Key {
     const memo = run.memos[this.slot] as Memo;
     let index = memo.indexes.get(document);
     if (index === undefined) {
-      if (memo.building.includes(document)) throw this.site.error("the key is defined by itself");
       index = new KeyIndex();
+      if (memo.building.includes(document)) {
+        run.warnOnce(this.site, "the key is defined by itself, and finds nothing there,");
+        return index;
+      }
       memo.building.push(document);
       this.fill.call(run, document.root, 0, index);
       memo.building.pop();
@@ -78,5 +81,21 @@ export class Key {
     memo.document = document;
     memo.index = index;
     return index;
+  }
+}
+
+/** As in libxslt, a key that is not declared finds nothing. */
+export class MissingKey {
+  readonly find: (run: Run) => NodeSet;
+  readonly findAll: (run: Run) => NodeSet;
+  readonly findByNode: (run: Run) => NodeSet;
+
+  constructor(name: string, site: Site) {
+    this.find = (run) => {
+      run.warnOnce(site, `there is no key named "${name}"`);
+      return NO_NODES;
+    };
+    this.findAll = this.find;
+    this.findByNode = this.find;
   }
 }

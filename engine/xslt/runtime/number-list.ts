@@ -85,10 +85,11 @@ export class ListFormatter {
     if (numbers.length === 0) return "";
     if (format !== this.format) this.parse(format);
     const { styles } = this;
+    const mark = separator.length > 1 ? [...separator][0] : separator;
     let text = this.prefix;
     for (let index = 0; index < numbers.length; index++) {
       const style = styles[Math.min(index, styles.length - 1)];
-      text += (index === 0 ? "" : style.separatorBefore) + written(numbers[index], style, separator, Math.floor(size));
+      text += (index === 0 ? "" : style.separatorBefore) + written(numbers[index], style, mark, Math.floor(size));
     }
     return text + this.suffix;
   }

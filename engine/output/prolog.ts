@@ -59,7 +59,9 @@ export function xmlProlog(settings: OutputSettings, root: string | undefined): s
     if (standalone !== undefined) prolog += ` standalone="${standalone ? "yes" : "no"}"`;
     prolog += "?>\n";
   }
-  if (root === undefined || (doctypePublic === undefined && doctypeSystem === undefined)) return prolog;
+  // XML has no doctype with a public identifier alone. A page gets libxslt's, since it decides how browsers render.
+  if (root === undefined || (doctypeSystem === undefined && (doctypePublic === undefined || root !== "html")))
+    return prolog;
   return prolog + doctype(root, [doctypePublic, doctypeSystem ?? ""]) + (settings.indent === false ? "" : "\n");
 }
 

@@ -64,8 +64,7 @@ export interface Sort {
 }
 
 interface Kinds {
-  /** `isSpare` marks white space that libxslt would drop. Only XML results get it. */
-  text: { value: string; raw: boolean; isSpare?: boolean };
+  text: { value: string; raw: boolean };
   "value-of": { select: XPath; raw: boolean };
   literal: {
     element: XmlNode;
@@ -131,7 +130,7 @@ export interface Rule {
 
 export interface Global extends Binding {
   readonly isParameter: boolean;
-  /** It may send a message or run an extension element, so it is evaluated even if nothing uses it. */
+  /** It may send a message or use an extension with effects, so it is evaluated even if nothing uses it. */
   readonly hasEffects: boolean;
 }
 

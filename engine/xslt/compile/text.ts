@@ -11,8 +11,7 @@ export function addText(text: Code, { block, out, isString }: Place): void {
   block.add(isString ? js`${out} += ${text}` : js`${out}.text(${text})`);
 }
 
-export function writeText({ value, raw, isSpare }: Instruction<"text">, place: Place): void {
-  if (isSpare && (place.isString || (place.scope.unit.linker.declarations.output.method ?? "xml") !== "xml")) return;
+export function writeText({ value, raw }: Instruction<"text">, place: Place): void {
   if (raw) place.block.add(js`${place.out}.raw(${value})`);
   else if (!place.isString && escapeText(value) === value) place.block.add(js`${place.out}.plain(${value})`);
   else addText(js`${value}`, place);

@@ -40,7 +40,7 @@ export function stringOf(xpath: XPath, place: Place): Code {
 
 function stringFromTextOnly(body: Body, place: Place): Code {
   const isPiece = (item: Instruction): item is Instruction<"text" | "value-of"> =>
-    (item.kind === "text" && !item.isSpare) || item.kind === "value-of";
+    item.kind === "text" || item.kind === "value-of";
   if (body.every(isPiece) && !place.scope.unit.linker.tracesInstructions) {
     const pieces = body.map((item) => (item.kind === "text" ? js`${item.value}` : stringOf(item.select, place)));
     return pieces.length < 2 ? (pieces[0] ?? js`""`) : js`${RUN}.weigh(${joined(pieces, js`+`)})`;

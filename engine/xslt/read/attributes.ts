@@ -3,7 +3,7 @@ import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { parseXPath } from "../../xpath/parser.js";
 import { Site } from "../../xpath/site.js";
-import { call, type Expression } from "../../xpath/syntax.js";
+import { call, type Expression, someExpression } from "../../xpath/syntax.js";
 import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
 import { isXslt, leniently, type Surroundings, words } from "./reading.js";
@@ -62,7 +62,13 @@ function noteNeeds(expression: Expression, needs: Needs): void {
 
 function expressionIn(text: string, attribute: XmlNode, around: Surroundings): Expression {
   const expression = parsed(text, attribute, around);
-  if (text.includes("(")) noteNeeds(expression, around.needs);
+  if (!text.includes("(")) return expression;
+  const { needs, reader } = around;
+  const known = needs.callees.length;
+  noteNeeds(expression, needs);
+  const isImpure = (part: Expression) =>
+    part.kind === "call" && reader.library.functions(part.name).some(({ pure }) => !pure);
+  if (needs.callees.length > known && someExpression(expression, isImpure)) reader.effects++;
   return expression;
 }
 

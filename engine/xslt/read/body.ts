@@ -65,23 +65,6 @@ export function readContent(parent: XmlNode, around: Surroundings, locals: Local
   return readBody(parent.firstChild, around, locals);
 }
 
-/** The nearest text that is not blank and is parted from `node` only by comments and white space. */
-function textBeside(node: XmlNode, side: "previous" | "next"): string {
-  for (let at = node[side]; at !== null && at.kind !== ELEMENT; at = at[side]) {
-    if (at.kind === TEXT && !isBlank(at.value as string)) return at.value as string;
-  }
-  return "";
-}
-
-/**
- * White space that only a comment parts from other text belongs to that text (XSLT 1.0, section 3), but libxslt
- * drops it. It is kept only where it adds to white space that is there anyway.
- */
-function widensSpace(blank: XmlNode): boolean {
-  const beside = textBeside(blank, "previous").slice(-1) + textBeside(blank, "next").slice(0, 1);
-  return beside !== "" && isBlank(beside);
-}
-
 /** The instructions from `first` to its last sibling. */
 export function readBody(first: XmlNode | null, around: Surroundings, outer: Locals | null): Body {
   const { reader } = around;
@@ -95,9 +78,8 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
   for (let node = first; node !== null; node = node.next) {
     if (node.kind === TEXT) {
       const value = node.value as string;
-      const isKept = around.preservesSpace || !isBlank(value);
-      if (isKept || widensSpace(node))
-        body.push({ kind: "text", site: Site.of(node), value, raw: false, isSpare: !isKept });
+      // Each piece counts alone: libxslt drops white space that only a comment parts from other text.
+      if (around.preservesSpace || !isBlank(value)) body.push({ kind: "text", site: Site.of(node), value, raw: false });
     } else if (node.kind === ELEMENT) {
       if (node.name.uri === XSLT_NAMESPACE && node.name.local === "variable") {
         const binding = readBinding(node, around, locals);

@@ -81,7 +81,7 @@ class LevelReader {
       return true;
     }
     const cause = `the name is taken (${located(locationOf(earlier), earlier.name.qualified)})`;
-    if (isXslt(earlier, "param") || isXslt(element, "param")) reader.warn(name, cause);
+    if (isXslt(element, "param")) reader.warn(name, cause);
     else reader.fault(name, cause);
     return false;
   }

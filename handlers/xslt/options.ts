@@ -1,9 +1,10 @@
 import { readFile } from "node:fs/promises";
 import type { Place } from "../../config/errors.js";
-import type { Values } from "../../config/option.js";
+import { Option, type Values } from "../../config/option.js";
 import { findEncoding } from "../../engine/encoding/index.js";
 import { isNcName } from "../../engine/xml/names.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
+import type { LoadContext } from "../contract.js";
 import { option } from "../options.js";
 import { AUDIENCES } from "./audience.js";
 
@@ -65,7 +66,12 @@ function positive(seconds: number): number {
 
 const wordsOf = (text: string): readonly string[] => text.match(/[^\s,]+/g) ?? [];
 const lowerCaseWords = (text: string) => wordsOf(text.toLowerCase());
-const Params = option.expression("Parameters for this stage alone, as in nginx: a='x':b=1+2.");
+
+/** An expression, but for its apostrophes: they are XPath's quotes, and so stay in the result. */
+const Params = new Option(
+  { name: "expression", read: ({ text }, context: LoadContext) => context.compile(text.replaceAll("'", "''")) },
+  "Parameters for this stage alone, as in nginx: a='x':b=1+2.",
+);
 
 export const XSLT_OPTIONS = {
   Source: option.object("The handler whose response is transformed, in place of the mapped file.", "Handle"),

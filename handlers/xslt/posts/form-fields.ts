@@ -40,6 +40,7 @@ function guessEncoding(fields: readonly RawField[], fallback: Encoding): Encodin
 
 function decodeFields(fields: readonly RawField[], declared: Encoding | undefined, settings: FormSettings): Field[] {
   const encoding = declared ?? guessEncoding(fields, settings.FormEncoding);
+  checkCount(fields.length, settings);
   return fields.map(({ name: rawName, value, charset, filename, type = "application/octet-stream" }) => {
     const name = decode(rawName, encoding);
     if (filename === undefined) return { name, value: decode(value, declaredEncoding(charset) ?? encoding) };

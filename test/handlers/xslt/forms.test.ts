@@ -1,0 +1,179 @@
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { FORM, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
+
+const ECHO = sheet('<xsl:copy-of select="/"/>', '<xsl:output omit-xml-declaration="yes"/>');
+const MULTIPART = { "Content-Type": "multipart/form-data; boundary=B" };
+const multipart = (...parts) =>
+  Buffer.from(
+    `${parts.map(([head, value]) => `--B\r\nContent-Disposition: form-data; ${head}\r\n\r\n${value}\r\n`).join("")}--B--\r\n`,
+    "latin1",
+  );
+const form = (...fields) =>
+  `<form>${fields.map(([name, value]) => (value ? `<field name="${name}">${value}</field>` : `<field name="${name}"/>`)).join("")}</form>`;
+
+async function echo(body, headers, lines = "") {
+  const answer = await (await serveWith(ECHO, lines)).post("/doc.xml", body, headers);
+  return answer.status === 200 ? answer.text.trimEnd() : `${answer.status} ${answer.text}`;
+}
+
+describe("fields", () => {
+  const expected = form(["who", "Zoë &amp; &lt;b&gt;"], ["tags[]", "a"], ["tags[]", "b\nc"], ["empty", ""]);
+  test.each([
+    ["urlencoded", "who=Zo%C3%AB+%26+%3Cb%3E&tags%5B%5D=a&tags[]=b%0D%0Ac&empty=", FORM],
+    ["plain", "who=Zoë & <b>\r\ntags[]=a\r\ntags[]=b\r\nc\r\nempty=\r\n", { "Content-Type": "text/plain" }],
+    [
+      "multipart",
+      multipart(
+        ['name="who"', "Zo\xc3\xab & <b>"],
+        ['name="tags[]"', "a"],
+        ['name="tags[]"', "b\r\nc"],
+        ['name="empty"', ""],
+      ),
+      MULTIPART,
+    ],
+  ])("keep their order, repeats and text in a %s form", async (_, body, headers) => {
+    expect(await echo(body, headers)).toBe(expected);
+  });
+
+  test.each([
+    ["windows-1252 if it is not UTF-8", "a=%80%E9", "", "", "€é"],
+    ["FormEncoding", "a=%E1", "", "FormEncoding KOI8-R", "А"],
+    ["_charset_", "a=%82%A0&_charset_=Shift_JIS", "", "", "あ"],
+    ["the declared charset first", "a=%C3%A9&_charset_=UTF-8", "; charset=ISO-8859-1", "", "Ã©"],
+    ["U+FFFD for what XML forbids", "a=x%00%1B%EF%BF%BF", "", "", "x\ufffd\ufffd\ufffd"],
+    ["a stray percent sign as itself", "a=100%+%zz%4", "", "", "100% %zz%4"],
+  ])("are read with %s", async (_, body, charset, lines, value) => {
+    expect(await echo(body, { "Content-Type": FORM["Content-Type"] + charset }, lines)).toContain(`"a">${value}<`);
+  });
+
+  test("an upload is base64, with its name, type and size", async () => {
+    const body = multipart(['name="f"; filename="C:\\me\\\xc3\xa9%22.png"\r\nContent-Type: image/png', "\x00\xff\r\n"]);
+    expect(await echo(body, MULTIPART)).toBe(
+      '<form><field name="f" filename="é&quot;.png" type="image/png" size="4" encoding="base64">AP8NCg==</field></form>',
+    );
+  });
+
+  test("an empty form has no fields", async () => {
+    expect(await echo("", FORM)).toBe("<form/>");
+    expect(await echo("--B--\r\n", MULTIPART)).toBe("<form/>");
+  });
+
+  test("any name, value and file name arrives as a client encodes it", async () => {
+    const site = await serveWith(says("{*/*[1]/@name}|{*/*[1]}|{*/*[2]/@filename}"));
+    const awkward = fc.constantFrom("__proto__", '"', "'", "&", "=", ";", "+", "<!--", "--", " ", "é");
+    const texts = fc
+      .array(fc.oneof(awkward, fc.string({ unit: "grapheme" })), { minLength: 1 })
+      .map((parts) => `a${parts.join("")}`);
+    const property = fc.asyncProperty(texts, texts, async (name, value) => {
+      const filename = name.replace(/[/\\]/g, "");
+      const data = new FormData();
+      data.append(name, value);
+      data.append("file", new Blob(["x"]), filename);
+      const post = async (body) => (await fetch(`${site.url}/doc.xml`, { method: "POST", body })).text();
+      expect(await post(data)).toBe(`${name}|${value}|${filename}`);
+      expect(await post(new URLSearchParams([[name, value]]))).toBe(`${name}|${value}|`);
+    });
+    await fc.assert(property, { seed: 2, numRuns: 50 });
+  });
+});
+
+describe("other bodies", () => {
+  const XML = { "Content-Type": "application/xml" };
+
+  test("XML and JSON are the source, compressed or not", async () => {
+    expect(await echo(Buffer.from("<a>\xe9</a>", "latin1"), { "Content-Type": "text/xml; charset=latin1" })).toBe(
+      "<a>é</a>",
+    );
+    expect(await echo(gzipSync('{"n":1}'), { "Content-Type": "application/json", "Content-Encoding": "gzip" })).toBe(
+      '<map xmlns="http://www.w3.org/2005/xpath-functions"><number key="n">1</number></map>',
+    );
+  });
+
+  test("posted XML loads nothing, and cannot choose the stylesheet", async () => {
+    const site = await serveWith(ECHO, "Options XInclude", {
+      "public/e.txt": "LOADED",
+      "public/e.dtd": '<!ATTLIST a b CDATA "LOADED">',
+      "public/e.xsl": says("LOADED"),
+    });
+    for (const body of [
+      '<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>',
+      '<!DOCTYPE a SYSTEM "e.dtd"><a/>',
+      '<a><include xmlns="http://www.w3.org/2001/XInclude" href="e.txt" parse="text"/></a>',
+      '<?xml-stylesheet type="text/xsl" href="e.xsl"?><a/>',
+    ]) {
+      const { text, status } = await site.post("/doc.xml", body, XML);
+      expect([status, text.includes("LOADED")], body).toEqual([body.includes("&e;") ? 400 : 200, false]);
+    }
+  });
+
+  const laughs = Array.from({ length: 9 }, (_, i) => `<!ENTITY e${i + 1} "${`&e${i};`.repeat(10)}">`).join("");
+  test.each([
+    ["an unknown type", "x", { "Content-Type": "image/png" }, "", /^415 /],
+    ["no type", "x", {}, "", /^415 /],
+    ["an unknown charset", "a=1", { "Content-Type": "text/plain; charset=nope" }, "", /^415 /],
+    ["malformed XML", "<a>\n<b></a>", XML, "", /^400 .*line 2/s],
+    ["malformed JSON", "{", { "Content-Type": "application/json" }, "", /^400 /],
+    ["a cut-off multipart form", multipart(['name="a"', "1"]).subarray(0, -9), MULTIPART, "", /^400 /],
+    ["broken gzip", "abc", { ...FORM, "Content-Encoding": "gzip" }, "", /^400 /],
+    ["a large body", "a".repeat(2000), FORM, "MaxBodySize 1k", /^413 .*MaxBodySize/s],
+    [
+      "a large chunked body",
+      "a".repeat(2000),
+      { ...FORM, "Transfer-Encoding": "chunked" },
+      "MaxBodySize 1k",
+      /^413 .*MaxBodySize/s,
+    ],
+    [
+      "a form that expands",
+      gzipSync("a".repeat(99_000)),
+      { ...FORM, "Content-Encoding": "gzip" },
+      "MaxBodySize 1k",
+      /^413 /,
+    ],
+    [
+      "XML that expands",
+      gzipSync(`<a>${" ".repeat(99_000)}</a>`),
+      { ...XML, "Content-Encoding": "gzip" },
+      "MaxDocumentSize 9k",
+      /^400 .*MaxDocumentSize/s,
+    ],
+    ["large XML", `<a>${" ".repeat(99_000)}</a>`, XML, "MaxDocumentSize 9k", /^400 .*MaxDocumentSize/s],
+    ["many fields", "a=1&".repeat(10_001), FORM, "", /^413 .*MaxFields/s],
+    ["many parts", multipart(...Array(4).fill(['name="a"', "1"])), MULTIPART, "MaxFields 3", /^413 .*MaxFields/s],
+    ["deep XML", "<a>".repeat(1001) + "</a>".repeat(1001), XML, "", /^400 .*nesting/s],
+    ["nested entities", `<!DOCTYPE a [<!ENTITY e0 "ha">${laughs}]><a>&e9;</a>`, XML, "", /^400 .*expansion/s],
+    ["a body that never ends", "a=", { ...FORM, "Content-Length": "9" }, "Timeout 0.2", /^408 .*Timeout/s],
+  ])("%s is refused", async (_, body, headers, lines, expected) => {
+    expect(await echo(body, headers, lines)).toMatch(expected);
+  });
+});
+
+describe("the stylesheet for a POST", () => {
+  const answer = says("{$REQUESTED_DOCUMENT/*/@id} {form/field}", "REQUESTED_DOCUMENT");
+  const files = {
+    "public/answer.xsl": answer.replace("<xsl:stylesheet", '<xsl:stylesheet id="itself"'),
+    "public/doc.xml": '<?xml-stylesheet type="text/xsl" href="answer.xsl"?><doc id="requested"/>',
+    "public/plain.xml": "<doc/>",
+  };
+
+  test("is the document's, or the requested file itself, whatever the audience", async () => {
+    const site = await serveXslt("Audience browsers\nQueryVariables *", files);
+    expect((await site.post("/doc.xml?REQUESTED_DOCUMENT=x", "a=1", FORM)).text).toBe("requested 1");
+    expect((await site.post("/answer.xsl", "a=2", FORM)).text).toBe("itself 2");
+  });
+
+  test("is used with a Source that takes no body", async () => {
+    const site = await serveXslt("Source SendFile", files);
+    expect((await site.post("/doc.xml", "a=1", FORM)).text).toBe("requested 1");
+  });
+
+  test("must exist, and other methods are not allowed", async () => {
+    const site = await serveXslt("", files);
+    expect((await site.post("/plain.xml", "a=1", FORM)).status).toBe(405);
+    expect((await site.post("/gone.xml", "a=1", FORM)).status).toBe(404);
+    const put = await site.send("PUT", "/doc.xml", FORM, "a=1");
+    expect([put.status, put.headers.allow]).toEqual([405, "GET, HEAD, POST"]);
+  });
+});

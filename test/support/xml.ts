@@ -1,25 +1,12 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { onTestFinished } from "vitest";
 import { PixslError } from "../../engine/errors.js";
 import { serializeTree } from "../../engine/output/serialize.js";
 import { Resolver } from "../../engine/resources/resolver.js";
 import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
 import { toText } from "../../engine/xpath/convert.js";
 import { evaluateXPath } from "../../engine/xpath/standalone.js";
-
-/** A folder with these files in it, which is removed after the test. */
-export function folderWith(files = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "pixsl-xml-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
+import { makeFolder } from "./site.js";
 
 export function markupOf(document) {
   return serializeTree(document, { method: "xml", omitXmlDeclaration: true, encoding: "UTF-8" }).text.trimEnd();
@@ -49,7 +36,7 @@ export function parse(content, { policy, watchdog, charset, ...options } = {}) {
 
 /** Writes files and parses the first. Reads are confined to their folder, or to its subfolder `root`. */
 export function parseFiles(files, { root = ".", catalogs = [], entities, ...options } = {}) {
-  const folder = folderWith(files);
+  const folder = makeFolder(files);
   const inFolder = (name) => join(folder, name);
   const uri = pathToFileURL(inFolder(Object.keys(files)[0])).href;
   const all = { ...options, catalogs: catalogs.map(inFolder), entities: entities && inFolder(entities) };

@@ -24,7 +24,7 @@ export interface EncodingRules {
   meaning?(label: string): string | undefined;
   /** The encoding of bytes that name none and are not UTF-8. With none, they are refused. */
   readonly fallback?: string;
-  /** What to do about bytes that are refused for that. */
+  /** What to do about such bytes, for the error or the warning. */
   readonly advice?: string;
 }
 
@@ -35,7 +35,10 @@ export const XML_ENCODING_RULES: EncodingRules = {
 };
 
 /** SGML cannot name its encoding. DocBook's is Latin-1, which Windows extends. */
-export const SGML_ENCODING_RULES: EncodingRules = { fallback: "windows-1252" };
+export const SGML_ENCODING_RULES: EncodingRules = {
+  fallback: "windows-1252",
+  advice: "save it as UTF-8, or name its encoding with the encoding option",
+};
 
 /** HTML asks for a label in the first 1,024 bytes, but real pages have it later, and browsers find it there. */
 const HEAD_LENGTH = 8192;
@@ -100,6 +103,11 @@ export function inputText(input: XmlInput, rules: EncodingRules, onMessage: Mess
   const written = charset ?? rules.declared?.(ISO_8859_1.decode(bytes.subarray(0, HEAD_LENGTH)));
   const label = written === undefined || rules.meaning === undefined ? written : rules.meaning(written);
   if (label !== undefined) return decodeLabelled(label, bytes, uri, onMessage);
-  const encoding = rules.fallback === undefined || isUtf8(bytes) ? UTF_8 : encodingNamed(rules.fallback, uri);
-  return decodeAs(encoding, bytes, uri, rules.advice);
+  const { fallback, advice } = rules;
+  if (fallback === undefined || isUtf8(bytes)) return decodeAs(UTF_8, bytes, uri, advice);
+  const text = decodeAs(encodingNamed(fallback, uri), bytes, uri);
+  const guess = `the file names no encoding and is not UTF-8, so it is read as ${fallback}; ${advice}`;
+  const place = placeAfter(uri, text.slice(0, text.search(/\P{ASCII}/u)));
+  onMessage({ kind: "warning", text: guess, ...place });
+  return text;
 }

@@ -117,7 +117,8 @@ export class Catalogs {
     const { resolver, onMessage } = this.environment;
     try {
       const resource = resolver.read(uri, "catalog");
-      const text = inputText(resource, { ...XML_ENCODING_RULES, fallback: "ISO-8859-1" }, onMessage);
+      // Old catalogs have Latin-1 in their comments, which is nothing that their users could mend.
+      const text = inputText(resource, { ...XML_ENCODING_RULES, fallback: "ISO-8859-1" }, () => {});
       if (!/^\s*</.test(text)) return sgmlCatalogEntries(text, resource.uri);
       const context = new ParseContext(checkedSource(resource.uri, text), { loadDtd: false }, this.environment);
       return xmlCatalogEntries(parseXmlSource(context));

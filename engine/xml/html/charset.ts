@@ -32,4 +32,5 @@ export const HTML_ENCODING_RULES: EncodingRules = {
     return name === undefined ? undefined : (MEANINGS.get(name) ?? label);
   },
   fallback: "windows-1252",
+  advice: 'save it as UTF-8, or name its encoding, as in <meta charset="windows-1252">',
 };

@@ -45,7 +45,9 @@ function parseWithinLimits(context: ParseContext): Html.Document {
       latest = location.startOffset;
     },
   };
-  return parse(source.text, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false });
+  // HTML moves the white space around the last end tags into the body. libxml2 does not, and editors vary it.
+  const text = source.text.replace(/<\/(?:body|html)>\s*(?:<\/html>\s*)?$/i, "");
+  return parse(text, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false });
 }
 
 function xmlText(text: string): string {

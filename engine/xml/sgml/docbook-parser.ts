@@ -52,11 +52,7 @@ class DocBookParser {
       else if (scanner.sees("&")) tree.text(this.reference(scanner, "content"), scanner, start);
       else if (this.includedSections > 0 && scanner.accept("]]>")) this.includedSections--;
       else if (this.slashed.length > 0 && scanner.accept("/")) tree.end(this.slashed.pop(), scanner, start);
-      else {
-        const text = take(scanner, TEXT) ?? scanner.text[scanner.pos++];
-        // A line break just before an end tag, like one just after a start tag, is no text (ISO 8879, 7.6.1).
-        tree.text(text.endsWith("\n") && scanner.sees("</") ? text.slice(0, -1) : text, scanner, start);
-      }
+      else tree.text(take(scanner, TEXT) ?? scanner.text[scanner.pos++], scanner, start);
     }
   }
 
@@ -133,15 +129,15 @@ class DocBookParser {
   }
 
   private otherMarkup(scanner: Scanner): void {
-    const { builder } = this.tree;
+    const { tree } = this;
     const start = scanner.pos;
-    if (scanner.sees("<!--")) builder.comment(commentText(readComment(scanner)), scanner.offsetOf(start));
+    if (scanner.sees("<!--")) tree.settled().comment(commentText(readComment(scanner)), scanner.offsetOf(start));
     else if (scanner.sees("<![")) this.markedSection(scanner);
     else if (scanner.accept("<?")) {
       const text = scanner.until(">", "processing instruction", start).replace(/\?$/, "");
       const [head, target] = INSTRUCTION_TARGET.exec(text) ?? ["", ""];
       if (isNcName(target) && target.toLowerCase() !== "xml") {
-        builder.instruction(target, text.slice(head.length), scanner.offsetOf(start));
+        tree.settled().instruction(target, text.slice(head.length), scanner.offsetOf(start));
       }
     } else if (scanner.skip(DOCTYPE_START)) readSgmlDoctype(scanner, this.context);
     else if (!scanner.accept("<!>")) scanner.fail('expected "<!--", "<![" or "<!DOCTYPE"');

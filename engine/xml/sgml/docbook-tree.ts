@@ -2,6 +2,7 @@ import { unparsedEntitiesOf } from "../dtd/model.js";
 import { MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
 import { type PlainAttribute, startPlainElement } from "../plain-element.js";
+import { isSpace } from "../syntax/characters.js";
 import type { Scanner } from "../syntax/scanner.js";
 import { attributesOf, documentElement, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../tree.js";
 import { TreeBuilder } from "../tree-builder.js";
@@ -9,11 +10,13 @@ import { EMPTY_ELEMENTS, impliesEnd, REFERENCE_ATTRIBUTES } from "./docbook-rule
 
 /** Builds the tree of a DocBook SGML document from its tags, and supplies the end tags that it omits. */
 export class DocBookTree {
-  readonly builder: TreeBuilder;
+  private readonly builder: TreeBuilder;
   private readonly context: ParseContext;
   private readonly names: string[] = [];
   /** The open element whose end tag has been seen further on, so that it is looked for only once. */
   private explicit: XmlNode | null = null;
+  /** White space that is text only if more content follows it. */
+  private space = "";
   /** IDs as they are written, by their lower case. */
   private readonly ids = new Map<string, string>();
   private readonly references: XmlNode[] = [];
@@ -32,7 +35,7 @@ export class DocBookTree {
       scanner.fail("a document can have only one root element", start);
     }
     if (names.length >= MAX_NESTING) throw nestingError(scanner.locate(start));
-    const element = startPlainElement(builder, name, attributes, scanner.offsetOf(start));
+    const element = startPlainElement(this.settled(), name, attributes, scanner.offsetOf(start));
     if (scanner.source !== sourceOf(element)) builder.registerOrigin(element, scanner.source);
     names.push(name);
     this.noteIdentifiers(element);
@@ -45,12 +48,28 @@ export class DocBookTree {
     if (name !== undefined && EMPTY_ELEMENTS.has(name)) return;
     const depth = name === undefined ? this.names.length - 1 : this.names.lastIndexOf(name);
     if (depth < 0) scanner.fail(`</${name ?? ""}> ends an element that is not open`, start);
-    while (this.names.length > depth) this.close();
+    while (this.names.length > depth + 1) this.close();
+    // A line break just before an end tag, like one just after a start tag, is no text (ISO 8879, 7.6.1).
+    this.builder.text(this.space.replace(/\n$/, ""));
+    this.close();
   }
 
   text(text: string, scanner: Scanner, start: number): void {
-    if (this.names.length > 0) this.builder.text(text, scanner.offsetOf(start));
-    else if (text.trim() !== "") scanner.fail("text cannot stand outside the root element", start + text.search(/\S/));
+    let end = text.length;
+    while (end > 0 && isSpace(text.charCodeAt(end - 1))) end--;
+    if (end > 0) {
+      if (this.names.length === 0)
+        scanner.fail("text cannot stand outside the root element", start + text.search(/[^ \t\n]/));
+      this.settled().text(text.slice(0, end), scanner.offsetOf(start));
+    }
+    if (this.names.length > 0) this.space += text.slice(end);
+  }
+
+  /** The builder, once it has been given the white space before the next node. */
+  settled(): TreeBuilder {
+    this.builder.text(this.space);
+    this.space = "";
+    return this.builder;
   }
 
   finish(scanner: Scanner): XmlDocument {
@@ -65,7 +84,9 @@ export class DocBookTree {
     return document;
   }
 
+  /** White space before an omitted end tag only lays out the file. */
   private close(): void {
+    this.space = "";
     this.names.pop();
     this.builder.endElement();
   }

@@ -15,6 +15,7 @@ describe("DocBook SGML", () => {
     ["<para><command/ls/ and/or", "<para><command>ls</command> and/or</para>"],
     ["<para>&eacute;t&eacute &mdash;&agr;&OHgr;&#65; a < b & c", "<para>été —αΩA a &lt; b &amp; c</para>"],
     ["<orderedlist Compact numeration=LowerAlpha>", '<orderedlist spacing="compact" numeration="loweralpha"/>'],
+    ["<note><title>a \n <para>b <i>c </i> \n</note>", "<note><title>a</title><para>b <i>c </i></para></note>"],
     ["<screen>\n a\n\n b\n</screen>", "<screen> a\n\n b</screen>"],
     ["<screen><![ CDATA [<a>&b;]]><![RCDATA[<&lt;]]]></screen>", "<screen>&lt;a&gt;&amp;b;&lt;&lt;]</screen>"],
     ['<para><?dbhtml filename="a"><!-- c -- ><!>', '<para><?dbhtml filename="a"?><!-- c --></para>'],
@@ -77,7 +78,7 @@ describe("DocBook SGML", () => {
       '<book lang="&lt;final&gt;"><chapter><para><application>Tool</application> éé</para></chapter><chapter/></book>',
     );
     expect(document.unparsedEntities.get("logo")).toMatch(/\/logo\.gif$/);
-    expect(warnings).toEqual([]);
+    expect(warnings).toMatchObject([{ column: 26, text: expect.stringContaining("is read as windows-1252") }]);
   });
 
   it("keeps an unknown reference as text, with a warning", () => {

@@ -18,6 +18,7 @@ describe("HTML", () => {
     ["<div><template><p>x</template></div>", "<div><template><p>x</p></template></div>"],
     ['<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"/>', '<svg viewBox="0 0 1 1"/>'],
     ["<p><!--a--b--->", "<p><!--a- -b- --></p>"],
+    ["<p>x</p></body>\r\n</html>\r\n\r\n", "<p>x</p>"],
     ["<a@b>\u0001\f</a@b>", "<a_b>\uFFFD </a_b>"],
   ])("reads %j", (text, expected) => {
     expect(body(text)).toBe(expected);

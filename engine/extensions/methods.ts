@@ -1,4 +1,3 @@
-import { PixslError } from "../errors.js";
 import { XmlDocument, XmlNode } from "../xml/tree.js";
 import { toText } from "../xpath/convert.js";
 import { External, type Value } from "../xpath/values.js";
@@ -39,11 +38,6 @@ function toValue(run: RunServices, result: unknown): Value {
   if (isSimple(result)) return result as Value;
   if (typeof result === "bigint") return String(result);
   if (result === undefined || result === null) return [];
-  if (result instanceof Promise) {
-    // Nobody will wait for it, and a rejection that nobody handles would end the process.
-    result.catch(() => {});
-    throw new PixslError("the method returned a promise, but a transform cannot wait");
-  }
   const items = (Array.isArray(result) ? result : [result]).map(nodeOf);
   if (items.every((item) => item instanceof XmlNode)) return items;
   return items.every(isSimple) ? nodesFor(run, (items as Value[]).map(toText)) : new External(result);
@@ -61,7 +55,8 @@ function functionFor(object: object, method: Method, declared: Partial<Extension
     call(call: CallContext, ...values: unknown[]) {
       const given = args === undefined ? values.map(toArgument) : values;
       const result = method.apply(object, context || evaluates ? [call, ...given] : given);
-      return returns === undefined ? toValue(call.run, result) : result;
+      // A promise is left for the engine to refuse.
+      return returns === undefined && !(result instanceof Promise) ? toValue(call.run, result) : result;
     },
   };
 }

@@ -7,8 +7,8 @@ import type { RunServices } from "./contract.js";
 
 /** Builds the tree that an extension returns, within the run's limits on time and size. */
 export class NewNodes {
-  readonly builder = new TreeBuilder();
-  private readonly run: RunServices;
+  private readonly builder = new TreeBuilder();
+  readonly run: RunServices;
   private size = 0;
 
   constructor(run: RunServices) {
@@ -17,11 +17,25 @@ export class NewNodes {
 
   /** An element that holds only text. */
   element(name: Name, text: string, namespaces: NamespaceScope | null = null): XmlNode {
-    this.charge(text);
-    const element = this.builder.startElement(name, namespaces);
-    this.builder.text(text);
-    this.builder.endElement();
+    const element = this.start(name, namespaces);
+    this.end(text);
     return element;
+  }
+
+  start(name: Name, namespaces: NamespaceScope | null = null): XmlNode {
+    this.charge("");
+    return this.builder.startElement(name, namespaces);
+  }
+
+  /** Ends the open element, with some last text. */
+  end(text = ""): void {
+    if (text !== "") this.text(text);
+    this.builder.endElement();
+  }
+
+  /** Call it before the nodes are used. Returns their root. */
+  finish(): XmlNode {
+    return this.builder.finish().root;
   }
 
   /** A text node of its own, even if it is empty. */
@@ -72,8 +86,7 @@ export class NewNodes {
     this.builder.attribute(name, value);
   }
 
-  /** Accounts for one node, for callers that use `builder` themselves. */
-  charge(text: string): void {
+  private charge(text: string): void {
     this.size += NODE_SIZE + text.length;
     this.run.checkLength(this.size);
     this.run.spend(1);
@@ -85,6 +98,6 @@ export function nodesFor(run: RunServices, texts: Iterable<string>, name?: Name)
   const tree = new NewNodes(run);
   const nodes: XmlNode[] = [];
   for (const text of texts) nodes.push(name === undefined ? tree.text(text) : tree.element(name, text));
-  tree.builder.finish();
+  tree.finish();
   return nodes;
 }

@@ -1,3 +1,5 @@
+import { PixslError } from "../errors.js";
+import { replaceForbidden } from "../xml/syntax/characters.js";
 import { nextOutside, stringValue, type XmlNode } from "../xml/tree.js";
 import type { RunServices } from "./contract.js";
 
@@ -16,18 +18,56 @@ export function textWithin(run: RunServices, node: XmlNode): string {
   return text;
 }
 
+/** Adding short strings one by one would take more memory for the joints than for the text. */
+const PIECES_PER_JOIN = 4096;
+
 /** Joins pieces of text within the run's limits on time and size. */
 export class GrowingText {
-  text = "";
+  private joined = "";
+  private pieces: string[] = [];
+  private length = 0;
   private readonly run: RunServices;
 
   constructor(run: RunServices) {
     this.run = run;
   }
 
-  add(piece: string): void {
-    this.run.checkLength(this.text.length + piece.length);
-    this.run.spend(1);
-    this.text += piece;
+  get text(): string {
+    return this.joined + this.pieces.join("");
   }
+
+  add(piece: string): void {
+    this.length += piece.length;
+    this.run.checkLength(this.length);
+    spendOnText(this.run, piece.length);
+    if (this.pieces.push(piece) < PIECES_PER_JOIN) return;
+    this.joined = this.text;
+    this.pieces = [];
+  }
+}
+
+/** `String.replace` within the limits. That one lists all its matches first, and V8 aborts if they are too many. */
+export function rewrite(run: RunServices, text: string, pattern: RegExp, replace: (found: string) => string): string {
+  const result = new GrowingText(run);
+  let end = 0;
+  for (const found of text.matchAll(pattern)) {
+    result.add(text.slice(end, found.index) + replace(found[0]));
+    end = found.index + found[0].length;
+  }
+  result.add(text.slice(end));
+  return result.text;
+}
+
+/** Text from bytes, with U+FFFD for what XML forbids. Long text goes in slices, since every character may be such. */
+export function asXmlText(run: RunServices, text: string): string {
+  return text.length <= 4096 ? replaceForbidden(text) : rewrite(run, text, /.{1,4096}/gsu, replaceForbidden);
+}
+
+/** Far more than any name, address or list of options needs. */
+const MAX_SETTING_LENGTH = 65_536;
+
+/** Passes on a string that is meant to be short, so that it can be taken apart without counting the work. */
+export function short(text: string, what: string): string {
+  if (text.length > MAX_SETTING_LENGTH) throw new PixslError(`${what} is longer than ${MAX_SETTING_LENGTH} characters`);
+  return text;
 }

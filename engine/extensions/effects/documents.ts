@@ -6,6 +6,7 @@ import { expandedName } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { toText } from "../../xpath/convert.js";
 import type { ElementContext, ExtensionElement } from "../contract.js";
+import { short } from "../work.js";
 import { effectsOf } from "./effects.js";
 
 const OUTPUT_ATTRIBUTES = [
@@ -25,7 +26,7 @@ const templates = (names: string[]) => Object.fromEntries(names.map((name) => [n
 
 /** An attribute that is there and not empty. */
 function textOf(context: ElementContext, name: string): string | undefined {
-  return toText(context.attribute(name) ?? "") || undefined;
+  return short(toText(context.attribute(name) ?? ""), name) || undefined;
 }
 
 /** As in libxslt, a wrong value is a warning and is ignored. */

@@ -2,6 +2,7 @@ import { PixslError } from "../../errors.js";
 import { toText } from "../../xpath/convert.js";
 import type { ElementContext, Extension, ExtensionElement } from "../contract.js";
 import { percentEscapes } from "../exslt/uri-escapes.js";
+import { short } from "../work.js";
 import { effectsOf } from "./effects.js";
 
 const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
@@ -27,7 +28,7 @@ const shown = (text: string) => JSON.stringify(text.length > 60 ? `${text.slice(
 function optional(context: ElementContext, name: string, form = /^/, expected = ""): string | undefined {
   const value = context.attribute(name);
   if (value === undefined) return undefined;
-  const text = toText(value);
+  const text = short(toText(value), name);
   if (!form.test(text)) throw new PixslError(`${name} must be ${expected}, not ${shown(text)}`);
   return text;
 }

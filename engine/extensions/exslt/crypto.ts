@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { PixslError } from "../../errors.js";
-import { replaceForbidden } from "../../xml/syntax/characters.js";
 import type { Extension, RunServices } from "../contract.js";
-import { pure, withRun } from "../define.js";
+import { withRun } from "../define.js";
 import { lazily } from "../packages.js";
+import { asXmlText } from "../work.js";
 import { md4 } from "./md4.js";
 
 const nodeCrypto = lazily<typeof import("node:crypto")>("node:crypto");
@@ -44,12 +44,12 @@ const encrypt = withRun(["string", "string"], "string", ({ run }, key, text) => 
   return key && rc4(key, Buffer.from(text)).toString("hex");
 });
 
-const decrypt = pure(["string", "string"], "string", (key, hex) => {
+const decrypt = withRun(["string", "string"], "string", ({ run }, key, hex) => {
   if (key === "") return "";
   const bytes = rc4(key, Buffer.from(hex, "hex"));
   if (2 * bytes.length !== hex.length) throw new PixslError("the text to decrypt is not hexadecimal");
   if (!isUtf8(bytes)) throw new PixslError("the decrypted bytes are not UTF-8; the key may be wrong");
-  return replaceForbidden(bytes.toString());
+  return asXmlText(run, bytes.toString());
 });
 
 export const crypto: Extension = {

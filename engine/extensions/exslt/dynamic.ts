@@ -35,7 +35,7 @@ const map = evaluating(["nodes", "string"], "nodes", (context, nodes, expression
       found.add(wrappers.element(name, value === false ? "" : toText(value), WRAPPER_SCOPE));
     }
   });
-  wrappers.builder.finish();
+  wrappers.finish();
   return [...found];
 });
 

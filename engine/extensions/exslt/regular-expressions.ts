@@ -5,7 +5,7 @@ import type { Extension, RunServices } from "../contract.js";
 import { withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
 import { lazily } from "../packages.js";
-import { GrowingText } from "../work.js";
+import { GrowingText, short } from "../work.js";
 
 const re2js = lazily<typeof import("re2js")>("re2js");
 
@@ -73,7 +73,7 @@ function referenced(matcher: Matcher, name: string): string {
 }
 
 const replace = withRun(["string", "string", "string", "string"], "string", ({ run }, text, pattern, flags, by) => {
-  const parts = by.split(/\$([$&]|\d\d?)/);
+  const parts = by.includes("$") ? short(by, "a replacement with $ in it").split(/\$([$&]|\d\d?)/) : [by];
   const result = new GrowingText(run);
   let end = 0;
   for (const matcher of matchesIn(run, text, pattern, flags)) {

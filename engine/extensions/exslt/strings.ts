@@ -5,7 +5,7 @@ import type { Value } from "../../xpath/values.js";
 import type { Extension, RunServices } from "../contract.js";
 import { pure, withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
-import { GrowingText, spendOnText, textWithin } from "../work.js";
+import { GrowingText, rewrite, spendOnText, textWithin } from "../work.js";
 import { decodeUri, encodeUri } from "./uri-escapes.js";
 
 const TOKEN = elementName("token");
@@ -25,12 +25,13 @@ export function* tokensOf(text: string, delimiters = " \t\r\n"): Iterable<string
   if (index > start) yield text.slice(start);
 }
 
-const foldAscii = (text: string) => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+const foldAscii = (run: RunServices, text: string) =>
+  rewrite(run, text, /[A-Z][ -~]*/g, (letters) => letters.toLowerCase());
 
 /** As in libexslt, empty pieces are dropped, and the separator matches ASCII letters of either case. */
-function* piecesOf(text: string, separator: string): Iterable<string> {
-  const mark = foldAscii(separator);
-  const searched = /[a-z]/.test(mark) ? foldAscii(text) : text;
+function* piecesOf(run: RunServices, text: string, separator: string): Iterable<string> {
+  const mark = foldAscii(run, separator);
+  const searched = /[a-z]/.test(mark) ? foldAscii(run, text) : text;
   for (let start = 0; start < text.length; ) {
     const found = searched.indexOf(mark, start);
     const end = found < 0 ? text.length : found;
@@ -44,7 +45,7 @@ const tokenize = withRun(["string", "string?"], "nodes", ({ run }, text, delimit
 );
 
 const split = withRun(["string", "string?"], "nodes", ({ run }, text, separator = " ") =>
-  nodesFor(run, separator === "" ? text : piecesOf(text, separator), TOKEN),
+  nodesFor(run, separator === "" ? text : piecesOf(run, text, separator), TOKEN),
 );
 
 const concat = withRun(["nodes"], "string", ({ run }, nodes) => {

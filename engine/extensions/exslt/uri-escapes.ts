@@ -1,7 +1,6 @@
 import { DecodingError, type Encoding, findEncoding, UTF_8 } from "../../encoding/index.js";
-import { replaceForbidden } from "../../xml/syntax/characters.js";
 import { withRun } from "../define.js";
-import { GrowingText } from "../work.js";
+import { asXmlText, rewrite } from "../work.js";
 
 /** libexslt leaves `@` alone even among the reserved characters. The bound keeps each piece small. */
 const UNSAFE = /[^\w\-.!~*'()@]{1,4096}/gu;
@@ -20,14 +19,8 @@ function encodeLoosely(text: string, encoding: Encoding): Buffer {
 export const encodeUri = withRun(["string", "boolean", "string?"], "string", ({ run }, text, reserved, label) => {
   const encoding = label === undefined ? UTF_8 : findEncoding(label);
   if (encoding === undefined) return "";
-  const result = new GrowingText(run);
-  let end = 0;
-  for (const found of text.matchAll(reserved ? UNSAFE : UNSAFE_BUT_RESERVED)) {
-    result.add(text.slice(end, found.index) + percentEscapes(encodeLoosely(found[0], encoding)));
-    end = found.index + found[0].length;
-  }
-  result.add(text.slice(end));
-  return result.text;
+  const unsafe = reserved ? UNSAFE : UNSAFE_BUT_RESERVED;
+  return rewrite(run, text, unsafe, (found) => percentEscapes(encodeLoosely(found, encoding)));
 });
 
 const hexValue = (code: number) => Number.parseInt(String.fromCharCode(code), 16);
@@ -48,12 +41,9 @@ export const decodeUri = withRun(["string", "string?"], "string", ({ run }, text
   const encoding = label === undefined ? UTF_8 : findEncoding(label);
   if (encoding === undefined) return "";
   // An ASCII character may be the second byte of one that starts with an escape.
-  const decodeAscii = (ascii: string) => {
-    run.spend(ascii.length);
-    return decodeKeepingMark(unescaped(ascii), encoding);
-  };
+  const decodeAscii = (ascii: string) => decodeKeepingMark(unescaped(ascii), encoding);
   try {
-    return replaceForbidden(text.replace(/%[ -~]*/g, decodeAscii));
+    return asXmlText(run, rewrite(run, text, /%[ -~]*/g, decodeAscii));
   } catch (error) {
     if (error instanceof DecodingError) return "";
     throw error;

@@ -7,7 +7,7 @@ import type { ExtensionFunction, RunServices } from "../contract.js";
 import { pure, withRun } from "../define.js";
 import { decodeKeepingMark } from "../exslt/uri-escapes.js";
 import { nodesFor } from "../new-nodes.js";
-import { textWithin } from "../work.js";
+import { asXmlText, rewrite, textWithin } from "../work.js";
 
 function encodingNamed(label = "UTF-8"): Encoding {
   const encoding = findEncoding(label);
@@ -25,7 +25,7 @@ function encode(text: string, encoding: Encoding): Buffer {
 
 function decode(bytes: Buffer, encoding: Encoding): string {
   try {
-    return replaceForbidden(decodeKeepingMark(bytes, encoding));
+    return decodeKeepingMark(bytes, encoding);
   } catch (error) {
     throw error instanceof DecodingError ? new PixslError(error.message) : error;
   }
@@ -45,8 +45,8 @@ function bytesOf(run: RunServices, octets: Value): Buffer {
 
 /** The four conversions of `base64Binary` or `hexBinary`, which is a string here. */
 function binaryFunctions(form: "base64" | "hex", alphabet: RegExp, group: number): Record<string, ExtensionFunction> {
-  const read = (text: string) => {
-    const digits = text.replace(/[ \t\r\n]+/g, "");
+  const read = (run: RunServices, text: string) => {
+    const digits = rewrite(run, text, /[ \t\r\n]+/g, () => "");
     if (digits.length % group !== 0 || !alphabet.test(digits)) throw new PixslError(`the text is not valid ${form}`);
     return Buffer.from(digits, form);
   };
@@ -58,11 +58,13 @@ function binaryFunctions(form: "base64" | "hex", alphabet: RegExp, group: number
     [`string-to-${form}Binary`]: withRun(["string", "string?"], "string", ({ run }, text, label) =>
       write(run, encode(text, encodingNamed(label))),
     ),
-    [`${form}Binary-to-string`]: pure(["string", "string?"], "string", (text, label) =>
-      decode(read(text), encodingNamed(label)),
+    [`${form}Binary-to-string`]: withRun(["string", "string?"], "string", ({ run }, text, label) =>
+      asXmlText(run, decode(read(run, text), encodingNamed(label))),
     ),
     [`octets-to-${form}Binary`]: withRun(["any"], "string", ({ run }, octets) => write(run, bytesOf(run, octets))),
-    [`${form}Binary-to-octets`]: withRun(["string"], "nodes", ({ run }, text) => nodesFor(run, octetTexts(read(text)))),
+    [`${form}Binary-to-octets`]: withRun(["string"], "nodes", ({ run }, text) =>
+      nodesFor(run, octetTexts(read(run, text))),
+    ),
   };
 }
 

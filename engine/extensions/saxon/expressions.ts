@@ -82,7 +82,7 @@ const sort = withRun(["nodes", "any?"], "nodes", ({ run }, nodes, expression) =>
   const sorted = Array.from(nodes.keys())
     .sort(compare)
     .map((index) => copies.copy(nodes[index]));
-  copies.builder.finish();
+  copies.finish();
   return sorted.flat();
 });
 

@@ -10,7 +10,7 @@ import { contextual, evaluating, pure, withRun } from "../define.js";
 import { formatMoment, momentAt } from "../exslt/dates/moments.js";
 import { NewNodes, nodesFor } from "../new-nodes.js";
 import { PathFinder } from "../node-path.js";
-import { textWithin } from "../work.js";
+import { short, textWithin } from "../work.js";
 
 /** A function of the first of some nodes, by default of the context node. With no node it gives `otherwise`. */
 function ofNode<Returns extends ValueType>(
@@ -48,7 +48,7 @@ function namespaceNode({ run }: CallContext, prefix: string, uri: string): XmlNo
   }
   const tree = new NewNodes(run);
   const holder = tree.element(elementName("namespace"), "", declareNamespace(null, prefix, uri));
-  tree.builder.finish();
+  tree.finish();
   // The first is that of `xml`.
   return [firstNamespace(holder)?.next as XmlNode];
 }
@@ -72,7 +72,7 @@ export const nodeFunctions: Record<string, ExtensionFunction> = {
   "get-pseudo-attribute": contextual(
     ["string"],
     "string",
-    ({ run, node }, name) => pseudoAttributes(textWithin(run, node)).get(name) ?? "",
+    ({ run, node }, name) => pseudoAttributes(short(textWithin(run, node), "the instruction")).get(name) ?? "",
   ),
   after: pure(["nodes", "nodes"], "nodes", (nodes, [mark]) =>
     mark === undefined ? nodes : nodes.filter((node) => compareOrder(node, mark) > 0),

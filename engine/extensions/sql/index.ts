@@ -5,6 +5,7 @@ import { defineFunction } from "../define.js";
 import { effectsOf } from "../effects/effects.js";
 import { unwrap } from "../handles.js";
 import { inBothSpellings, under, xalanClass } from "../spelling.js";
+import { short } from "../work.js";
 import { ReadOnlyError, type SqlValue } from "./driver.js";
 import { parametersFrom, toSqlValue, toTypedValue } from "./parameters.js";
 import { rowSet } from "./row-set.js";
@@ -63,7 +64,7 @@ const pquery = defineFunction({
   ignoresFocus: true,
   call({ run }, handle, sql, typeList = "") {
     const connection = connectionOf(handle);
-    const types = typeList.match(/[^\s,]+/g) ?? [];
+    const types = short(typeList, "the list of types").match(/[^\s,]+/g) ?? [];
     const typed = (value: SqlValue, index: number) =>
       value !== null && index < types.length ? toTypedValue(String(value), types[index]) : value;
     return execute(run, connection, sql, connection.parameters.map(typed));

@@ -1,9 +1,9 @@
 import { attributeName, elementName } from "../../xml/names.js";
-import { replaceForbidden } from "../../xml/syntax/characters.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { numberToText } from "../../xpath/convert.js";
 import type { RunServices } from "../contract.js";
 import { NewNodes } from "../new-nodes.js";
+import { asXmlText } from "../work.js";
 import type { Changes, Rows, SqlValue } from "./driver.js";
 
 const LABEL = attributeName("column-label");
@@ -11,37 +11,33 @@ const NULL = attributeName("null");
 const ROW = elementName("row");
 const COL = elementName("col");
 
-function textOf(value: NonNullable<SqlValue>): string {
-  return typeof value === "number" ? numberToText(value) : replaceForbidden(String(value));
+function textOf(tree: NewNodes, value: NonNullable<SqlValue>): string {
+  return typeof value === "number" ? numberToText(value) : asXmlText(tree.run, String(value));
 }
 
 function start(tree: NewNodes, name: string, attributes: Record<string, SqlValue | undefined>): void {
-  tree.builder.startElement(elementName(name));
+  tree.start(elementName(name));
   for (const [key, value] of Object.entries(attributes)) {
-    if (value !== undefined && value !== null) tree.attribute(attributeName(key), textOf(value));
+    if (value !== undefined && value !== null) tree.attribute(attributeName(key), textOf(tree, value));
   }
 }
 
 function addRows(tree: NewNodes, { columns, rows }: Rows): void {
-  const { builder } = tree;
   for (const { label, name = label, table, type } of columns) {
     const facts = { "column-label": label, "column-name": name, "table-name": table, "column-type-name": type };
     start(tree, "column-header", facts);
-    builder.endElement();
+    tree.end();
   }
-  const labels = columns.map(({ label }) => textOf(label));
+  const labels = columns.map(({ label }) => textOf(tree, label));
   for (const row of rows) {
-    builder.startElement(ROW);
+    tree.start(ROW);
     row.forEach((value, index) => {
-      const text = value === null ? "" : textOf(value);
-      tree.charge(text);
-      builder.startElement(COL);
+      tree.start(COL);
       tree.attribute(LABEL, labels[index]);
       if (value === null) tree.attribute(NULL, "true");
-      builder.text(text);
-      builder.endElement();
+      tree.end(value === null ? "" : textOf(tree, value));
     });
-    builder.endElement();
+    tree.end();
   }
 }
 
@@ -52,6 +48,6 @@ export function rowSet(run: RunServices, result: Rows | Changes): XmlNode {
     start(tree, "row-set", {});
     addRows(tree, result);
   } else start(tree, "row-set", { "update-count": result.changes, "last-insert-id": result.lastInsertId });
-  tree.builder.endElement();
-  return tree.builder.finish().root;
+  tree.end();
+  return tree.finish();
 }

@@ -139,6 +139,8 @@ export class BoundFunction {
     if (isValue(result) && (returns === "any" || typeof result === returns)) {
       return typeof result === "string" ? run.weigh(result) : result;
     }
+    // Nobody will wait for it, and a rejection that nobody handles would end the process.
+    if (result instanceof Promise) result.catch(() => {});
     throw this.site.error(`${this.name} is declared to return "${returns}", but returned ${describeResult(result)}`);
   }
 }

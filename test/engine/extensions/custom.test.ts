@@ -33,7 +33,7 @@ describe("declared functions", () => {
     }),
     backwards: defineFunction({ args: ["nodes"], returns: "nodes", call: (nodes) => [...nodes, ...nodes].reverse() }),
     wrong: { args: [], returns: "number", call: () => ({}) },
-    later: { args: [], returns: "any", call: async () => 1 },
+    later: { args: [], returns: "any", call: () => Promise.reject(new Error("late")) },
     fail: defineFunction({ args: [], returns: "string", call: () => JSON.parse("{") }),
   };
   const extensions = [{ namespace: "urn:my", functions }];

@@ -76,7 +76,10 @@ describe("the clock and chance", () => {
 
   test("the present is given in the local zone", () => {
     vi.stubEnv("SOURCE_DATE_EPOCH", "");
-    expect(Math.abs(Date.parse(evaluate("date:date-time()")) - Date.now())).toBeLessThan(60_000);
+    vi.stubEnv("TZ", "Asia/Kolkata");
+    const present = evaluate("date:date-time()");
+    expect(present).toMatch(/\+05:30$/);
+    expect(Math.abs(Date.parse(present) - Date.now())).toBeLessThan(60_000);
   });
 
   test("SOURCE_DATE_EPOCH fixes it", () => {

@@ -16,7 +16,7 @@ test.each([
   `str:encode-uri(${long}, true())`,
   "str:concat(//a)",
   `regexp:replace(${long}, '', 'g', ${long})`,
-  `regexp:replace(${long}, '.+', '', str:padding(90000, '$&'))`,
+  `regexp:replace(${long}, '.+', '', str:padding(60000, '$&'))`,
   `regexp:match(${long}, '.', 'g')`,
   "dyn:map(//a, 'string()')",
   `crypto:rc4_encrypt('k', ${long})`,
@@ -41,6 +41,10 @@ test.each([
   `regexp:match(${long}, 'é', 'g')`,
   `str:replace(${long}, concat(str:padding(40000, 'é'), '!'), '')`,
   "crypto:md4(str:padding(2000000))",
+  "saxon:base64Binary-to-string(str:padding(8e6, 'A'))",
+  "str:split(str:padding(1e6, 'Aé'), 'x')",
+  "str:decode-uri(str:padding(1e6, '%41é'))",
+  "saxon:base64Binary-to-string(str:padding(1e6, 'QUFB '))",
 ])("%s lets the watchdog stop it", (expression) => {
   let calls = 0;
   const watchdog = () => {

@@ -50,6 +50,7 @@ test.each([
   ['<response:header name="content-LENGTH" value="1"/>', "the server sets it"],
   ['<response:header name="Set-Cookie" value="a=b"/>', "use the cookie element"],
   ['<response:header name="a" value="{str:padding(20000, 1)}"/>', "longer than 16384 bytes"],
+  ['<response:redirect href="/{str:padding(1e6)}"/>', "href is longer than"],
   ['<response:redirect href="/" status="200"/>', "one of 301"],
   ['<response:cookie name="a" value="" path="/;Secure"/>', "a path"],
   ['<response:cookie name="a" value="{str:padding(5000)}"/>', "longer than 4096 bytes"],

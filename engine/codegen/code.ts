@@ -10,6 +10,11 @@ export class Names {
   readonly constants = new Map<string, unknown>();
   private readonly given = new Map<unknown, string>();
   private readonly counts = new Map<string, number>();
+  readonly isForPeople: boolean;
+
+  constructor(isForPeople = false) {
+    this.isForPeople = isForPeople;
+  }
 
   of(owner: unknown, hint: string): string {
     let name = this.given.get(owner);
@@ -99,6 +104,25 @@ class Constant extends Identifier {
 /** An object that the code refers to by name. */
 export function constant(value: object, hint: string): Code {
   return new Constant(value, hint);
+}
+
+class Described extends Constant {
+  private readonly description: string;
+
+  constructor(value: object, hint: string, description: string) {
+    super(value, hint);
+    this.description = description;
+  }
+
+  override print(names: Names): string {
+    if (!names.isForPeople) return super.print(names);
+    return `${super.print(names)} /* ${this.description.slice(0, 60).replace(/\s+/g, " ").replaceAll("*/", "* /")} */`;
+  }
+}
+
+/** A constant that is followed by a comment when the code is printed for people. Code that runs has none. */
+export function described(value: object, hint: string, description: string): Code {
+  return new Described(value, hint, description);
 }
 
 /** Pieces with an operator between them, in parentheses. */

@@ -21,6 +21,6 @@ export function prettyPrint(code: Code): string {
     if (line.endsWith("{")) depth++;
     return indented;
   };
-  const lines = code.print(new Names()).split("\n").map(indent);
+  const lines = code.print(new Names(true)).split("\n").map(indent);
   return lines.join("\n").replace(/\}\n *(else|catch|finally)\b/g, "} $1");
 }

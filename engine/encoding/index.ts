@@ -2,7 +2,7 @@ import { ISO_8859_1, US_ASCII, UTF_8, UTF_16, UTF_16BE, UTF_16LE } from "./built
 import type { Encoding } from "./encoding.js";
 import { findLegacyEncoding } from "./legacy.js";
 
-export { ISO_8859_1, UTF_8, UTF_16 } from "./built-in.js";
+export { ISO_8859_1, US_ASCII, UTF_8, UTF_16 } from "./built-in.js";
 export { DecodingError, type Encoding } from "./encoding.js";
 
 const LABELS: readonly [Encoding, string][] = [

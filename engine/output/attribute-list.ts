@@ -7,13 +7,11 @@ const FEW = 16;
 export class AttributeList {
   readonly names: Name[] = [];
   readonly values: string[] = [];
-  /** Whether each value is known to need no escaping. */
-  readonly plain: boolean[] = [];
   /** The arrays are reused, and hold older entries past this. Set it to 0 to start again. */
   count = 0;
   private places: Map<string, number> | null = null;
 
-  set(name: Name, value: string, isPlain: boolean): void {
+  set(name: Name, value: string): void {
     let index = this.indexOf(name.key);
     if (index < 0) {
       index = this.count++;
@@ -21,7 +19,6 @@ export class AttributeList {
     }
     this.names[index] = name;
     this.values[index] = value;
-    this.plain[index] = isPlain;
   }
 
   get(key: string): string | undefined {

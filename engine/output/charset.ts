@@ -31,25 +31,31 @@ export function requireEncodable(text: string, encoding: Encoding, place: string
   });
 }
 
-/** A result whose bytes are made when they are first asked for. */
+/** A result that was made as text or as bytes. The other form is made when it is first asked for. */
 export class SerializedText implements Serialized {
-  readonly text: string;
   readonly method: OutputMethod;
   readonly mediaType: string;
   readonly encoding: string;
   private readonly charset: Encoding;
-  private encoded: Buffer | undefined = undefined;
+  private decoded: string | undefined;
+  private encoded: Buffer | undefined;
 
-  constructor(text: string, method: OutputMethod, mediaType: string, charset: Encoding) {
-    this.text = text;
+  constructor(content: string | Buffer, method: OutputMethod, mediaType: string, charset: Encoding) {
+    this.decoded = typeof content === "string" ? content : undefined;
+    this.encoded = typeof content === "string" ? undefined : content;
     this.method = method;
     this.mediaType = mediaType;
     this.encoding = charset.name;
     this.charset = charset;
   }
 
+  get text(): string {
+    this.decoded ??= this.charset.decodeLoosely(this.bytes);
+    return this.decoded;
+  }
+
   get bytes(): Buffer {
-    this.encoded ??= this.text === "" ? Buffer.alloc(0) : this.charset.encode(this.text);
+    this.encoded ??= this.decoded ? this.charset.encode(this.decoded) : Buffer.alloc(0);
     return this.encoded;
   }
 }

@@ -1,9 +1,9 @@
 import { attributeName, XHTML_NAMESPACE, XML_NAMESPACE } from "../xml/names.js";
-import { escapeAttribute } from "./escape.js";
+import type { ByteBuffer } from "./byte-buffer.js";
+import { AS_IT_IS } from "./escape.js";
 import type { NameMarkup } from "./name-markup.js";
 import type { OpenElement } from "./open-element.js";
 import type { StartTag } from "./start-tag.js";
-import type { TextBuffer } from "./text-buffer.js";
 
 const NAMED_BY_ID = new Set(["a", "p", "div", "img", "map", "applet", "form", "frame", "iframe"]);
 const XML_LANG = attributeName("xml:lang", XML_NAMESPACE);
@@ -12,25 +12,25 @@ const XML_LANG = attributeName("xml:lang", XML_NAMESPACE);
 export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   const { local, uri } = markup.name;
   const name = NAMED_BY_ID.has(local) ? tag.get("@name") : undefined;
-  if (name !== undefined && tag.get("@id") === undefined) tag.set(attributeName("id"), name, false);
+  if (name !== undefined && tag.get("@id") === undefined) tag.set(attributeName("id"), name);
   const [lang, xmlLang] = [tag.get("@lang"), tag.get(XML_LANG.key)];
-  if (lang !== undefined && xmlLang === undefined) tag.set(XML_LANG, lang, false);
-  else if (xmlLang !== undefined && lang === undefined) tag.set(attributeName("lang"), xmlLang, false);
+  if (lang !== undefined && xmlLang === undefined) tag.set(XML_LANG, lang);
+  else if (xmlLang !== undefined && lang === undefined) tag.set(attributeName("lang"), xmlLang);
   if (local === "html" && uri === "" && tag.bindings.scope === tag.bindings.inherited) {
     // As an attribute, so that the elements inside do not undeclare it.
-    tag.set(attributeName("xmlns"), XHTML_NAMESPACE, true);
+    tag.set(attributeName("xmlns"), XHTML_NAMESPACE);
   }
 }
 
 /** The `meta` element that names the charset: added to the head, and taken back if the head has its own. */
 export class CharsetMeta {
-  private readonly buffer: TextBuffer;
+  private readonly buffer: ByteBuffer;
   private readonly charset: string;
   private head: OpenElement | null = null;
   private start = 0;
   private end = -1;
 
-  constructor(buffer: TextBuffer, charset: string) {
+  constructor(buffer: ByteBuffer, charset: string) {
     this.buffer = buffer;
     this.charset = charset;
   }
@@ -42,10 +42,10 @@ export class CharsetMeta {
 
   /** `start` is where the white space before it starts. */
   write(head: OpenElement, start: number, isHtml: boolean): void {
-    const content = `text/html; charset=${escapeAttribute(this.charset)}`;
+    const content = `text/html; charset=${this.charset}`;
     this.head = head;
     this.start = start;
-    this.buffer.tail += `<meta http-equiv="Content-Type" content="${content}"${isHtml ? "" : " /"}>`;
+    this.buffer.text(`<meta http-equiv="Content-Type" content="${content}"${isHtml ? "" : " /"}>`, AS_IT_IS);
     this.end = this.buffer.length;
   }
 
@@ -59,7 +59,7 @@ export class CharsetMeta {
     this.head = null;
     this.buffer.cut(this.start, this.end);
     if (isHtml && !content[1].toLowerCase().includes(this.charset.toLowerCase())) {
-      tag.set(content[0], `text/html; charset=${this.charset}`, false);
+      tag.set(content[0], `text/html; charset=${this.charset}`);
     }
   }
 }

@@ -1,7 +1,8 @@
 import { XHTML_NAMESPACE } from "../xml/names.js";
+import type { ByteBuffer } from "./byte-buffer.js";
 import { BLOCK, HIDDEN, type NameMarkup, PHRASING, PREFORMATTED } from "./name-markup.js";
 import { AFTER_BLOCK, AFTER_NODE, AFTER_START_TAG, AFTER_TEXT, type OpenElement } from "./open-element.js";
-import type { TextBuffer } from "./text-buffer.js";
+import { Piece } from "./piece.js";
 
 /**
  * Adds white space where libxslt does, except where it would change how HTML renders. libxslt sees the whole tree
@@ -21,16 +22,17 @@ export interface Layout {
 
 /** libxml2 indents no further than this. */
 const MAX_LEVEL = 30;
-const INDENTS = Array.from({ length: MAX_LEVEL + 1 }, (_, level) => ["\n", "  ".repeat(level)].join(""));
+const INDENTS = Array.from({ length: MAX_LEVEL + 1 }, (_, level) => new Piece(`\n${"  ".repeat(level)}`));
+const NEW_LINE = 10;
 
 /** Each child on a line of its own, in elements that hold no text. */
 export class XmlLayout implements Layout {
-  private readonly buffer: TextBuffer;
+  private readonly buffer: ByteBuffer;
   private readonly isXhtml: boolean;
   /** The start and end of each indentation that may still be taken back. */
   private readonly written: number[] = [];
 
-  constructor(buffer: TextBuffer, isXhtml: boolean) {
+  constructor(buffer: ByteBuffer, isXhtml: boolean) {
     this.buffer = buffer;
     this.isXhtml = isXhtml;
   }
@@ -72,7 +74,7 @@ export class XmlLayout implements Layout {
   private indent(level: number): void {
     const start = this.buffer.length;
     const indentation = INDENTS[Math.min(level, MAX_LEVEL)];
-    this.buffer.tail += indentation;
+    this.buffer.piece(indentation);
     this.written.push(start, start + indentation.length);
   }
 }
@@ -83,9 +85,9 @@ const SEVERAL_CHILDREN = -2;
 
 /** Line breaks around block elements. */
 export class HtmlLayout implements Layout {
-  private readonly buffer: TextBuffer;
+  private readonly buffer: ByteBuffer;
 
-  constructor(buffer: TextBuffer) {
+  constructor(buffer: ByteBuffer) {
     this.buffer = buffer;
   }
 
@@ -101,10 +103,10 @@ export class HtmlLayout implements Layout {
     if (!parent.indents || parent.depth === 0) return;
     if (parent.last !== AFTER_START_TAG) {
       parent.mark = SEVERAL_CHILDREN;
-      if (parent.last === AFTER_BLOCK) this.buffer.tail += "\n";
+      if (parent.last === AFTER_BLOCK) this.buffer.byte(NEW_LINE);
     } else if (isBlock(parent)) {
       parent.mark = this.buffer.length;
-      this.buffer.tail += "\n";
+      this.buffer.byte(NEW_LINE);
     }
   }
 
@@ -116,7 +118,7 @@ export class HtmlLayout implements Layout {
     const { mark } = element;
     if (mark >= 0) this.buffer.cut(mark, mark + 1);
     else if (mark === SEVERAL_CHILDREN && element.indents && element.last !== AFTER_TEXT && isBlock(element)) {
-      this.buffer.tail += "\n";
+      this.buffer.byte(NEW_LINE);
     }
   }
 

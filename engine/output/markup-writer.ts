@@ -1,14 +1,15 @@
 import type { Encoding } from "../encoding/index.js";
 import { type Name, XHTML_NAMESPACE } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
-import { stringValue, type XmlNode } from "../xml/tree.js";
+import { PLAIN_VALUE, stringValue, type XmlNode } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
 import { isBlank } from "../xpath/runtime/strings.js";
-import { encodingOf, replaceUnencodable, requireEncodable, SerializedText } from "./charset.js";
-import { escapeText, escapeValue, isPlainAttribute } from "./escape.js";
+import { ByteBuffer } from "./byte-buffer.js";
+import { encodingOf, requireEncodable, SerializedText } from "./charset.js";
+import { AS_IT_IS, IN_TEXT } from "./escape.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
-import type { LiteralTag } from "./literal-tag.js";
+import type { LiteralTag, LiteralText } from "./literals.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
   AFTER_BLOCK,
@@ -27,7 +28,8 @@ import { hasXhtmlDoctype, htmlProlog, xmlProlog } from "./prolog.js";
 import type { OutputSettings, Serialized } from "./settings.js";
 import { cdataSection, verbatimText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
-import { TextBuffer } from "./text-buffer.js";
+
+const TAG_END = 62;
 
 export const MEDIA_TYPES = new Map<string, string>([
   [XHTML_NAMESPACE, "application/xhtml+xml"],
@@ -36,9 +38,10 @@ export const MEDIA_TYPES = new Map<string, string>([
 
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
 export class MarkupWriter implements Output {
+  isData = false;
   private readonly settings: OutputSettings;
   private readonly encoding: Encoding;
-  private readonly buffer: TextBuffer;
+  private readonly buffer: ByteBuffer;
   private readonly tag: StartTag;
   private element = new OpenElement(null);
   /** The first element. With no `method`, it decides between XML and HTML. */
@@ -59,8 +62,8 @@ export class MarkupWriter implements Output {
     this.settings = settings;
     this.encoding = encodingOf(settings);
     this.budget = budget;
-    this.buffer = new TextBuffer(budget);
-    this.tag = new StartTag(this.encoding);
+    this.buffer = new ByteBuffer(this.encoding, budget);
+    this.tag = new StartTag(this.buffer, this.encoding);
     this.isHtml = settings.method === "html";
     this.mayBeHtml = settings.method === undefined;
     this.cdataElements = settings.cdataSectionElements?.size ? settings.cdataSectionElements : undefined;
@@ -84,8 +87,8 @@ export class MarkupWriter implements Output {
     else {
       if (element.textMode !== ESCAPED) this.writeGathered();
       if (layout !== null) layout.beforeEnd(element);
-      if (this.isHtml && isVoid(element.markup)) buffer.cut(element.contentStart, buffer.length);
-      else buffer.append(element.markup.end);
+      if (this.isHtml && element.markup.isVoid) buffer.cut(element.contentStart, buffer.length);
+      else buffer.piece(element.markup.end);
     }
     this.tag.bindings.leave();
     this.element = element.parent;
@@ -94,14 +97,12 @@ export class MarkupWriter implements Output {
 
   attribute(name: Name, value: string): boolean {
     if (this.element.last !== IN_START_TAG) return false;
-    this.tag.set(name, value, false);
+    this.tag.set(name, value);
     return true;
   }
 
   copyAttribute(attribute: XmlNode): boolean {
-    if (this.element.last !== IN_START_TAG) return false;
-    this.tag.set(attribute.name, attribute.value as string, isPlainAttribute(attribute));
-    return true;
+    return this.attribute(attribute.name, attribute.value as string);
   }
 
   namespace(prefix: string, uri: string): boolean {
@@ -111,18 +112,21 @@ export class MarkupWriter implements Output {
   }
 
   text(value: string): void {
-    if (value !== "") this.write(value, escapeText(value));
+    if (value !== "" && this.takesEscaped(value)) this.buffer.text(value, IN_TEXT);
   }
 
-  plain(value: string): void {
-    this.write(value, value);
+  literalText({ text, escaped }: LiteralText): void {
+    if (this.takesEscaped(text)) this.buffer.piece(escaped);
   }
 
   textOf(node: XmlNode | null): void {
     if (node === null) return;
     const { value } = node;
     if (value === null) this.text(stringValue(node));
-    else if (value !== "") this.write(value, escapeValue(node, value));
+    else if (value !== "" && this.takesEscaped(value)) {
+      if ((node.learnt & PLAIN_VALUE) !== 0) this.buffer.ascii(value);
+      else if (this.buffer.text(value, IN_TEXT)) node.learnt |= PLAIN_VALUE;
+    }
   }
 
   raw(value: string): void {
@@ -130,13 +134,13 @@ export class MarkupWriter implements Output {
     this.beforeText(this.element);
     this.writeGathered();
     if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
-    this.buffer.append(value);
+    this.buffer.text(value, AS_IT_IS);
   }
 
   comment(value: string): void {
     requireEncodable(value, this.encoding, "a comment");
     this.beforeNode(this.element, null);
-    this.buffer.append(`<!--${value}-->`);
+    this.buffer.text(`<!--${value}-->`, AS_IT_IS);
     this.element.last = AFTER_COMMENT;
   }
 
@@ -144,23 +148,22 @@ export class MarkupWriter implements Output {
     const content = value === "" ? target : `${target} ${value}`;
     requireEncodable(content, this.encoding, "a processing instruction");
     this.beforeNode(this.element, null);
-    this.buffer.append(`<?${content}`);
+    this.buffer.text(`<?${content}`, AS_IT_IS);
     this.writeInXml("?");
-    this.buffer.append(">");
+    this.buffer.byte(TAG_END);
     this.element.last = AFTER_NODE;
   }
 
   finish(): Serialized {
-    const { settings, isHtml, encoding, root } = this;
-    const body = this.buffer.finish();
+    const { settings, isHtml, encoding, root, buffer } = this;
     const prolog = isHtml ? htmlProlog(settings) : xmlProlog(settings, root?.qualified);
-    const isEmpty = body === "" && (!isHtml || prolog === "");
-    const text = isEmpty ? "" : prolog + body + (isHtml || settings.indent !== false ? "\n" : "");
+    const isEmpty = buffer.length === 0 && (!isHtml || prolog === "");
+    if (!isEmpty && (isHtml || settings.indent !== false)) buffer.ascii("\n");
+    const bytes = buffer.finish(isEmpty ? "" : prolog);
     const isXhtml = this.isXhtml && root?.key === "html";
     const byRoot = MEDIA_TYPES.get(isXhtml ? XHTML_NAMESPACE : (root?.uri ?? "")) ?? "application/xml";
-    const encodable = replaceUnencodable(text, encoding, (code) => `&#${code};`);
     const mediaType = settings.mediaType ?? (isHtml ? "text/html" : byRoot);
-    return new SerializedText(encodable, isHtml ? "html" : "xml", mediaType, encoding);
+    return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", mediaType, encoding);
   }
 
   private start(markup: NameMarkup, namespaces: NamespaceScope | null, literal: LiteralTag | null): void {
@@ -185,6 +188,7 @@ export class MarkupWriter implements Output {
     }
     this.mayBeHtml = false;
     this.isXhtml = !this.isHtml && hasXhtmlDoctype(settings);
+    this.isData = !this.isHtml && !this.isXhtml && !MEDIA_TYPES.has(name.uri);
     if (settings.indent ?? this.isHtml) {
       this.layout = this.isHtml ? new HtmlLayout(buffer) : new XmlLayout(buffer, this.isXhtml);
     }
@@ -194,7 +198,7 @@ export class MarkupWriter implements Output {
   private writeInXml(character: string): void {
     if (this.isHtml) return;
     if (this.mayBeHtml) this.xmlOnly.push(this.buffer.length);
-    this.buffer.append(character);
+    this.buffer.ascii(character);
   }
 
   private beforeNode(parent: OpenElement, child: NameMarkup | null): void {
@@ -218,17 +222,21 @@ export class MarkupWriter implements Output {
     if (depth === 0 && last === AFTER_COMMENT && this.settings.indent !== false) this.writeInXml("\n");
   }
 
-  private write(value: string, escaped: string): void {
+  /** Prepares for text. False if it belongs to a script or CDATA section, and has been gathered. */
+  private takesEscaped(value: string): boolean {
     const { element } = this;
-    this.beforeText(element);
-    if (element.textMode === ESCAPED) this.buffer.append(escaped);
-    else if (element.depth > 0) {
-      this.gathered += value;
-      this.budget.checkLength(this.gathered.length);
-    } else {
+    if (element.last !== AFTER_TEXT) this.beforeText(element);
+    return element.textMode === ESCAPED || this.takesEscapedAnyway(value);
+  }
+
+  private takesEscapedAnyway(value: string): boolean {
+    if (this.element.depth === 0) {
       if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
-      this.buffer.append(escaped);
+      return true;
     }
+    this.gathered += value;
+    this.budget.checkLength(this.gathered.length);
+    return false;
   }
 
   private writeGathered(): void {
@@ -236,7 +244,10 @@ export class MarkupWriter implements Output {
     if (gathered === "") return;
     this.gathered = "";
     const isCdata = element.textMode === CDATA;
-    this.buffer.append(isCdata ? cdataSection(gathered, encoding) : verbatimText(gathered, element.markup, encoding));
+    this.buffer.text(
+      isCdata ? cdataSection(gathered, encoding) : verbatimText(gathered, element.markup, encoding),
+      AS_IT_IS,
+    );
   }
 
   /** The last changes to a start tag. True if the charset's `meta` must follow it. */
@@ -251,7 +262,8 @@ export class MarkupWriter implements Output {
 
   private closeStartTag(element: OpenElement): void {
     const wantsMeta = this.completeTag(element);
-    this.buffer.append(this.tag.closed(element.markup, this.isHtml));
+    this.tag.write(element.markup, this.isHtml);
+    this.buffer.byte(TAG_END);
     element.last = AFTER_START_TAG;
     if (this.isHtml) element.contentStart = this.buffer.length;
     if (wantsMeta) this.writeMeta(element);
@@ -270,16 +282,13 @@ export class MarkupWriter implements Output {
     // A browser that reads XHTML as HTML takes <script/> for a start tag, so only void elements are shortened.
     if (!this.isHtml && !(isXhtml && (markup.traits & VOID) === 0)) {
       this.completeTag(element);
-      this.buffer.append(this.tag.unclosed(markup, false) + (this.isXhtml && isXhtml ? " />" : "/>"));
+      this.tag.write(markup, false);
+      this.buffer.ascii(this.isXhtml && isXhtml ? " />" : "/>");
       return;
     }
     this.closeStartTag(element);
     if (element.last !== AFTER_START_TAG) this.layout?.beforeEnd(element);
     // libxslt also leaves out the end tag of an empty list item, which HTML allows.
-    if (!(this.isHtml && (isVoid(markup) || markup.name.key === "li"))) this.buffer.append(markup.end);
+    if (!(this.isHtml && (markup.isVoid || markup.name.key === "li"))) this.buffer.piece(markup.end);
   }
-}
-
-function isVoid({ traits, name }: NameMarkup): boolean {
-  return (traits & VOID) !== 0 && name.uri === "";
 }

@@ -1,4 +1,5 @@
-import { ATTRIBUTE, type Name } from "../xml/names.js";
+import { ATTRIBUTE, intern, type Name } from "../xml/names.js";
+import { Piece } from "./piece.js";
 
 /** An element that has no end tag in HTML. */
 export const VOID = 1;
@@ -13,8 +14,9 @@ export const PREFORMATTED = 16;
 export const RAW_TEXT = 32;
 /** It matters to where the charset is declared. */
 export const STRUCTURE = 64;
-export const BOOLEAN_ATTRIBUTE = 128;
-export const URI_ATTRIBUTE = 256;
+const BOOLEAN_ATTRIBUTE = 128;
+const URI_ATTRIBUTE = 256;
+const ANCHOR_NAME = 512;
 
 function traitsByName(lists: readonly [trait: number, names: string][]): Map<string, number> {
   const traits = new Map<string, number>();
@@ -42,6 +44,7 @@ const ATTRIBUTE_TRAITS = traitsByName([
   [BOOLEAN_ATTRIBUTE, "checked compact declare defer disabled ismap multiple nohref noresize noshade nowrap"],
   [BOOLEAN_ATTRIBUTE, "readonly selected"],
   [URI_ATTRIBUTE, "href src action"],
+  [ANCHOR_NAME, "name"],
 ]);
 
 /** The pieces of markup for one name, and what HTML says about it. */
@@ -53,20 +56,30 @@ export class NameMarkup {
   readonly traits: number;
   readonly isAscii: boolean;
   /** `<name`, or for an attribute ` name="`. */
-  readonly open: string;
-  readonly start: string;
-  readonly end: string;
+  readonly open: Piece;
+  readonly end: Piece;
+  readonly isVoid: boolean;
 
   constructor(name: Name) {
     const isAttribute = name.kind === ATTRIBUTE;
     this.name = name;
-    this.folded = name.local.toLowerCase();
+    this.folded = intern(name.local.toLowerCase());
     this.traits = (isAttribute ? ATTRIBUTE_TRAITS : ELEMENT_TRAITS).get(this.folded) ?? 0;
     this.isAscii = !/[^ -~]/.test(name.qualified);
-    this.open = (isAttribute ? [" ", name.qualified, '="'] : ["<", name.qualified]).join("");
-    this.start = [this.open, ">"].join("");
-    this.end = ["</", name.qualified, ">"].join("");
+    this.open = new Piece(isAttribute ? ` ${name.qualified}="` : `<${name.qualified}`);
+    this.end = new Piece(isAttribute ? '"' : `</${name.qualified}>`);
+    this.isVoid = (this.traits & VOID) !== 0 && name.uri === "";
   }
+}
+
+/** HTML writes it with no value. */
+export function isBooleanAttribute({ traits, name }: NameMarkup): boolean {
+  return (traits & BOOLEAN_ATTRIBUTE) !== 0 && name.uri === "";
+}
+
+export function holdsUri(element: NameMarkup, { traits, name }: NameMarkup): boolean {
+  if ((traits & URI_ATTRIBUTE) === 0 && ((traits & ANCHOR_NAME) === 0 || element.folded !== "a")) return false;
+  return name.uri === "" && element.name.uri === "";
 }
 
 export function markupOf(name: Name): NameMarkup {

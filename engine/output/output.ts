@@ -1,12 +1,14 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { XmlNode } from "../xml/tree.js";
-import type { LiteralTag } from "./literal-tag.js";
+import type { LiteralTag, LiteralText } from "./literals.js";
 
 /** Takes a result as events in document order. Empty text is no event. */
 export interface Output {
   /** How many elements are open. */
   readonly depth: number;
+  /** It is known to be XML for programs to read, and neither a page nor a temporary tree. */
+  readonly isData: boolean;
   /** `namespaces` are declared where they are not in force yet, and so is that of the name. */
   startElement(name: Name, namespaces: NamespaceScope | null): void;
   startLiteral(tag: LiteralTag): void;
@@ -16,8 +18,7 @@ export interface Output {
   copyAttribute(attribute: XmlNode): boolean;
   namespace(prefix: string, uri: string): boolean;
   text(value: string): void;
-  /** Text that is not empty and is known to need no escaping. */
-  plain(value: string): void;
+  literalText(text: LiteralText): void;
   /** The string-value of a node. */
   textOf(node: XmlNode | null): void;
   /** Text with disable-output-escaping. */

@@ -22,13 +22,10 @@ function serializeMarkup(settings: OutputSettings, budget: Budget, write: (out: 
   return writer.finish();
 }
 
-/** The most bytes that one UTF-16 unit takes in any encoding. */
-const MAX_BYTES_PER_UNIT = 4;
-
 /** Serializes what `write` makes. */
 export function serialize(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
   const result = (settings.method === "text" ? serializeText : serializeMarkup)(settings, budget, write);
-  if (result.text.length * MAX_BYTES_PER_UNIT > budget.maxSize) budget.checkLength(result.bytes.length);
+  budget.checkLength(result.bytes.length);
   return result;
 }
 

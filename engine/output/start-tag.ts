@@ -2,12 +2,14 @@ import type { Encoding } from "../encoding/index.js";
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import { AttributeList } from "./attribute-list.js";
-import { htmlAttribute, xmlAttribute } from "./attribute-markup.js";
 import { Bindings } from "./bindings.js";
+import type { ByteBuffer } from "./byte-buffer.js";
 import { requireEncodable } from "./charset.js";
-import { escapeAttribute } from "./escape.js";
-import type { LiteralTag } from "./literal-tag.js";
-import { markupOf, type NameMarkup } from "./name-markup.js";
+import { AS_IT_IS, IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, percentEncoded } from "./escape.js";
+import type { LiteralTag } from "./literals.js";
+import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
+
+const QUOTE = 34;
 
 /** The start tag that is still open to attributes and namespaces. */
 export class StartTag {
@@ -16,8 +18,10 @@ export class StartTag {
   /** Its constant attributes come before those in the list. */
   private literal: LiteralTag | null = null;
   private readonly encoding: Encoding;
+  private readonly buffer: ByteBuffer;
 
-  constructor(encoding: Encoding) {
+  constructor(buffer: ByteBuffer, encoding: Encoding) {
+    this.buffer = buffer;
     this.encoding = encoding;
   }
 
@@ -29,13 +33,13 @@ export class StartTag {
     if (literal !== null && !literal.isAscii) this.unpack();
   }
 
-  set(name: Name, value: string, isPlain: boolean): void {
+  set(name: Name, value: string): void {
     if (this.literal !== null) {
       const constants = this.literal.attributes;
       for (let index = 0; index < constants.length; index++) if (constants[index].name.key === name.key) this.unpack();
     }
     if (!markupOf(name).isAscii) requireEncodable(name.qualified, this.encoding, "a name");
-    this.attributes.set(name.uri === "" ? name : this.bindings.forAttribute(name), value, isPlain);
+    this.attributes.set(name.uri === "" ? name : this.bindings.forAttribute(name), value);
   }
 
   /** The value of the attribute with a `Name.key`. */
@@ -50,35 +54,45 @@ export class StartTag {
     return names.slice(0, count).map((name, index) => [name, values[index]]);
   }
 
-  /** The tag with its closing `>`. */
-  closed(markup: NameMarkup, isHtml: boolean): string {
-    const { literal, bindings } = this;
-    if (this.attributes.count > 0 || bindings.scope !== bindings.inherited) return `${this.unclosed(markup, isHtml)}>`;
-    if (literal === null) return markup.start;
-    return isHtml ? literal.html : literal.xml;
+  /** Writes the tag as far as its last attribute. */
+  write(markup: NameMarkup, isHtml: boolean): void {
+    const { bindings, buffer } = this;
+    if (bindings.scope !== bindings.inherited) this.writeWithDeclarations(markup);
+    else buffer.piece(this.literal === null ? markup.open : this.literal.opening(isHtml));
+    if (this.attributes.count > 0) this.writeAttributes(markup, isHtml);
   }
 
-  unclosed(markup: NameMarkup, isHtml: boolean): string {
-    const { literal, bindings } = this;
-    const { names, values, plain, count } = this.attributes;
-    let tag = markup.open;
-    if (bindings.scope !== bindings.inherited) tag += this.declarations();
-    if (literal !== null) tag += isHtml ? literal.htmlAttributes : literal.xmlAttributes;
+  private writeAttributes(element: NameMarkup, isHtml: boolean): void {
+    const { buffer } = this;
+    const { names, values, count } = this.attributes;
     for (let index = 0; index < count; index++) {
-      tag += isHtml
-        ? htmlAttribute(markup, names[index], values[index], plain[index])
-        : xmlAttribute(names[index], values[index], plain[index]);
+      const markup = markupOf(names[index]);
+      const value = values[index];
+      if (isHtml && isBooleanAttribute(markup)) {
+        buffer.text(` ${markup.name.qualified}`, AS_IT_IS);
+        continue;
+      }
+      buffer.piece(markup.open);
+      if (!isHtml) buffer.text(value, IN_ATTRIBUTE);
+      else buffer.text(holdsUri(element, markup) ? percentEncoded(value) : value, IN_HTML_ATTRIBUTE);
+      buffer.byte(QUOTE);
     }
-    return tag;
   }
 
-  private declarations(): string {
-    let written = "";
-    for (let at = this.bindings.scope; at !== null && at !== this.bindings.inherited; at = at.outer) {
-      requireEncodable(at.prefix, this.encoding, "a name");
-      written = ` xmlns${at.prefix && ":"}${at.prefix}="${escapeAttribute(at.uri)}"${written}`;
+  private writeWithDeclarations(markup: NameMarkup): void {
+    const { bindings, buffer } = this;
+    const declared: NamespaceScope[] = [];
+    for (let at = bindings.scope; at !== null && at !== bindings.inherited; at = at.outer) declared.push(at);
+    buffer.piece(markup.open);
+    for (const { prefix, uri } of declared.reverse()) {
+      requireEncodable(prefix, this.encoding, "a name");
+      buffer.ascii(prefix === "" ? " xmlns" : " xmlns:");
+      buffer.text(prefix, AS_IT_IS);
+      buffer.ascii('="');
+      buffer.text(uri, IN_ATTRIBUTE);
+      buffer.byte(QUOTE);
     }
-    return written;
+    this.unpack();
   }
 
   /** Moves the constant attributes to the front of the list, where they can be replaced. */
@@ -86,9 +100,10 @@ export class StartTag {
     const { literal } = this;
     if (literal === null) return;
     this.literal = null;
+    if (literal.attributes.length === 0) return;
     const later = this.all();
     this.attributes.count = 0;
-    for (const { name, value } of literal.attributes) this.set(name, value, false);
-    for (const [name, value] of later) this.attributes.set(name, value, false);
+    for (const { name, value } of literal.attributes) this.set(name, value);
+    for (const [name, value] of later) this.attributes.set(name, value);
   }
 }

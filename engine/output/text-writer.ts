@@ -1,15 +1,21 @@
 import { stringValue, type XmlNode } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
+import type { LiteralText } from "./literals.js";
 import type { Output } from "./output.js";
-import { TextBuffer } from "./text-buffer.js";
+
+/** Pieces are joined at this many characters, so that the collector finds them dead while they are young. */
+const CHUNK_LENGTH = 32 * 1024;
 
 /** Keeps only the text of a result: for the text method, and for the content of attributes and messages. */
 export class TextWriter implements Output {
   depth = 0;
-  private readonly buffer: TextBuffer;
+  readonly isData = false;
+  private head = "";
+  private tail = "";
+  private readonly budget: Budget;
 
   constructor(budget: Budget) {
-    this.buffer = new TextBuffer(budget);
+    this.budget = budget;
   }
 
   startElement(): void {
@@ -37,19 +43,20 @@ export class TextWriter implements Output {
   }
 
   text(value: string): void {
-    this.buffer.append(value);
+    this.tail += value;
+    if (this.tail.length > CHUNK_LENGTH) this.settle();
   }
 
-  plain(value: string): void {
-    this.buffer.append(value);
+  literalText({ text }: LiteralText): void {
+    this.text(text);
   }
 
   textOf(node: XmlNode | null): void {
-    if (node !== null) this.buffer.append(stringValue(node));
+    if (node !== null) this.text(stringValue(node));
   }
 
   raw(value: string): void {
-    this.buffer.append(value);
+    this.text(value);
   }
 
   comment(): void {}
@@ -57,6 +64,14 @@ export class TextWriter implements Output {
   instruction(): void {}
 
   finish(): string {
-    return this.buffer.finish();
+    return this.budget.weigh(this.head + this.tail);
+  }
+
+  private settle(): void {
+    this.budget.checkLength(this.head.length + this.tail.length);
+    // Reading a number from a rope makes V8 flatten it.
+    Number(this.budget.weigh(this.tail));
+    this.head += this.tail;
+    this.tail = "";
   }
 }

@@ -7,7 +7,7 @@ import type { Budget } from "../xpath/runtime/budget.js";
 import { AttributeList } from "./attribute-list.js";
 import { Bindings } from "./bindings.js";
 import { Fragment } from "./fragment.js";
-import type { LiteralTag } from "./literal-tag.js";
+import type { LiteralTag, LiteralText } from "./literals.js";
 import type { Output } from "./output.js";
 
 /** What a node counts for against the size limit, besides its text. */
@@ -28,6 +28,7 @@ class Tree {
 /** Builds a result as a tree. Most variables hold text alone, and then no tree is made. */
 export class TreeOutput implements Output {
   depth = 0;
+  readonly isData = false;
   /** Text that has no node yet. */
   private pending = "";
   private size = 0;
@@ -70,7 +71,7 @@ export class TreeOutput implements Output {
     if (!this.inStartTag || this.pending !== "") return false;
     const { attributes, bindings } = this.tree as Tree;
     this.grow(NODE_SIZE + value.length);
-    attributes.set(name.uri === "" ? name : bindings.forAttribute(name), value, false);
+    attributes.set(name.uri === "" ? name : bindings.forAttribute(name), value);
     return true;
   }
 
@@ -89,8 +90,8 @@ export class TreeOutput implements Output {
     this.pending += value;
   }
 
-  plain(value: string): void {
-    this.text(value);
+  literalText({ text }: LiteralText): void {
+    this.text(text);
   }
 
   textOf(node: XmlNode | null): void {

@@ -4,6 +4,10 @@ import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } fro
 import type { NamespaceScope } from "./namespaces.js";
 import type { SourceText } from "./source-text.js";
 
+/** Bits of `XmlNode.learnt`: its value is ASCII and needs no escaping; no later sibling has its name. */
+export const PLAIN_VALUE = 1;
+export const LAST_OF_ITS_NAME = 2;
+
 /**
  * A node of any kind. There is one class, so that compiled code sees one shape.
  * Only `TreeBuilder` links nodes; a finished tree never changes, and requests share it.
@@ -27,24 +31,25 @@ export class XmlNode {
   value: string | null;
   /** Where the node starts in its source text; for a namespace node, its place among its element's. */
   readonly offset: number;
-  /** What the serializer has learnt about `value`, so that it scans it once. */
-  escaping: number;
+  /** What has been found out about the node, so that it is looked for only once. */
+  learnt: number;
 
   constructor(name: Name, document: XmlDocument, parent: XmlNode | null, order: number, value: string, offset: number) {
-    this.kind = name.kind;
+    // V8 lays fields out in this order. A walk reads the first few, which then share a cache line.
     this.key = name.key;
+    this.next = null;
+    this.firstChild = null;
+    this.kind = name.kind;
+    this.value = value;
+    this.learnt = 0;
+    this.firstAttribute = null;
     this.name = name;
+    this.namespaces = null;
+    this.parent = parent;
     this.document = document;
     this.order = order;
-    this.parent = parent;
-    this.next = null;
     this.previous = null;
-    this.firstChild = null;
-    this.firstAttribute = null;
-    this.namespaces = null;
-    this.value = value;
     this.offset = offset;
-    this.escaping = 0;
   }
 }
 

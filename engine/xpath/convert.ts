@@ -26,6 +26,10 @@ export function numberToText(value: number): string {
   const shortest = String(value);
   if (!Number.isFinite(value)) return shortest;
   const exact = shortest.length <= 15 || Number.isInteger(value);
+  // Between 1 and 10 libxslt gives one digit more. It is left out of what is exact without it, such as 8.7.
+  const size = Math.abs(value);
+  if (!exact && size > 1 && size < 10)
+    return String(size).length <= 16 ? shortest : value.toFixed(15).replace(/\.?0+$/, "");
   return withoutExponent(exact ? shortest : String(Number(value.toPrecision(15))));
 }
 

@@ -4,9 +4,11 @@ import { ELEMENT } from "../../xml/names.js";
 import { nextWithin } from "../../xml/tree.js";
 import {
   attributeNamed,
+  childNamed,
   descendantsNamed,
   firstFollowing,
   firstNamespace,
+  nextNamesake,
   nextPreceding,
   nextSibling,
 } from "../runtime/axes.js";
@@ -76,9 +78,13 @@ export function eachOnAxis(block: Block, origin: Code, axis: Axis, tests: readon
     ifPresent(block, js`${attributeNamed}(${origin}, ${only.key})`, visit);
   } else {
     const node = new Identifier(axis === "child" || axis === "attribute" ? axis : "relative");
-    const [first, next] = WALKS[axis](origin, node);
+    const key = axis === "child" && only?.kind === "name" ? only.key : undefined;
+    const [first, next] =
+      key === undefined
+        ? WALKS[axis](origin, node)
+        : [js`${childNamed}(${origin}, ${key})`, js`${nextNamesake}(${node})`];
     const body = block.nest(js`for (let ${node} = ${first}; ${node} !== null; ${node} = ${next})`);
     body.add(TICK);
-    tested(node, body);
+    (key === undefined ? tested : visit)(node, body);
   }
 }

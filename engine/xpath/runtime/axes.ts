@@ -1,6 +1,6 @@
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
-import { nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
+import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
 import { lowerBound, NO_NODES } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
 
@@ -13,6 +13,16 @@ export function childNamed(parent: XmlNode | null, key: string): XmlNode | null 
   let child = parent === null ? null : parent.firstChild;
   while (child !== null && child.key !== key) child = child.next;
   return child;
+}
+
+/** The next sibling with the same name. Most fields of a record have none, and that is found out once. */
+export function nextNamesake(node: XmlNode): XmlNode | null {
+  if ((node.learnt & LAST_OF_ITS_NAME) !== 0) return null;
+  const { key } = node;
+  let sibling = node.next;
+  while (sibling !== null && sibling.key !== key) sibling = sibling.next;
+  if (sibling === null) node.learnt |= LAST_OF_ITS_NAME;
+  return sibling;
 }
 
 export function attributeNamed(element: XmlNode | null, key: string): XmlNode | null {

@@ -46,18 +46,36 @@ export function substringAfter(text: string, mark: string): string {
   return index < 0 ? "" : text.slice(index + mark.length);
 }
 
-const UNTIDY = /[\t\r\n]|^ | (?: |$)/;
+const UNTIDY = /[\t\r\n]| {2}/;
 const SPACES = /[\t\r\n][ \t\r\n]*| [ \t\r\n]+/g;
-const NOT_SPACE = /[^ \t\r\n]/;
+/** Up to this length a loop is quicker than starting a regular expression. */
+const SHORT = 16;
+
+function isSpace(code: number): boolean {
+  return code <= 32 && (code === 32 || code === 10 || code === 9 || code === 13);
+}
+
+function firstNonSpace(text: string): number {
+  let index = 0;
+  while (index < text.length && isSpace(text.charCodeAt(index))) index++;
+  return index;
+}
 
 export function normalizeSpace(text: string): string {
-  if (!UNTIDY.test(text)) return text;
-  const spaced = text.replace(SPACES, " ");
-  return spaced.slice(spaced.startsWith(" ") ? 1 : 0, spaced.endsWith(" ") ? -1 : undefined);
+  const start = firstNonSpace(text);
+  let end = text.length;
+  while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
+  const trimmed = end - start === text.length ? text : text.slice(start, end);
+  if (end - start <= SHORT) {
+    let index = start;
+    while (index < end && text.charCodeAt(index) > 32) index++;
+    if (index === end) return trimmed;
+  }
+  return UNTIDY.test(trimmed) ? trimmed.replace(SPACES, " ") : trimmed;
 }
 
 export function isBlank(text: string): boolean {
-  return !NOT_SPACE.test(text);
+  return firstNonSpace(text) === text.length;
 }
 
 /** The mapping of one `translate()`. */

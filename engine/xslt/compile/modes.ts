@@ -130,7 +130,8 @@ export class Mode {
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
       const call = callOf(template, scope.unit, moved(place, { rule: imports }), values);
-      matching(path, site, block, scope, node, isTested).add(js`return ${call}`);
+      const isIdle = template.body.length + template.params.length === 0 && !this.linker.tracesTemplates;
+      matching(path, site, block, scope, node, isTested).add(isIdle ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });
   }

@@ -1,5 +1,5 @@
-import { type Code, constant, js } from "../../codegen/code.js";
-import { type ConstantAttribute, LiteralTag } from "../../output/literal-tag.js";
+import { type Code, constant, described, js } from "../../codegen/code.js";
+import { type ConstantAttribute, LiteralTag } from "../../output/literals.js";
 import { ATTRIBUTE, ELEMENT, type Name } from "../../xml/names.js";
 import { RUN, siteOf } from "../../xpath/compile/context.js";
 import { asValue, isNodeTyped } from "../../xpath/compile/expressions.js";
@@ -32,10 +32,10 @@ export function writeLiteral(literal: Instruction<"literal">, place: Place): voi
   }
   const namespaces = literalNames.namespaces(literal.element, literal.excluded);
   const tag = new LiteralTag(literalNames.name(literal.element.name), namespaces, constants);
-  block.add(js`${out}.startLiteral(${constant(tag, "tag")})`);
+  block.add(js`${out}.startLiteral(${described(tag, "tag", `<${tag.name.qualified}>`)})`);
   writeAttributeSets(literal.attributeSets, place);
   for (const { name, value } of attributes.slice(constants.length)) {
-    block.add(js`${out}.attribute(${constant(name, "name")}, ${stringOf(value, place)})`);
+    block.add(js`${out}.attribute(${described(name, "name", name.qualified)}, ${stringOf(value, place)})`);
   }
   writeBody(literal.body, place);
   block.add(js`${out}.endElement()`);
@@ -63,7 +63,7 @@ export function writeElement(element: Instruction<"element">, place: Place): voi
   const { block, out } = place;
   const name = constantName(element);
   if (name === undefined) block.add(js`${out}.startElement(${computedName(element, place)}, null)`);
-  else block.add(js`${out}.startLiteral(${constant(new LiteralTag(name, null, []), "tag")})`);
+  else block.add(js`${out}.startLiteral(${described(new LiteralTag(name, null, []), "tag", `<${name.qualified}>`)})`);
   writeAttributeSets(element.attributeSets, place);
   writeBody(element.body, place);
   block.add(js`${out}.endElement()`);
@@ -72,7 +72,10 @@ export function writeElement(element: Instruction<"element">, place: Place): voi
 export function writeAttribute(attribute: Instruction<"attribute">, place: Place): void {
   const { block, out } = place;
   const fixed = constantName(attribute);
-  const name = fixed === undefined ? block.bind("name", computedName(attribute, place)) : constant(fixed, "name");
+  const name =
+    fixed === undefined
+      ? block.bind("name", computedName(attribute, place))
+      : described(fixed, "name", fixed.qualified);
   const added = js`${out}.attribute(${name}, ${textOfBody(attribute.body, place)})`;
   block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${siteOf(attribute)}, false)`);
 }

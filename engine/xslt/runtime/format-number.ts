@@ -85,12 +85,14 @@ function pictureOf(picture: string, symbols: Symbols): Picture {
   if (parts === null)
     return { ...pictureOf("0.0###", { ...DEFAULT_SYMBOLS, "minus-sign": symbols["minus-sign"] }), isValid: false };
   const [, integer, point, zeros = "", hashes = ""] = parts;
-  const differs = second !== undefined && (second.prefix !== positive.prefix || second.suffix !== positive.suffix);
-  const isOwn = differs && second.prefix + second.suffix !== "";
+  // A second half that only repeats the first says nothing about the sign.
+  const isOwn = second !== undefined && JSON.stringify(second) !== JSON.stringify(positive);
   return {
     isValid: true,
     positive,
-    negative: isOwn ? second : { ...positive, prefix: symbols["minus-sign"] + positive.prefix },
+    negative: isOwn
+      ? { ...second, multiplier: Math.max(second.multiplier, positive.multiplier) }
+      : { ...positive, prefix: symbols["minus-sign"] + positive.prefix },
     integerDigits: integer.replace(/[#,]/g, "").length,
     groupSize: integer.includes(",") ? integer.length - integer.lastIndexOf(",") - 1 : 0,
     // As in Java, ".##" means ".0#".

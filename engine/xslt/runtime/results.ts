@@ -32,10 +32,15 @@ function declaredOn(element: XmlNode): NamespaceScope | null {
   );
 }
 
-/** The start of `xsl:copy`. True if the node can have content. As in libxslt, inherited namespaces are left behind. */
+/**
+ * The start of `xsl:copy`. True if the node can have content. libxslt leaves inherited namespaces behind, and so do
+ * pages here. Data keeps them, as XSLT requires, since its values may use their prefixes.
+ */
 export function startCopy(run: Run, out: Output, node: XmlNode, site: Site): boolean {
   if (node.kind === ELEMENT) {
-    out.startElement(node.name, node.namespaces === (node.parent as XmlNode).namespaces ? null : declaredOn(node));
+    const { namespaces } = node;
+    if (namespaces === null || out.isData) out.startElement(node.name, namespaces);
+    else out.startElement(node.name, namespaces === (node.parent as XmlNode).namespaces ? null : declaredOn(node));
     return true;
   }
   if (node.kind === ROOT) return true;

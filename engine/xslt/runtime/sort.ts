@@ -42,7 +42,9 @@ function inCodePointOrder(text: string): string {
 }
 
 /** Gives each text its place among the distinct ones. Each is compared less often, and the main sort is numeric. */
-function ranked(texts: readonly string[], collator: Intl.Collator | undefined): Float64Array {
+function ranked(texts: readonly string[], collator: Intl.Collator | undefined): number[] {
+  const quick = collator === undefined && texts.length <= FEW ? rankedFew(texts) : undefined;
+  if (quick !== undefined) return quick;
   const places = new Map<string, number>();
   for (const text of texts) places.set(text, 0);
   const distinct = [...places.keys()];
@@ -56,20 +58,34 @@ function ranked(texts: readonly string[], collator: Intl.Collator | undefined): 
     if (index > 0 && collator?.compare(distinct[index - 1], text) !== 0) place++;
     places.set(text, place);
   });
-  const ranks = new Float64Array(texts.length);
-  for (let index = 0; index < texts.length; index++) ranks[index] = places.get(texts[index]) as number;
-  return ranks;
+  return texts.map((text) => places.get(text) as number);
 }
 
-function numeric(values: SortKey["values"]): Float64Array {
-  const numbers = new Float64Array(values.length);
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    const number = typeof value === "number" ? value : textToNumber(value);
-    // NaN comes before every number.
-    numbers[index] = Number.isNaN(number) ? Number.NEGATIVE_INFINITY : Math.max(number, -Number.MAX_VALUE);
+/** NaN comes before every number. */
+function numeric(value: string | number): number {
+  const number = typeof value === "number" ? value : textToNumber(value);
+  return Number.isNaN(number) ? Number.NEGATIVE_INFINITY : Math.max(number, -Number.MAX_VALUE);
+}
+
+/** Up to this many texts, comparing each with each is quicker than a table of them. */
+const FEW = 12;
+
+/** As `ranked` with no collator. Undefined if units alone cannot tell the order. */
+function rankedFew(texts: readonly string[]): number[] | undefined {
+  const ranks = texts.map(() => 0);
+  for (let later = 1; later < texts.length; later++) {
+    for (let earlier = 0; earlier < later; earlier++) {
+      const a = texts[earlier];
+      const b = texts[later];
+      const shared = Math.min(a.length, b.length);
+      let at = 0;
+      while (at < shared && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+      if (at < shared && Math.min(a.charCodeAt(at), b.charCodeAt(at)) >= 0xd800) return undefined;
+      const difference = at < shared ? a.charCodeAt(at) - b.charCodeAt(at) : a.length - b.length;
+      if (difference !== 0) ranks[difference > 0 ? earlier : later]++;
+    }
   }
-  return numbers;
+  return ranks;
 }
 
 function checked(run: Run, site: Site, name: string, value: string, usual: string, other: string): boolean {
@@ -79,14 +95,14 @@ function checked(run: Run, site: Site, name: string, value: string, usual: strin
   return value === other;
 }
 
-function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): Float64Array {
+function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): number[] {
   const { sortLocale } = run.options;
   const locale = lang || sortLocale;
   checked(run, site, "case-order", caseOrder, "upper-first", "lower-first");
   // Browsers put upper case first, and the C library's locales lower case.
   const upperFirst = caseOrder === "upper-first" || (caseOrder !== "lower-first" && sortLocale !== undefined);
   const column = checked(run, site, "data-type", dataType, "text", "number")
-    ? numeric(values)
+    ? values.map(numeric)
     : ranked(values as string[], locale ? collatorFor(locale, upperFirst ? "upper" : "lower") : undefined);
   if (checked(run, site, "order", order, "ascending", "descending")) {
     for (let index = 0; index < column.length; index++) column[index] = -column[index];
@@ -95,10 +111,10 @@ function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: 
 }
 
 /** A stable merge sort of indexes by their numbers. With no comparison callback, it beats the built-in one. */
-function sortedBy(column: Float64Array, indexes: Uint32Array, run: Run): Uint32Array {
+function sortedBy(column: readonly number[], indexes: number[], run: Run): number[] {
   const { length } = indexes;
   let from = indexes;
-  let to: Uint32Array = new Uint32Array(length);
+  let to = indexes.slice();
   for (let width = 1; width < length; width *= 2) {
     run.spend(length >> 2);
     for (let start = 0; start < length; start += 2 * width) {
@@ -111,17 +127,16 @@ function sortedBy(column: Float64Array, indexes: Uint32Array, run: Run): Uint32A
         to[at] = takesLeft ? from[left++] : from[right++];
       }
     }
-    [from, to] = [to, from];
+    const merged = to;
+    to = from;
+    from = merged;
   }
   return from;
 }
 
 export function sortNodes(run: Run, nodes: readonly XmlNode[], keys: readonly SortKey[]): readonly XmlNode[] {
   if (nodes.length < 2) return nodes;
-  let indexes: Uint32Array = new Uint32Array(nodes.length);
-  for (let index = 0; index < nodes.length; index++) indexes[index] = index;
+  let indexes = nodes.map((_node, index) => index);
   for (let key = keys.length - 1; key >= 0; key--) indexes = sortedBy(columnOf(run, keys[key]), indexes, run);
-  const sorted = nodes.slice();
-  for (let index = 0; index < nodes.length; index++) sorted[index] = nodes[indexes[index]];
-  return sorted;
+  return indexes.map((index) => nodes[index]);
 }

@@ -19,11 +19,19 @@ export interface Dependency extends Version {
   readonly purpose: Purpose;
 }
 
+/** A check of a file takes microseconds, so this keeps checking to about a hundredth of the time. */
+const TRUST_MS_PER_FILE = 2;
+const MAX_TRUST_MS = 250;
+/** A list that is used this often between two checks is trusted for twice as long. */
+const BUSY_USES = 4;
+
 /** All that a stored result was made from. `Resolver.reuse` says whether it still holds. */
 export class Dependencies {
   readonly list: readonly Dependency[];
   private trustedUnder: AccessPolicy | undefined = undefined;
   private trustedUntil = 0;
+  private trustedFor = 0;
+  private uses = 0;
 
   constructor(record: readonly Dependency[]) {
     const distinct = new Map(record.map((used) => [`${used.purpose} ${used.stamp} ${used.uri}`, used]));
@@ -32,13 +40,17 @@ export class Dependencies {
 
   /** Whether the list was found current so recently that it need not be checked again. */
   trusted(policy: AccessPolicy): boolean {
+    this.uses++;
     return policy === this.trustedUnder && performance.now() < this.trustedUntil;
   }
 
   /** Notes that the list is current. What comes from the network may depend on who asks, so it earns no trust. */
-  trust(policy: AccessPolicy, milliseconds: number): void {
+  trust(policy: AccessPolicy): void {
     if (!this.list.every(({ uri }) => uri.startsWith("file:"))) return;
+    const least = this.list.length * TRUST_MS_PER_FILE;
+    this.trustedFor = Math.min(Math.max(least, this.uses > BUSY_USES ? 2 * this.trustedFor : 0), MAX_TRUST_MS);
     this.trustedUnder = policy;
-    this.trustedUntil = performance.now() + milliseconds;
+    this.trustedUntil = performance.now() + this.trustedFor;
+    this.uses = 0;
   }
 }

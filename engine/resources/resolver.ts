@@ -19,10 +19,6 @@ export interface Resource {
   readonly mediaType?: string;
 }
 
-/** A check of a file takes microseconds, so these keep checking to about a hundredth of the time. */
-const TRUST_MS_PER_FILE = 2;
-const MAX_TRUST_MS = 250;
-
 /** What stands for a failed read in the record. Any other error passes. */
 function versionOfFault(error: unknown): Version {
   if (error instanceof LimitError) return { stamp: error.limit, modified: 0, size: 0 };
@@ -106,7 +102,7 @@ export class Resolver {
     const { list } = dependencies;
     if (!dependencies.trusted(this.policy)) {
       if (!list.every((dependency) => this.unchanged(dependency))) return false;
-      dependencies.trust(this.policy, Math.min(list.length * TRUST_MS_PER_FILE, MAX_TRUST_MS));
+      dependencies.trust(this.policy);
     }
     for (const dependency of list) this.record.push(dependency);
     return true;

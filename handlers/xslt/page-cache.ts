@@ -42,8 +42,9 @@ export function isCurrent(page: Page, resolver: Resolver): boolean {
 export class PageCache {
   private readonly kept: LRUCache<string, Page>;
   private readonly onTrial: LRUCache<string, Page>;
-  /** The keys of pages whose trial ran out. If one comes again, it is in use after all. */
+  /** The keys of pages that got no trial, or whose trial ran out. If one comes again, it is in use after all. */
   private readonly dismissed = new LRUCache<string, true>({ max: REMEMBERED_KEYS });
+  private busyUntil = 0;
 
   constructor(budget: number) {
     const trialBudget = Math.ceil(budget * TRIAL_SHARE);
@@ -52,7 +53,7 @@ export class PageCache {
       maxSize: trialBudget,
       sizeCalculation: weigh,
       dispose: (_page, key, reason) => {
-        if (reason === "evict" && key.length <= MAX_REMEMBERED_LENGTH) this.dismissed.set(key, true);
+        if (reason === "evict") this.dismiss(key);
       },
     });
   }
@@ -69,8 +70,10 @@ export class PageCache {
 
   store(key: string, page: Page): void {
     const isInUse = this.kept.has(key) || this.dismissed.delete(key);
-    if (isInUse || weigh(page, key) > this.onTrial.maxSize) this.keep(key, page);
-    else this.onTrial.set(key, page);
+    const size = weigh(page, key);
+    if (isInUse || size > this.onTrial.maxSize) this.keep(key, page);
+    else if (this.admits(size)) this.onTrial.set(key, page);
+    else this.dismiss(key);
     page.body.onGrow = (bytes) => {
       page.compressedSize += bytes;
       // The cache weighs a page only when it is put in.
@@ -78,6 +81,19 @@ export class PageCache {
       cache?.delete(key);
       cache?.set(key, page);
     };
+  }
+
+  /** Pages that are kept only briefly cost the collector dearly, so the trial takes its own size a second at most. */
+  private admits(size: number): boolean {
+    const now = performance.now();
+    const full = Math.max(this.busyUntil, now) + (1000 * size) / this.onTrial.maxSize;
+    if (full > now + 1000) return false;
+    this.busyUntil = full;
+    return true;
+  }
+
+  private dismiss(key: string): void {
+    if (key.length <= MAX_REMEMBERED_LENGTH) this.dismissed.set(key, true);
   }
 
   private keep(key: string, page: Page): void {

@@ -23,7 +23,7 @@ import { Workshop } from "./workshop.js";
 /** The milliseconds that a job gets on the event loop; and the same for one that has been slow before. */
 const FIRST_TRY_MS = 25;
 const LATER_TRY_MS = 3;
-/** A job that blocked this long did it somewhere that no watchdog reaches. */
+/** A job that blocks this long twice in a row does it where no watchdog reaches. Once may be a busy machine. */
 const UNWATCHED_MS = 150;
 
 /** Extensions that were given as objects, not as modules, exist on this thread alone. */
@@ -57,6 +57,7 @@ export class Runner {
   private readonly inlineSettings: EngineSettings;
   /** A page that was slow may be quick with other parameters, so it still gets a short try unless that is hopeless. */
   private readonly heavy = new LRUCache<string, "sometimes" | "always">({ max: 2000, ttl: 60_000 });
+  private readonly suspects = new LRUCache<string, true>({ max: 2000 });
 
   constructor(
     site: Site,
@@ -103,8 +104,17 @@ export class Runner {
       this.heavy.set(nameOf(job), error.always ? "always" : "sometimes");
       return undefined;
     } finally {
-      if (performance.now() - start > UNWATCHED_MS) this.heavy.set(nameOf(job), "always");
+      this.noteBlocking(job, performance.now() - start);
     }
+  }
+
+  private noteBlocking(job: Job, milliseconds: number): void {
+    const hasBlocked = milliseconds > UNWATCHED_MS;
+    if (!hasBlocked && this.suspects.size === 0) return;
+    const name = nameOf(job);
+    if (!hasBlocked) this.suspects.delete(name);
+    else if (this.suspects.has(name)) this.heavy.set(name, "always");
+    else this.suspects.set(name, true);
   }
 
   private needsMoreRoom({ failure }: Report): boolean {

@@ -40,6 +40,11 @@ function hasDotfile(path: string): boolean {
   return path.split(sep).some((name) => name.startsWith(".") && name !== ".well-known");
 }
 
+function isProtected(real: string, { hiddenEnding, protectedFiles = [] }: AccessPolicy): boolean {
+  if (hiddenEnding !== undefined && real.toLowerCase().endsWith(hiddenEnding)) return true;
+  return protectedFiles.some((file) => file === real || realLocation(file) === real);
+}
+
 /** Longer than any system allows. Such a path is not worth a system call for each of its parts. */
 const MAX_PATH_LENGTH = 4096;
 
@@ -69,7 +74,7 @@ export function confine(
   };
   // A root that a real path starts with is itself real, so the first pass needs no system call.
   if (roots.some(admits) || roots.some((root) => admits(realLocation(root)))) {
-    if (!policy.protectedFiles?.some((file) => file === real || realLocation(file) === real)) return real;
+    if (!isProtected(real, policy)) return real;
     refusal = `belongs to the server, and may not be ${verb}`;
   }
   throw new ResourceError("denied", `${displayPath(path)} ${refusal}`);

@@ -25,6 +25,8 @@ export interface AccessPolicy {
   readonly noNetEntities?: boolean;
   /** Refuses names below a root that start with a dot, except `.well-known`. */
   readonly hideDotfiles?: boolean;
+  /** Refuses files whose names end so. */
+  readonly hiddenEnding?: string;
   /** Files that are refused although they are inside a root. */
   readonly protectedFiles?: readonly string[];
   /** Folders that are searched, by the last part of its name, for what cannot be found. */

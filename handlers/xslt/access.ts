@@ -58,11 +58,16 @@ function credentialsOf(request: Request, upstream: string): Credentials | undefi
   return sent.length === 0 ? undefined : { origin: new URL(upstream).origin, headers: Object.fromEntries(sent) };
 }
 
+/** Packages spread one DTD over these, with symbolic links between them. */
+const SYSTEM_FOLDERS = ["/usr/share/xml", "/usr/share/sgml", "/etc/xml", "/etc/sgml"];
+
 /** The folders of some catalogs, and of the local catalogs that those refer to. */
 function catalogFolders(catalogs: readonly string[]): string[] {
   const environment = { resolver: new Resolver({ roots: "anywhere" }), onMessage() {} };
   const files = new Catalogs(catalogs, environment).reachable().filter((uri) => uri.startsWith("file:"));
-  return files.map((uri) => dirname(fileOf(uri)));
+  const folders = files.map((uri) => dirname(fileOf(uri)));
+  const isSystems = folders.some((folder) => SYSTEM_FOLDERS.some((system) => `${folder}/`.startsWith(`${system}/`)));
+  return isSystems ? [...SYSTEM_FOLDERS, ...folders] : folders;
 }
 
 /** Turns one XSLT object's options into the policy for each request. */
@@ -135,6 +140,7 @@ export class AccessRules {
       origins: upstream === undefined ? this.origins : [...this.origins, new URL(upstream).origin],
       noNetEntities: hasFlag(options, "NoNetEntities"),
       hideDotfiles: true,
+      hiddenEnding: ".pi3",
       protectedFiles: site.protectedFiles,
       maxSize: options.MaxDocumentSize,
       timeout: options.Timeout * 1000,

@@ -9,11 +9,12 @@ import type { Choice, Chooser } from "./choice.js";
 import type { Stage } from "./jobs/job.js";
 import { allowOnly, READ_METHODS } from "./methods.js";
 import type { XsltOptions } from "./options.js";
+import type { Page } from "./page-cache.js";
 import type { Pages } from "./pages.js";
 import type { Parameters } from "./parameters.js";
 import { readPost } from "./posts/read-post.js";
 import { writeAccessOf } from "./posts/write-access.js";
-import { withTimeoutStatus } from "./reports.js";
+import { StylesheetChanged, withTimeoutStatus } from "./reports.js";
 import { explain, respond } from "./respond.js";
 import type { Requested, Sources } from "./sources.js";
 import type { NamedStylesheet } from "./stylesheet-path.js";
@@ -82,16 +83,23 @@ export class XsltHandler implements Handler {
         ? rules.adjust(requested.access, request, { crossSite, folders: choices.flatMap(({ folder }) => folder ?? []) })
         : requested.access;
     const posted = isPosted ? await readPost(request, options) : undefined;
-    const stages: Stage[] = [];
-    for (const choice of choices) {
-      const declared = await stylesheets.parametersOf(choice, access, request);
-      const params = parameters.for(request, declared, choice.params);
-      stages.push({ stylesheet: { uri: choice.uri, within: choice.within }, params });
-    }
-    const page = await pages.obtain(
-      request,
-      { kind: "render", source, posted, stages, sql: { databases, readOnly } },
-      access,
+    const attempt = async (isFirst: boolean): Promise<Page> => {
+      const stages: Stage[] = [];
+      for (const choice of choices) {
+        const declared = await (isFirst
+          ? stylesheets.parametersOf(choice, access, request)
+          : stylesheets.compile(choice, access, request));
+        const params = parameters.for(request, declared, choice.params);
+        stages.push({
+          stylesheet: { uri: choice.uri, within: choice.within },
+          params,
+          declared: isFirst ? declared : undefined,
+        });
+      }
+      return pages.obtain(request, { kind: "render", source, posted, stages, sql: { databases, readOnly } }, access);
+    };
+    const page = await attempt(true).catch((error) =>
+      error instanceof StylesheetChanged ? attempt(false) : Promise.reject(error),
     );
     respond(request, page, source, access, options.LastModified);
   }

@@ -33,6 +33,7 @@ export interface Outline {
 
 /** The prolog is read in a small piece, and in a large one if the root element was not in that. */
 const HEAD_LENGTHS = [4096, 1024 * 1024];
+const MAX_LINKS = 100;
 /** An instruction, a comment, a declaration up to its end or its internal subset, or a start tag. */
 const MARKUP =
   /<\?([^\s?]*)(.*?)(\?>|$)|<!--.*?(?:-->|$)|<!(?:"[^"]*"?|'[^']*'?|[^"'[>]+)*|<([^\s/>]+)((?:"[^"]*"?|'[^']*'?|[^"'>]+)*)(>?)/gs;
@@ -82,11 +83,13 @@ export function outlineOf(uri: string, head: (length: number) => Uint8Array, res
     const source = new SourceText(uri, decodeHead(bytes, charset));
     if (/^\s*[^\s<]/.test(source.text) && !/^.{0,3}<\?xml/.test(source.text)) break;
     const { prolog, root } = scan(source);
-    const links = stylesheetLinks(prolog.finish()).map((link) => ({
-      ...link,
-      target: targetOf(link.href, uri, resolver),
-      location: source.locate(link.node.offset),
-    }));
+    const links = stylesheetLinks(prolog.finish())
+      .slice(0, MAX_LINKS)
+      .map((link) => ({
+        ...link,
+        target: targetOf(link.href, uri, resolver),
+        location: source.locate(link.node.offset),
+      }));
     outline = { uri, root, links };
     if (root !== undefined || bytes.length < length) break;
   }

@@ -7,6 +7,9 @@ import type { Blame, Report } from "./jobs/job.js";
 import { RETRY_AFTER } from "./jobs/pool.js";
 import { hasFlag, type XsltOptions } from "./options.js";
 
+/** A stylesheet was edited between the lookup of its parameters and its run. */
+export class StylesheetChanged extends Error {}
+
 function badBody(cause: Error): HttpError {
   const reason = cause instanceof PixslError ? cause.reason : cause.message;
   const place = cause instanceof PixslError && cause.line ? ` at line ${cause.line}, column ${cause.column}` : "";
@@ -15,6 +18,7 @@ function badBody(cause: Error): HttpError {
 
 /** The error that gives a failed job its status. What is the site's own fault stays as it is, and is a 500. */
 export function failureOf({ failure: cause, blame }: { failure: Error; blame?: Blame }, access: Access): Error {
+  if (blame === "edit") return new StylesheetChanged(cause.message);
   if (blame === "posted") return badBody(cause);
   if (blame === "write") return new HttpError(403, cause.message, { cause });
   if (blame === "slow network") return new HttpError(504, cause.message, { cause });

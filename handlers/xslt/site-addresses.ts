@@ -50,7 +50,10 @@ class SiteAddresses implements Site {
     // Stylesheets that never ran in a browser name files as the file system does, so that reading comes second.
     const files = [mapped, asFile].filter((uri) => uri !== undefined);
     if (proxied === undefined && new Set(files).size < 2) return files[0];
-    return files.find(exists) ?? proxied ?? mapped;
+    // An upstream's own documents were written for its whole host, not for the path that stands for the site.
+    const onHost = isLocal || proxied === undefined ? undefined : resolveUri(reference, baseUri);
+    const isAmbiguous = proxied !== undefined && onHost !== undefined && onHost !== proxied;
+    return [...files, ...(isAmbiguous ? [proxied, onHost] : [])].find(exists) ?? proxied ?? mapped;
   }
 
   localize(uri: string): string | undefined {

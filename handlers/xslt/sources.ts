@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ResourceError } from "../../engine/errors.js";
 import { ResourceCache } from "../../engine/resources/resource-cache.js";
+import { whenDownloaded } from "../../engine/resources/settle.js";
 import { FileBody } from "../body.js";
 import type { Reference, Result } from "../contract.js";
 import { mapPath } from "../mapping.js";
@@ -120,7 +121,8 @@ export class Sources {
     if (content.bytes.length === 0) return result;
     const uri =
       exchange.target === undefined ? pathToFileURL(nominalFile(request)).href : new URL(exchange.target).href;
-    const outline = outlineOf(uri, (length) => content.bytes.subarray(0, length), access.resolver, content.charset);
+    const head = (length: number) => content.bytes.subarray(0, length);
+    const outline = await whenDownloaded(() => outlineOf(uri, head, access.resolver, content.charset));
     return { source: { uri, content, json: isJsonType(type) }, outline, access, isPosted };
   }
 }

@@ -9,6 +9,8 @@ import type { Choice } from "./choice.js";
 import type { Runner } from "./jobs/runner.js";
 import { failureOf, type Reporter } from "./reports.js";
 
+type Named = Pick<Choice, "uri" | "within" | "namedAt">;
+
 const createCache = (site: Site) =>
   new ResourceCache<ReadonlySet<string>>(budgetsOf(site).declarations, (names) => names.size * 200);
 
@@ -33,24 +35,31 @@ export class Stylesheets {
   }
 
   /** Compiles the stylesheet if it is new or has changed, and rejects if that fails. */
-  async parametersOf(choice: Pick<Choice, "uri" | "within" | "namedAt">, access: Access, request?: Request) {
-    const { uri, within } = choice;
-    const { resolver } = access;
-    const key = `${this.settingsKey} ${within?.content?.digest ?? ""} ${uri}`;
-    const find = () => whenDownloaded(() => this.declarations.find(key, resolver));
+  async parametersOf(named: Named, access: Access, request?: Request): Promise<ReadonlySet<string>> {
+    const key = this.keyOf(named);
+    const find = () => whenDownloaded(() => this.declarations.find(key, access.resolver));
     let declared = await find();
     if (declared === undefined && this.underWay.has(key)) {
       await this.underWay.get(key)?.catch(() => {});
       declared = await find();
     }
-    if (declared !== undefined) return declared;
+    return declared ?? this.compile(named, access, request);
+  }
 
+  /** The same, but it asks the engine whatever is known here. */
+  async compile(named: Named, access: Access, request?: Request): Promise<ReadonlySet<string>> {
+    const { uri, within, namedAt } = named;
+    const key = this.keyOf(named);
     const compiling = this.runner.run({ kind: "compile", stylesheet: { uri, within } }, access);
     this.underWay.set(key, compiling);
     const report = await compiling.finally(() => this.underWay.delete(key));
     this.reporter.pass(report, request);
-    if (report.failure) throw failureOf({ ...report, failure: atInstruction(report.failure, choice.namedAt) }, access);
-    this.declarations.store(key, resolver, report.product, report.record);
+    if (report.failure) throw failureOf({ ...report, failure: atInstruction(report.failure, namedAt) }, access);
+    this.declarations.store(key, access.resolver, report.product, report.record);
     return report.product;
+  }
+
+  private keyOf({ uri, within }: Named): string {
+    return `${this.settingsKey} ${within?.content?.digest ?? ""} ${uri}`;
   }
 }

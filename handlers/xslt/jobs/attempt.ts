@@ -35,6 +35,10 @@ function paramsOf(given: readonly Parameter[], requested: XmlDocument | undefine
   return requested ? params.set(REQUESTED_DOCUMENT, [requested.root]) : params;
 }
 
+function covers(known: ReadonlySet<string> | undefined, names: ReadonlySet<string>): boolean {
+  return known === undefined || known === names || [...names].every((name) => known.has(name));
+}
+
 function blameOf(error: unknown): Blame | undefined {
   if (isRefusedWrite(error)) return "write";
   if (error instanceof DownloadTimeout) return "slow network";
@@ -72,7 +76,7 @@ export class Attempt {
   private productOf(job: Job): unknown {
     const { workshop, settings, environment } = this;
     if (job.kind === "render") return this.render(job);
-    if (job.kind === "compile") return new Set(workshop.program(job.stylesheet, settings, environment).parameters);
+    if (job.kind === "compile") return workshop.program(job.stylesheet, settings, environment).parameters;
     workshop.source(job.source, settings, environment);
     return undefined;
   }
@@ -81,6 +85,10 @@ export class Attempt {
     const { workshop, settings, environment } = this;
     const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
     const programs = stages.map(({ stylesheet }) => workshop.program(stylesheet, settings, environment));
+    if (!stages.every(({ declared }, i) => covers(declared, programs[i].parameters))) {
+      this.blame = "edit";
+      throw new Error("a stylesheet changed while the page was being made");
+    }
     diagnostics.lap("compile");
 
     const loadRequested = () => this.parse("source", () => workshop.source(source, settings, environment));

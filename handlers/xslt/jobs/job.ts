@@ -45,6 +45,8 @@ export interface StylesheetAddress {
 export interface Stage {
   readonly stylesheet: StylesheetAddress;
   readonly params: readonly Parameter[];
+  /** The parameters that were looked up. If the stylesheet has come to declare others, nothing runs. */
+  readonly declared?: ReadonlySet<string>;
 }
 
 /** What an XSLT object's options mean to the engine. */
@@ -94,7 +96,7 @@ export interface Products {
 }
 
 /** Whose fault a failure is, where that is not the site's. */
-export type Blame = "posted" | "source" | "write" | "network" | "slow network";
+export type Blame = "posted" | "source" | "write" | "network" | "slow network" | "edit";
 
 /** What happened on the way, whether or not the job succeeded. */
 export interface Notes {

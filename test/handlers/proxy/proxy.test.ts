@@ -177,6 +177,20 @@ describe("an upstream that fails", () => {
 });
 
 describe("stylesheets from the upstream", () => {
+  test("may be named from the root of the site, or from the root of the upstream's host", async () => {
+    const { site } = await proxied(
+      ({ url }, response) => {
+        const [path, href] = url.split("?");
+        if (path === "/app/doc") response.writeHead(200, XML).end(linked(href));
+        else if (path === "/app/s.xsl") response.end(says("found"));
+        else response.writeHead(404).end();
+      },
+      "",
+      { path: "/app" },
+    );
+    for (const href of ["s.xsl", "/s.xsl", "/app/s.xsl"]) expect(await site.text(`/doc?${href}`), href).toBe("found");
+  });
+
   test("are revalidated, and an edit shows", async () => {
     let version = "1";
     const { site, upstream } = await proxied(({ url, headers }, response) => {

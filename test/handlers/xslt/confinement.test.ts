@@ -46,6 +46,7 @@ describe.each(Object.entries(WAYS))("through %s", (_, [extension, filesFor]) => 
       "public/f",
       "public/.f",
       "public/.git/f",
+      "public/old.pi3",
       "public/.well-known/f",
       "public-old/f",
       "private/f",
@@ -91,6 +92,7 @@ describe.each(Object.entries(WAYS))("through %s", (_, [extension, filesFor]) => 
       ".f",
       "%2Ef",
       ".git/f",
+      "old.pi3",
       `${other.url}/f`,
       `${allowed.url}/away`,
     ]) {

@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { startSite } from "../../support/site.js";
 import { FORM, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
 const ECHO = sheet('<xsl:copy-of select="/"/>', '<xsl:output omit-xml-declaration="yes"/>');
@@ -162,6 +163,12 @@ describe("the stylesheet for a POST", () => {
     const site = await serveXslt("Audience browsers\nQueryVariables *", files);
     expect((await site.post("/doc.xml?REQUESTED_DOCUMENT=x", "a=1", FORM)).text).toBe("requested 1");
     expect((await site.post("/answer.xsl", "a=2", FORM)).text).toBe("itself 2");
+  });
+
+  test("is the requested stylesheet under the built-in config too", async () => {
+    const site = await startSite(files);
+    const posted = await site.send("/public/answer.xsl", { method: "POST", headers: FORM, body: "a=1" });
+    expect(posted.text).toBe("itself 1");
   });
 
   test("is used with a Source that takes no body", async () => {

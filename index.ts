@@ -48,4 +48,5 @@ export { option } from "./handlers/options.js";
 export type { Request } from "./handlers/request.js";
 export type { Config } from "./server/config-types.js";
 export { createMiddleware, type MiddlewareOptions } from "./server/koa/middleware.js";
+export { type XsltMiddlewareOptions, xslt } from "./server/koa/xslt.js";
 export { createServer, type Server, type ServerOptions } from "./server/server.js";

@@ -37,8 +37,6 @@ export async function readYaml(
   const at = (offset: number) => ({ file, line: lineCounter.linePos(offset).line || 1 });
   // Every value stays the text that was written: the option knows whether `1.10` or `no` is anything else.
   const document = parseDocument(source, { schema: "failsafe", merge: true, lineCounter, prettyErrors: false });
-  const [error] = document.errors;
-  if (error) throw new ConfigError(`this is not valid YAML: ${error.message}`, at(error.pos[0]));
 
   // Unquoted, `&regexp(*.xml,$f)` is an anchor with an empty value, and `*.bak` is an alias.
   visit(document, (_, node) => {
@@ -48,6 +46,9 @@ export async function readYaml(
     const place = at(node.range?.[0] ?? 0);
     if (written) throw new ConfigError(`a value that starts with ${written} needs quotes in YAML`, place);
   });
+  const [error] = document.errors;
+  if (error) throw new ConfigError(`this is not valid YAML: ${error.message}`, at(error.pos[0]));
+
   const include = (path: string, place: Place) =>
     readYaml(resolvePath(dirname(file), path), model, faults, [...including, file], place);
   const reader = new DataReader(model, faults, (path) => at(offsetOf(document, path)), include);

@@ -1,0 +1,1 @@
+<note>A plugin counted these six words.</note>

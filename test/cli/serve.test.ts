@@ -1,0 +1,132 @@
+import { readFileSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { runPixsl, startDaemon, until } from "../support/daemon.js";
+import { configWith, makeFolder, startSite, writeFiles } from "../support/site.js";
+
+const STYLE = `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"><xsl:value-of select="."/></p>`;
+const styled = (root) => `<?xml-stylesheet type="text/xsl" href="/a.xsl"?><${root}>text</${root}>`;
+
+test("serves the working directory with the built-in config, and logs each request", async () => {
+  const files = { "index.xml": styled("a"), "feed.rss": styled("rss"), "a.xsl": STYLE, "a.css": "css", "old.pi3": "", htpasswd: "" };
+  const daemon = await startDaemon([], makeFolder(files));
+  expect(daemon.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
+  expect((await daemon.get("/")).text).toContain("<p>text</p>");
+  expect((await daemon.get("/feed.rss", { "sec-fetch-dest": "document" })).text).toContain("<p>text</p>");
+  for (const name of ["feed.rss", "a.xsl", "a.css"]) expect((await daemon.get(`/${name}`)).text).toBe(files[name]);
+  for (const name of ["old.pi3", "htpasswd"]) expect((await daemon.get(`/${name}`)).status).toBe(404);
+  await until(() => daemon.output.stdout.includes('"GET /a.css HTTP/1.1" 200 3'));
+});
+
+test("--upstream transforms what another server sends", async () => {
+  const upstream = await startSite({ "site.pi3": configWith("Mapping PathMapper To=.\nHandle SendFile"), "a.xml": styled("a"), "a.xsl": STYLE });
+  const daemon = await startDaemon(["--upstream", upstream.url], makeFolder());
+  expect((await daemon.get("/a.xml")).text).toContain("<p>text</p>");
+});
+
+test("--dev shows the cause", async () => {
+  const daemon = await startDaemon([".", "--dev"], makeFolder({ "a.xml": `${styled("a")}\n<`, "a.xsl": STYLE }));
+  expect(await daemon.get("/a.xml")).toMatchObject({ status: 500, text: expect.stringContaining("a.xml:2:") });
+});
+
+test("what keeps it from starting gets one line, with one worker or several", async () => {
+  const { url, folder } = await startSite({ "site.pi3": configWith(""), "bad.pi3": configWith("Handle Nope") });
+  const { port } = new URL(url);
+  const inUse = `pixsl: 127.0.0.1:${port} is not available: the port is already in use; stop the other server, or choose another with --port`;
+  for (const [args, line] of [
+    [["--port", port], inUse],
+    [["--port", port, "--workers", "2"], inUse],
+    [["nowhere"], 'pixsl: there is no folder or config file "nowhere"'],
+    [["bad.pi3", "--workers", "2"], 'bad.pi3:4: there is no object "Nope".'],
+  ]) {
+    expect(runPixsl(["serve", ...args], folder)).toEqual({ status: 1, stdout: "", stderr: `${line}\n` });
+  }
+});
+
+const PLUGIN = `import { appendFileSync, existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+export const HoldClass = {
+  create(_, { site }) {
+    site.onClose(() => appendFileSync("closed", "x"));
+    return async (request) => {
+      if (request.path === "/forgetful") Promise.reject(new Error("forgotten"));
+      if (request.path === "/held") console.log("holding");
+      while (request.path === "/held" && !existsSync("release")) await sleep(10);
+      return "CONTINUE";
+    };
+  },
+};`;
+
+describe.each([1, 2])("with %i workers", (workers) => {
+  const configSaying = (word) =>
+    configWith(`Handle Hold\nHandle SendPi3Expression Pi3Expression="${word} $P"\nLog ExpressionLogger File=access.log Pi3Expression=$U`, {
+      main: `Workers ${workers}\nStatusPath /status`,
+      more: "<Library>\nName L\nPath plugin.mjs\n</Library>",
+    });
+  async function start() {
+    const folder = makeFolder({ "site.pi3": configSaying("old"), "plugin.mjs": PLUGIN });
+    const daemon = await startDaemon([], folder);
+    const hold = async () => {
+      const answer = daemon.get("/held");
+      await until(() => daemon.output.stdout.includes("holding"));
+      return { answer };
+    };
+    return { ...daemon, folder, hold, read: (name) => readFileSync(join(folder, name), "utf8") };
+  }
+
+  test("SIGHUP reloads and reopens the logs without dropping a request; a broken config changes nothing", async () => {
+    const daemon = await start();
+    const { answer } = await daemon.hold();
+    writeFiles(daemon.folder, { "site.pi3": configSaying("new") });
+    daemon.child.kill("SIGHUP");
+    while (!daemon.output.stdout.includes("Reloaded")) expect((await daemon.get("/")).text).toMatch(/^(old|new) /);
+    writeFiles(daemon.folder, { release: "" });
+    expect((await answer).text).toMatch(/^old /);
+
+    for (const broken of [configWith("Handle Nope"), "<Object>"]) {
+      daemon.output.stderr = "";
+      renameSync(join(daemon.folder, "access.log"), join(daemon.folder, "access.log.1"));
+      writeFiles(daemon.folder, { "site.pi3": broken });
+      daemon.child.kill("SIGHUP");
+      await until(() => daemon.output.stderr.includes("the old one is still serving"));
+      expect(daemon.output.stderr).toMatch(/site\.pi3:\d: /);
+      expect((await daemon.get("/later")).text).toMatch(/^new /);
+      await until(() => daemon.read("access.log").includes("/later"));
+    }
+  });
+
+  test("SIGTERM lets a request finish, and cleans up", async () => {
+    const daemon = await start();
+    const { answer } = await daemon.hold();
+    daemon.child.kill("SIGTERM");
+    await until(() => daemon.get("/").then(() => false, () => true));
+    writeFiles(daemon.folder, { release: "" });
+    expect((await answer).status).toBe(200);
+    expect(await daemon.exited).toEqual([0, null]);
+    expect(daemon.read("closed")).toBe("x".repeat(workers));
+    expect(daemon.read("access.log")).toContain("/held");
+  });
+
+  test("metrics add up over the workers, and a forgotten promise ends none of them", async () => {
+    const daemon = await start();
+    for (let i = 0; i < 4; i++) await daemon.get("/forgetful");
+    await until(() => daemon.read("access.log").split("\n").length === 5);
+    const { text } = await daemon.get("/status");
+    expect(text).toContain('pixsl_requests_total{status="200"} 4\n');
+    expect(text).toContain(`pixsl_workers ${workers}\n`);
+    await until(() => daemon.output.stderr.includes("forgotten"));
+  });
+});
+
+test("a killed worker is replaced, with the config that was serving", async () => {
+  const folder = makeFolder({ "site.pi3": configWith("Handle SendPi3Expression Pi3Expression=$P") });
+  const daemon = await startDaemon(["--workers", "2"], folder);
+  const pids = new Set();
+  const meet = (count) => until(async () => pids.add((await daemon.get("/")).text).size === count);
+  await meet(2);
+  rmSync(join(folder, "site.pi3"));
+  const [victim] = pids;
+  process.kill(Number(victim), "SIGKILL");
+  await until(() => daemon.output.stderr.includes(`worker ${victim} ended (SIGKILL)`));
+  await meet(3);
+});

@@ -1,0 +1,37 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { onTestFinished, vi } from "vitest";
+import { send } from "./site.js";
+
+export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
+const MAIN = `${CHECKOUT}dist/cli/main.js`;
+
+/** Waits until `condition` gives something truthy, with patience enough for a busy machine. */
+export const until = (condition) => vi.waitUntil(condition, { timeout: 25_000, interval: 20 });
+
+/** Runs a command of pixsl to its end. */
+export function runPixsl(args, cwd) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], { cwd, encoding: "utf8", timeout: 25_000 });
+  return { status, stdout, stderr };
+}
+
+/** Runs a script that prints the URL that it listens on, until the test ends. */
+export async function startProcess(script, args, options) {
+  const child = spawn(process.execPath, [script, ...args], options);
+  const exited = once(child, "close");
+  onTestFinished(async () => {
+    child.kill("SIGKILL");
+    await exited;
+  });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) child[name].on("data", (chunk) => (output[name] += chunk));
+  const url = await until(() => {
+    if (child.exitCode !== null) throw new Error(`it did not start: ${output.stderr}`);
+    return /https?:\/\/\S+/.exec(output.stdout)?.[0];
+  });
+  return { child, exited, output, url, get: (path, headers = {}) => send(url, path, { headers }) };
+}
+
+/** `pixsl serve` on a free port. */
+export const startDaemon = (args, cwd) => startProcess(MAIN, ["serve", ...args, "--port", "0"], { cwd });

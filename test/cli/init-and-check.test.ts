@@ -6,21 +6,38 @@ import { configWith, makeFolder } from "../support/site.js";
 
 test("init writes a site that checks and serves", async () => {
   const folder = makeFolder();
-  expect(runPixsl(["init", "my/site"], folder)).toMatchObject({ status: 0, stdout: expect.stringContaining("pixsl serve my/site/site.pi3") });
-  expect(runPixsl(["check"], join(folder, "my/site"))).toEqual({ status: 0, stdout: "Checked the config and 4 files: no faults.\n", stderr: "" });
+  expect(runPixsl(["init", "my/site"], folder)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("pixsl serve my/site/site.pi3"),
+  });
+  expect(runPixsl(["check"], join(folder, "my/site"))).toEqual({
+    status: 0,
+    stdout: "Checked the config and 4 files: no faults.\n",
+    stderr: "",
+  });
   const daemon = await startDaemon(["my/site/site.pi3"], folder);
   expect((await daemon.get("/?name=<Ada>")).text).toContain("Hello, &lt;Ada&gt;.");
-  expect(await daemon.get("/site.pi3")).toMatchObject({ status: 404, text: expect.stringContaining("<h1>There is no such page</h1>") });
+  expect(await daemon.get("/site.pi3")).toMatchObject({
+    status: 404,
+    text: expect.stringContaining("<h1>There is no such page</h1>"),
+  });
 });
 
 test("init overwrites nothing", () => {
   const folder = makeFolder({ "index.xml": "mine" });
   expect(runPixsl(["init"], folder).stdout).toContain("kept  index.xml");
-  expect([readFileSync(join(folder, "index.xml"), "utf8"), existsSync(join(folder, "site.pi3"))]).toEqual(["mine", true]);
-  expect(runPixsl(["init", "index.xml"], folder)).toMatchObject({ status: 1, stderr: expect.stringContaining("the folder index.xml cannot be made") });
+  expect([readFileSync(join(folder, "index.xml"), "utf8"), existsSync(join(folder, "site.pi3"))]).toEqual([
+    "mine",
+    true,
+  ]);
+  expect(runPixsl(["init", "index.xml"], folder)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("the folder index.xml cannot be made"),
+  });
 });
 
-const stylesheet = (select) => `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">\n<xsl:value-of select="${select}"/></p>`;
+const stylesheet = (select) =>
+  `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">\n<xsl:value-of select="${select}"/></p>`;
 const using = (href) => `<?xml-stylesheet type="text/xsl" href="${href}"?><a/>`;
 
 test("check names each document of a folder whose stylesheet is missing or broken", () => {
@@ -39,7 +56,9 @@ test("check names each document of a folder whose stylesheet is missing or broke
 });
 
 test("check lists a config's faults with its stylesheets', and opens no log", () => {
-  const config = configWith("Handle XSLT DefaultStylesheet=broken.xsl\nHandle Nope", { main: "ErrorLogFile logs/error.log" });
+  const config = configWith("Handle XSLT DefaultStylesheet=broken.xsl\nHandle Nope", {
+    main: "ErrorLogFile logs/error.log",
+  });
   const folder = makeFolder({ "site.pi3": config, "broken.xsl": stylesheet("1 +") });
   const { status, stderr } = runPixsl(["check", "site.pi3"], folder);
   expect(status).toBe(1);

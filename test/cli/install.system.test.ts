@@ -22,7 +22,10 @@ function install(source) {
   const project = makeFolder({ "package.json": '{ "type": "module" }' });
   run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
   run(project, "node_modules/.bin/pixsl", "init", "site");
-  const serve = (...args) => startProcess(realpathSync(join(project, "node_modules/.bin/pixsl")), ["serve", ...args, "--port", "0"], { cwd: project });
+  const serve = (...args) =>
+    startProcess(realpathSync(join(project, "node_modules/.bin/pixsl")), ["serve", ...args, "--port", "0"], {
+      cwd: project,
+    });
   return { project, serve };
 }
 
@@ -50,10 +53,24 @@ test("the packed package serves a folder, runs a plugin in several workers, and 
   expect((await (await serve("site")).get("/")).text).toContain("<h1>Your site is running</h1>");
 
   cpSync(join(CHECKOUT, "examples/plugin"), join(project, "plugin"), { recursive: true });
-  expect((await (await serve("plugin/site.pi3", "--workers", "2")).get("/?name=ada")).text).toMatch(/For ADA.*Words: 6/s);
+  expect((await (await serve("plugin/site.pi3", "--workers", "2")).get("/?name=ada")).text).toMatch(
+    /For ADA.*Words: 6/s,
+  );
 
   writeFiles(project, { "typed.ts": TYPED });
-  expect(run(project, join(CHECKOUT, "node_modules/.bin/tsc"), "--noEmit", "--strict", "--module", "nodenext", "--types", "node", "typed.ts")).toBe("");
+  expect(
+    run(
+      project,
+      join(CHECKOUT, "node_modules/.bin/tsc"),
+      "--noEmit",
+      "--strict",
+      "--module",
+      "nodenext",
+      "--types",
+      "node",
+      "typed.ts",
+    ),
+  ).toBe("");
 }, 300_000);
 
 test("installed from a git URL, it serves a page", async () => {

@@ -8,7 +8,14 @@ const STYLE = `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transf
 const styled = (root) => `<?xml-stylesheet type="text/xsl" href="/a.xsl"?><${root}>text</${root}>`;
 
 test("serves the working directory with the built-in config, and logs each request", async () => {
-  const files = { "index.xml": styled("a"), "feed.rss": styled("rss"), "a.xsl": STYLE, "a.css": "css", "old.pi3": "", htpasswd: "" };
+  const files = {
+    "index.xml": styled("a"),
+    "feed.rss": styled("rss"),
+    "a.xsl": STYLE,
+    "a.css": "css",
+    "old.pi3": "",
+    htpasswd: "",
+  };
   const daemon = await startDaemon([], makeFolder(files));
   expect(daemon.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
   expect((await daemon.get("/")).text).toContain("<p>text</p>");
@@ -19,7 +26,11 @@ test("serves the working directory with the built-in config, and logs each reque
 });
 
 test("--upstream transforms what another server sends", async () => {
-  const upstream = await startSite({ "site.pi3": configWith("Mapping PathMapper To=.\nHandle SendFile"), "a.xml": styled("a"), "a.xsl": STYLE });
+  const upstream = await startSite({
+    "site.pi3": configWith("Mapping PathMapper To=.\nHandle SendFile"),
+    "a.xml": styled("a"),
+    "a.xsl": STYLE,
+  });
   const daemon = await startDaemon(["--upstream", upstream.url], makeFolder());
   expect((await daemon.get("/a.xml")).text).toContain("<p>text</p>");
 });
@@ -59,10 +70,13 @@ export const HoldClass = {
 
 describe.each([1, 2])("with %i workers", (workers) => {
   const configSaying = (word) =>
-    configWith(`Handle Hold\nHandle SendPi3Expression Pi3Expression="${word} $P"\nLog ExpressionLogger File=access.log Pi3Expression=$U`, {
-      main: `Workers ${workers}\nStatusPath /status`,
-      more: "<Library>\nName L\nPath plugin.mjs\n</Library>",
-    });
+    configWith(
+      `Handle Hold\nHandle SendPi3Expression Pi3Expression="${word} $P"\nLog ExpressionLogger File=access.log Pi3Expression=$U`,
+      {
+        main: `Workers ${workers}\nStatusPath /status`,
+        more: "<Library>\nName L\nPath plugin.mjs\n</Library>",
+      },
+    );
   async function start() {
     const folder = makeFolder({ "site.pi3": configSaying("old"), "plugin.mjs": PLUGIN });
     const daemon = await startDaemon([], folder);
@@ -99,7 +113,12 @@ describe.each([1, 2])("with %i workers", (workers) => {
     const daemon = await start();
     const { answer } = await daemon.hold();
     daemon.child.kill("SIGTERM");
-    await until(() => daemon.get("/").then(() => false, () => true));
+    await until(() =>
+      daemon.get("/").then(
+        () => false,
+        () => true,
+      ),
+    );
     writeFiles(daemon.folder, { release: "" });
     expect((await answer).status).toBe(200);
     expect(await daemon.exited).toEqual([0, null]);

@@ -13,7 +13,10 @@ test("the Koa app gives browsers pages and programs XML", async () => {
   const browser = { "sec-fetch-dest": "document" };
   expect((await app.get("/", browser)).text).toContain('<a href="/planets/Mars">Mars</a>');
   expect((await app.get("/planets/Mars", browser)).text).toContain("Moons: 2");
-  expect(await app.get("/planets/Mars")).toMatchObject({ text: '<planet name="Mars" moons="2"/>', headers: { vary: expect.stringContaining("Sec-Fetch-Dest") } });
+  expect(await app.get("/planets/Mars")).toMatchObject({
+    text: '<planet name="Mars" moons="2"/>',
+    headers: { vary: expect.stringContaining("Sec-Fetch-Dest") },
+  });
   expect((await app.get("/planets/Pluto", browser)).status).toBe(404);
   expect((await app.get("/help/", browser)).text).toContain("<h1>Help</h1>");
 });

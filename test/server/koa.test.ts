@@ -47,7 +47,12 @@ describe.each([
       CheckAccess RefuseFileByMask Mask=*.bak
       Handle XSLT Condition="&regexp(*.xml,$f)" Variable="who=&header(X-Who)"
       Handle SendFile`;
-    const folder = makeFolder({ "site.pi3": configWith(lines), "index.xml": STYLED, "a.xsl": STYLE, "big.txt": "x".repeat(2_000_000) });
+    const folder = makeFolder({
+      "site.pi3": configWith(lines),
+      "index.xml": STYLED,
+      "a.xsl": STYLE,
+      "big.txt": "x".repeat(2_000_000),
+    });
     const outer = async (ctx, next) => {
       ctx.vary("Origin");
       await next();
@@ -72,16 +77,19 @@ describe.each([
   test("keeps the mount path in redirects, and passes on what it does not serve", async () => {
     const ask = await start();
     for (const path of ["/my%20docs", "/my%20docs/old"]) expect((await ask(path)).headers.location).toBe("/my%20docs/");
-    for (const path of ["/", "/my%20docs2/", "/my%20docs/none"]) expect(await ask(path)).toMatchObject({ status: 200, text: "the app" });
+    for (const path of ["/", "/my%20docs2/", "/my%20docs/none"])
+      expect(await ask(path)).toMatchObject({ status: 200, text: "the app" });
   });
 });
 
 describe("xslt()", () => {
-  const answering = (type, body, status = 200) => (ctx) => {
-    ctx.body = typeof body === "function" ? body() : body;
-    Object.assign(ctx, { type, status });
-    ctx.set("Set-Cookie", ["a=1", "b=2"]);
-  };
+  const answering =
+    (type, body, status = 200) =>
+    (ctx) => {
+      ctx.body = typeof body === "function" ? body() : body;
+      Object.assign(ctx, { type, status });
+      ctx.set("Set-Cookie", ["a=1", "b=2"]);
+    };
   const withDefault = (more) => xslt({ DefaultStylesheet: join(makeFolder({ "a.xsl": STYLE }), "a.xsl"), ...more });
 
   test.each([
@@ -91,13 +99,20 @@ describe("xslt()", () => {
     ["a Blob", new Blob(["<a>é</a>"])],
   ])("transforms %s, and keeps the status and headers", async (_, body) => {
     const ask = await startApp(withDefault(), answering("application/xml", body, 404));
-    const headers = { "content-type": expect.stringMatching(/^text\/plain; charset=utf-8$/i), "content-length": "4", "set-cookie": ["a=1", "b=2"] };
+    const headers = {
+      "content-type": expect.stringMatching(/^text\/plain; charset=utf-8$/i),
+      "content-length": "4",
+      "set-cookie": ["a=1", "b=2"],
+    };
     expect(await ask("/", { method: "POST", body: "x" })).toMatchObject({ status: 404, text: "[é]", headers });
   });
 
   test("follows the document's own instruction, within root", async () => {
     const root = makeFolder({ "a.xsl": STYLE });
-    const ask = await startApp(xslt({ root, params: (ctx) => ({ who: ctx.query.who }) }), answering("text/xml", STYLED));
+    const ask = await startApp(
+      xslt({ root, params: (ctx) => ({ who: ctx.query.who }) }),
+      answering("text/xml", STYLED),
+    );
     expect([(await ask("/deep/er?who=')")).text, (await ask("/%ff")).text]).toEqual(["[page')]", "[page]"]);
   });
 
@@ -108,7 +123,10 @@ describe("xslt()", () => {
   });
 
   test("sends XML with no stylesheet as it is", async () => {
-    const ask = await startApp(xslt({ root: makeFolder() }), answering("text/xml", () => Readable.from(["<a/>"])));
+    const ask = await startApp(
+      xslt({ root: makeFolder() }),
+      answering("text/xml", () => Readable.from(["<a/>"])),
+    );
     expect(await ask("/")).toMatchObject({ text: "<a/>", headers: { "content-type": "text/xml; charset=utf-8" } });
   });
 

@@ -47,7 +47,11 @@ test.each([
   ["HeaderTimeout 0.2", ""],
   ["RequestTimeout 0.2", "POST /a.xml HTTP/1.1\r\nHost: a\r\nContent-Type: text/xml\r\nContent-Length: 9\r\n\r\n<a"],
 ])("%s cuts off a client that sends slowly (%#)", async (main, start) => {
-  const site = await startSite({ "site.pi3": configWith("Mapping PathMapper To=.\nHandle XSLT", { main }), "a.xml": "<?xml-stylesheet href='a.xsl' type='text/xsl'?><a/>", "a.xsl": '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>' });
+  const site = await startSite({
+    "site.pi3": configWith("Mapping PathMapper To=.\nHandle XSLT", { main }),
+    "a.xml": "<?xml-stylesheet href='a.xsl' type='text/xsl'?><a/>",
+    "a.xsl": '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>',
+  });
   const connection = open(site);
   connection.socket.write(start);
   await connection.closed;
@@ -81,7 +85,9 @@ test("a client that leaves with requests in the pipeline ends each of them", asy
 
 test("a body that nobody reads does not block the connection", async () => {
   const connection = open(await serve(""));
-  connection.socket.write(`POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 1000000\r\n\r\n${"x".repeat(1_000_000)}${GET}`);
+  connection.socket.write(
+    `POST / HTTP/1.1\r\nHost: a\r\nContent-Length: 1000000\r\n\r\n${"x".repeat(1_000_000)}${GET}`,
+  );
   await until(() => connection.received.split("hello").length === 3);
   expect(connection.received.match(/200 OK/g)).toHaveLength(2);
 });
@@ -113,12 +119,19 @@ test.each([
   ["TrustProxy 127.0.0.1 10.0.0.0/8", "203.0.113.9 on public"],
   ["TrustProxy Yes", "198.51.100.1 on public"],
 ])("X-Forwarded- headers with %j", async (main, text) => {
-  const headers = { host: "direct", "x-forwarded-for": "198.51.100.1, 203.0.113.9, 10.0.0.1", "x-forwarded-proto": "https", "x-forwarded-host": "public" };
+  const headers = {
+    host: "direct",
+    "x-forwarded-for": "198.51.100.1, 203.0.113.9, 10.0.0.1",
+    "x-forwarded-proto": "https",
+    "x-forwarded-host": "public",
+  };
   expect((await (await serve(main, "$A $g $v")).get("/", headers)).text).toBe(text);
 });
 
 test("Listen says where to listen", async () => {
-  const folder = makeFolder({ "site.pi3": configWith("Handle SendPi3Expression Pi3Expression=$l", { main: "Listen localhost:0" }) });
+  const folder = makeFolder({
+    "site.pi3": configWith("Handle SendPi3Expression Pi3Expression=$l", { main: "Listen localhost:0" }),
+  });
   const server = await createServer(join(folder, "site.pi3"));
   onTestFinished(() => server.close());
   const url = await server.listen();
@@ -127,16 +140,25 @@ test("Listen says where to listen", async () => {
 });
 
 test("StatusPath gives health and metrics, which outlive a reload and can be guarded", async () => {
-  const lines = 'Mapping PathMapper To=.\nCheckAccess StatusCode StatusCode=403 Condition="&query(stranger)"\nHandle XSLT DefaultStylesheet=a.xsl';
+  const lines =
+    'Mapping PathMapper To=.\nCheckAccess StatusCode StatusCode=403 Condition="&query(stranger)"\nHandle XSLT DefaultStylesheet=a.xsl';
   const style = '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>';
-  const site = await startSite({ "site.pi3": configWith(lines, { main: "StatusPath /status" }), "a.xml": "<a/>", "a.xsl": style });
+  const site = await startSite({
+    "site.pi3": configWith(lines, { main: "StatusPath /status" }),
+    "a.xml": "<a/>",
+    "a.xsl": style,
+  });
   expect(await site.get("/status/health")).toMatchObject({ status: 200, text: "ok\n" });
   expect([(await site.get("/status?stranger=1")).status, (await site.get("/statusx")).status]).toEqual([403, 404]);
   await site.get("/a.xml");
   await site.server.reload();
   const { text, headers } = await site.get("/status");
   expect(headers["content-type"]).toContain("text/plain; version=0.0.4");
-  for (const line of ['requests_total{status="200"} 2', 'requests_total{status="404"} 1', "request_duration_seconds_count 4"]) {
+  for (const line of [
+    'requests_total{status="200"} 2',
+    'requests_total{status="404"} 1',
+    "request_duration_seconds_count 4",
+  ]) {
     expect(text).toContain(`pixsl_${line}\n`);
   }
   expect(text).toMatch(/^pixsl_transform\w+_count 1$/m);
@@ -148,12 +170,16 @@ test("ErrorLogFile is appended to, and its folder is made", async () => {
   await site.get("/%ff");
   await site.server.reload();
   await site.get("/%00");
-  expect(readFileSync(join(site.folder, "logs/error.log"), "utf8")).toMatch(/^\S+Z error: .*\[GET \/%ff HTTP\/1\.1\]\n.*%00.*\n$/);
+  expect(readFileSync(join(site.folder, "logs/error.log"), "utf8")).toMatch(
+    /^\S+Z error: .*\[GET \/%ff HTTP\/1\.1\]\n.*%00.*\n$/,
+  );
   expect(site.errors).toEqual([]);
 });
 
 test.runIf(existsSync("/dev/full"))("a log that cannot be written costs no request, and is reported once", async () => {
-  const site = await startSite({ "site.pi3": configWith("Init ExpressionLogger File=/dev/full\nHandle StatusCode StatusCode=204") });
+  const site = await startSite({
+    "site.pi3": configWith("Init ExpressionLogger File=/dev/full\nHandle StatusCode StatusCode=204"),
+  });
   expect([(await site.get("/")).status, (await site.get("/")).status]).toEqual([204, 204]);
   expect(site.errors).toEqual([expect.stringContaining("the log /dev/full cannot be written: ENOSPC")]);
 });

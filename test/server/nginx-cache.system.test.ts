@@ -50,13 +50,19 @@ async function startNginx(instances) {
 test("two instances behind nginx's cache give equal ETags, and each browser its own page", async () => {
   const instances = [await startInstance(), await startInstance()];
   for (const [path, headers] of [["/a.xml"], ["/a.xml", { "accept-encoding": "br" }], ["/a.css"]]) {
-    const [first, second] = await Promise.all(instances.map(async ({ get }) => (await get(path, headers)).headers.etag));
+    const [first, second] = await Promise.all(
+      instances.map(async ({ get }) => (await get(path, headers)).headers.etag),
+    );
     expect(first).toMatch(/^".+"$/);
     expect(second).toBe(first);
   }
 
   const ask = await startNginx(instances);
-  const browsers = { page: { "user-agent": "Mozilla/5.0" }, text: { "user-agent": "Lynx/2.9" }, wap: { "user-agent": "Mozilla/5.0", accept: "text/vnd.wap.wml" } };
+  const browsers = {
+    page: { "user-agent": "Mozilla/5.0" },
+    text: { "user-agent": "Lynx/2.9" },
+    wap: { "user-agent": "Mozilla/5.0", accept: "text/vnd.wap.wml" },
+  };
   const used = new Set();
   for (const state of ["MISS", "HIT"]) {
     for (const [name, headers] of Object.entries(browsers)) {

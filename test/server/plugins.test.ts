@@ -11,11 +11,21 @@ const manifest = (fields) => JSON.stringify({ name: "p", ...fields });
 test.each([
   ["an ES module", "lib\\p.mjs", { "lib/p.mjs": `export const SayClass = ${saying("hi")};` }],
   ["a CommonJS module", "./p.cjs", { "p.cjs": `module.exports = { ["Say" + "Class"]: ${saying("hi")} };` }],
-  ["a package", "p", { "node_modules/p/package.json": manifest({ main: "m.js" }), "node_modules/p/m.js": `exports.SayClass = ${saying("hi")};` }],
+  [
+    "a package",
+    "p",
+    {
+      "node_modules/p/package.json": manifest({ main: "m.js" }),
+      "node_modules/p/m.js": `exports.SayClass = ${saying("hi")};`,
+    },
+  ],
   [
     "a package that offers only import",
     "@a/p",
-    { "node_modules/@a/p/package.json": manifest({ exports: { ".": { types: "./x", import: "./m.mjs" } } }), "node_modules/@a/p/m.mjs": `export const SayClass = ${saying("hi")};` },
+    {
+      "node_modules/@a/p/package.json": manifest({ exports: { ".": { types: "./x", import: "./m.mjs" } } }),
+      "node_modules/@a/p/m.mjs": `export const SayClass = ${saying("hi")};`,
+    },
   ],
 ])("<Library> loads %s", async (_, path, files) => {
   const site = await startSite({ "site.pi3": configWith("Handle Say", { more: library(path) }), ...files });
@@ -24,7 +34,10 @@ test.each([
 
 test("<Class> names an export, and a reload runs the module's new code", async () => {
   const more = `${library("p.mjs")}<Class>\nName Greeter\nLibrary Mine\nExport greeter\n</Class>\n${object("Greet", "Greeter")}`;
-  const site = await startSite({ "site.pi3": configWith("Handle Greet", { more }), "p.mjs": `export const greeter = ${saying("one")};` });
+  const site = await startSite({
+    "site.pi3": configWith("Handle Greet", { more }),
+    "p.mjs": `export const greeter = ${saying("one")};`,
+  });
   expect((await site.get("/")).text).toBe("one");
   site.write({ "p.mjs": `export const greeter = ${saying("two")};` });
   await site.server.reload();
@@ -33,16 +46,33 @@ test("<Class> names an export, and a reload runs the module's new code", async (
 
 test.each([
   ["export {", "", "site.pi3:14: the library Mine cannot be loaded: Unexpected end of input"],
-  ["export const a = { create() {} };", "<Class>\nName A\nLibrary Mine\nExport b\n</Class>", 'site.pi3:19: the library Mine exports no handler class "b". Did you mean "a"?'],
+  [
+    "export const a = { create() {} };",
+    "<Class>\nName A\nLibrary Mine\nExport b\n</Class>",
+    'site.pi3:19: the library Mine exports no handler class "b". Did you mean "a"?',
+  ],
   ["", "<Class>\nName A\nLibrary Mien\n</Class>", 'site.pi3:18: there is no library "Mien". Did you mean "Mine"?'],
-  ["export const functions = { cmp: { arity: [0, 0], call() {} } };", "", "site.pi3:12: there is already a function &cmp"],
-  ["export const functions = { f() {} };", "", 'site.pi3:12: the function &f must be an object with "arity" and "call"'],
+  [
+    "export const functions = { cmp: { arity: [0, 0], call() {} } };",
+    "",
+    "site.pi3:12: there is already a function &cmp",
+  ],
+  [
+    "export const functions = { f() {} };",
+    "",
+    'site.pi3:12: the function &f must be an object with "arity" and "call"',
+  ],
 ])("a faulty plugin is reported at its line (%#)", async (code, more, message) => {
-  expect(await refusalOf({ "site.pi3": configWith("", { more: library("p.mjs") + more }), "p.mjs": code })).toBe(message);
+  expect(await refusalOf({ "site.pi3": configWith("", { more: library("p.mjs") + more }), "p.mjs": code })).toBe(
+    message,
+  );
 });
 
 test("a plugin belongs to the server that loaded it", async () => {
-  await startSite({ "site.pi3": configWith("Handle Say", { more: library("p.mjs") }), "p.mjs": `export const SayClass = ${saying("")};` });
+  await startSite({
+    "site.pi3": configWith("Handle Say", { more: library("p.mjs") }),
+    "p.mjs": `export const SayClass = ${saying("")};`,
+  });
   expect(await refusalOf({ "site.pi3": configWith("Handle Say") })).toContain('there is no object "Say"');
 });
 
@@ -66,7 +96,10 @@ test("a class gets typed options, other objects and expressions; functions see t
   });
   const functions = { method: { arity: [0, 0], call: (_, request) => request.method } };
   const Wrap = { Inner: { SendPi3Expression: { Pi3Expression: "$U" } }, Modes: "wide | BOLD" };
-  const server = await createServer({ objects: { Main: { Class: "HTTPDispatcherClass", Handlers: { Wrap } } } }, { plugins: [{ WrapClass, functions }] });
+  const server = await createServer(
+    { objects: { Main: { Class: "HTTPDispatcherClass", Handlers: { Wrap } } } },
+    { plugins: [{ WrapClass, functions }] },
+  );
   onTestFinished(() => server.close());
   const { text, headers } = await send(await server.listen({ port: 0 }), "/a");
   expect(JSON.parse(text)).toEqual(["Wrap", { Size: 2048, Wait: 0.25, Modes: ["Wide", "Bold"] }, "/a", false]);
@@ -81,10 +114,11 @@ test("clean-up runs after a failed start, after a reload's last request, and at 
     create({ As }, { site }) {
       site.onClose(async () => events.push(`closed ${As}`));
       if (As === "failing") throw new Error("no luck");
-      return () => new Promise((resolve) => {
-release = () => resolve("COMPLETED");
-events.push("holding");
-});
+      return () =>
+        new Promise((resolve) => {
+          release = () => resolve("COMPLETED");
+          events.push("holding");
+        });
     },
   });
   const site = await startSite({ "site.pi3": configWith("Handle Keep As=first") }, { plugins: [{ KeepClass }] });
@@ -113,7 +147,12 @@ test("databases form a tree, with callbacks and a dump", () => {
   leaf.rfc822.delete("name", (value) => value === "1");
   leaf.opaque.set("__proto__", [1]);
   expect(leaf.lookup("string", "k")).toBeUndefined();
-  expect([...leaf.entries("string", "k", { propagate: true })].map(([, value]) => value)).toEqual(["computed", "stored"]);
+  expect([...leaf.entries("string", "k", { propagate: true })].map(([, value]) => value)).toEqual([
+    "computed",
+    "stored",
+  ]);
   expect(leaf.lookup("string", "k", { propagate: true, callback: false })).toBe("stored");
-  expect(leaf.root.dump()).toBe("root\n  string k = 'stored'\n  leaf\n    rfc822 name = '2'\n    opaque __proto__ = [ 1 ]");
+  expect(leaf.root.dump()).toBe(
+    "root\n  string k = 'stored'\n  leaf\n    rfc822 name = '2'\n    opaque __proto__ = [ 1 ]",
+  );
 });

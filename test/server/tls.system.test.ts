@@ -2,12 +2,16 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { startProcess, CHECKOUT, until } from "../support/daemon.js";
+import { CHECKOUT, startProcess, until } from "../support/daemon.js";
 import { configWith, makeFolder, send } from "../support/site.js";
 
 function certify(folder, bits) {
   const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"];
-  execFileSync("openssl", ["req", "-x509", "-newkey", `rsa:${bits}`, "-nodes", "-keyout", "key.pem", "-out", "cert.pem", ...subject], { cwd: folder, stdio: "pipe" });
+  execFileSync(
+    "openssl",
+    ["req", "-x509", "-newkey", `rsa:${bits}`, "-nodes", "-keyout", "key.pem", "-out", "cert.pem", ...subject],
+    { cwd: folder, stdio: "pipe" },
+  );
   return readFileSync(join(folder, "cert.pem"));
 }
 
@@ -19,7 +23,9 @@ test("TLS beside plain HTTP, with its shortcuts, a private key, and a new certif
   const daemon = await startProcess(`${CHECKOUT}dist/cli/main.js`, ["serve"], { cwd: folder });
   const [secure, plain] = daemon.output.stdout.match(/https?:\S+/g);
 
-  expect((await send(secure, "/", { ca, ciphers: "TLS_AES_128_GCM_SHA256" })).text).toBe("on TLS_AES_128_GCM_SHA256 128 2048");
+  expect((await send(secure, "/", { ca, ciphers: "TLS_AES_128_GCM_SHA256" })).text).toBe(
+    "on TLS_AES_128_GCM_SHA256 128 2048",
+  );
   const older = { ca, maxVersion: "TLSv1.2", ciphers: "ECDHE-RSA-CHACHA20-POLY1305" };
   expect((await send(secure, "/", older)).text).toBe("on ECDHE-RSA-CHACHA20-POLY1305 256 2048");
   expect((await send(plain, "/key.pem")).text).toBe("off   ");

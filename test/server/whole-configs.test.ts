@@ -23,7 +23,9 @@ test.each(["pi3", "yaml"])("the manual's first config runs in %s", async (syntax
     "public/index.xml": "<a/>",
     "public/a.css": "css",
   });
-  const answers = [{}, { "user-agent": "Lynx/2.8" }, { accept: "text/vnd.wap.wml" }].map(async (headers) => (await site.get("/", headers)).text);
+  const answers = [{}, { "user-agent": "Lynx/2.8" }, { accept: "text/vnd.wap.wml" }].map(
+    async (headers) => (await site.get("/", headers)).text,
+  );
   expect(await Promise.all(answers)).toEqual(["page 127.0.0.1", "text 127.0.0.1", "wap 127.0.0.1"]);
   expect((await site.get("/a.css")).text).toBe("css");
 });
@@ -35,14 +37,22 @@ test("a mapping can pick the handler through ObjectMap", async () => {
 			XSLT
     Handle SendFile`;
   const document = '<?xml-stylesheet type="text/xsl" href="a.xsl"?><a>text</a>';
-  const site = await startSite({ "site.pi3": configWith(lines, { more: object("XSLT", "XSLTClass") }), "WebRoot/a.xml": document, "WebRoot/a.xsl": style("page") });
+  const site = await startSite({
+    "site.pi3": configWith(lines, { more: object("XSLT", "XSLTClass") }),
+    "WebRoot/a.xml": document,
+    "WebRoot/a.xsl": style("page"),
+  });
   expect([(await site.get("/xml/a.xml")).text, (await site.get("/a.xml")).text]).toEqual(["page text", document]);
 });
 
 test("a route's parameters reach the stylesheet", async () => {
   const lines = "Route /books/:id\nMapping PathMapper To=books.xml\nHandle XSLT DefaultStylesheet=a.xsl";
   const site = await startSite({ "site.pi3": configWith(lines), "books.xml": "<a>!</a>", "a.xsl": style("book") });
-  expect([(await site.get("/books/O'Neil")).text, (await site.get("/books/2")).text, (await site.get("/")).status]).toEqual(["book O'Neil!", "book 2!", 404]);
+  expect([
+    (await site.get("/books/O'Neil")).text,
+    (await site.get("/books/2")).text,
+    (await site.get("/")).status,
+  ]).toEqual(["book O'Neil!", "book 2!", 404]);
 });
 
 test("a document's addresses lead into its own virtual host, and no other", async () => {
@@ -56,6 +66,9 @@ test("a document's addresses lead into its own virtual host, and no other", asyn
     ...{ "a/x.xml": using("/s.xsl"), "a/s.xsl": style("a"), "b/x.xml": using("/s.xsl"), "b/s.xsl": style("b") },
     ...{ "a/only.xsl": style("a"), "b/y.xml": using("../a/only.xsl") },
   });
-  expect([(await site.get("/x.xml", { host: "a" })).text, (await site.get("/x.xml", { host: "b" })).text]).toEqual(["a ", "b "]);
+  expect([(await site.get("/x.xml", { host: "a" })).text, (await site.get("/x.xml", { host: "b" })).text]).toEqual([
+    "a ",
+    "b ",
+  ]);
   expect((await site.get("/y.xml", { host: "b" })).status).toBe(500);
 });

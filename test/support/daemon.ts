@@ -12,7 +12,11 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 25_000, i
 
 /** Runs a command of pixsl to its end. */
 export function runPixsl(args, cwd) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], { cwd, encoding: "utf8", timeout: 25_000 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], {
+    cwd,
+    encoding: "utf8",
+    timeout: 25_000,
+  });
   return { status, stdout, stderr };
 }
 

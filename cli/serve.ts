@@ -22,4 +22,6 @@ export async function serve(given: string | undefined, { upstream, workers, ...f
     onListening: (urls) => output.write(`Listening on ${urls.join(" and ")}`),
     onReloaded: () => output.write("Reloaded the config"),
   });
+  // All is cleaned up; a timer that a plugin left running must not keep the process alive.
+  setTimeout(() => process.exit(), 1000).unref();
 }

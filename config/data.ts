@@ -37,7 +37,7 @@ export class DataReader {
   }
 
   private map(value: unknown, path: Path, fault: string): [string, unknown][] {
-    const entries = value === null || value === "" ? [] : entriesOf(value);
+    const entries = (value ?? "") === "" ? [] : entriesOf(value);
     if (!entries) this.faults.add(fault, this.placeOf(path));
     return entries ?? [];
   }

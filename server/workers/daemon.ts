@@ -15,8 +15,9 @@ export interface DaemonOptions extends RunOptions {
 export async function runDaemon(read: () => Promise<ConfigModel>, options: DaemonOptions): Promise<void> {
   const model = await read();
   // Faults are left for the full load, which lists them all.
-  const workers = options.workers ?? (await readSettings(findRoot(model), model.folder, new Faults())).Workers;
-  const runner = workers === 1 ? new Runner() : new Supervisor(workers);
+  const { Workers, ShutdownTimeout } = await readSettings(findRoot(model), model.folder, new Faults());
+  const workers = options.workers ?? Workers;
+  const runner = workers === 1 ? new Runner() : new Supervisor(workers, ShutdownTimeout);
   const started = runner.start(model, { port: options.port, host: options.host, dev: options.dev });
 
   async function reload(): Promise<void> {

@@ -9,6 +9,7 @@ import { SiteLog, streamLog } from "../logs.js";
 import { Channel, type RunOptions, type SupervisorCalls, type WorkerCalls } from "./channel.js";
 
 const MAX_RETRY_DELAY = 10_000;
+const CLEAN_UP_TIME = 10_000;
 /** A worker that is stuck must not hold up the others' metrics. */
 const METRICS_PATIENCE = 2000;
 
@@ -21,7 +22,11 @@ export class Supervisor {
   private readonly serving = new Map<Worker, Channel<WorkerCalls>>();
   private isClosing = false;
 
-  constructor(private readonly size: number) {}
+  constructor(
+    private readonly size: number,
+    /** `ShutdownTimeout`, in milliseconds. */
+    private readonly patience: number,
+  ) {}
 
   async start(model: ConfigModel, options: RunOptions): Promise<string[]> {
     this.model = model;
@@ -60,7 +65,10 @@ export class Supervisor {
     this.isClosing = true;
     const exits = [...this.living].map((worker) => once(worker, "exit"));
     for (const worker of this.living) worker.process.kill("SIGTERM");
+    const killStuck = () => [...this.living].map((worker) => worker.process.kill("SIGKILL"));
+    const deadline = setTimeout(killStuck, this.patience + CLEAN_UP_TIME);
     await Promise.allSettled(exits);
+    clearTimeout(deadline);
   }
 
   private async spawn(): Promise<string[]> {

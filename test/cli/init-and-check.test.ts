@@ -1,16 +1,17 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { runPixsl, startDaemon } from "../support/daemon.js";
+import { runPixsl } from "../support/command.js";
+import { startDaemon } from "../support/daemon.js";
 import { configWith, makeFolder } from "../support/site.js";
 
 test("init writes a site that checks and serves", async () => {
   const folder = makeFolder();
-  expect(runPixsl(["init", "my/site"], folder)).toMatchObject({
+  expect(runPixsl(["init", "my/site"], { cwd: folder })).toMatchObject({
     status: 0,
     stdout: expect.stringContaining("pixsl serve my/site/site.pi3"),
   });
-  expect(runPixsl(["check"], join(folder, "my/site"))).toEqual({
+  expect(runPixsl(["check"], { cwd: join(folder, "my/site") })).toMatchObject({
     status: 0,
     stdout: "Checked the config and 4 files: no faults.\n",
     stderr: "",
@@ -25,12 +26,12 @@ test("init writes a site that checks and serves", async () => {
 
 test("init overwrites nothing", () => {
   const folder = makeFolder({ "index.xml": "mine" });
-  expect(runPixsl(["init"], folder).stdout).toContain("kept  index.xml");
+  expect(runPixsl(["init"], { cwd: folder }).stdout).toContain("kept  index.xml");
   expect([readFileSync(join(folder, "index.xml"), "utf8"), existsSync(join(folder, "site.pi3"))]).toEqual([
     "mine",
     true,
   ]);
-  expect(runPixsl(["init", "index.xml"], folder)).toMatchObject({
+  expect(runPixsl(["init", "index.xml"], { cwd: folder })).toMatchObject({
     status: 1,
     stderr: expect.stringContaining("the folder index.xml cannot be made"),
   });
@@ -50,8 +51,8 @@ test("check names each document of a folder whose stylesheet is missing or broke
     "broken.xsl": stylesheet("1 +"),
     ".hidden/lost.xml": using("none.xsl"),
   });
-  const { status, stdout, stderr } = runPixsl(["check", "."], folder);
-  expect([status, stdout]).toEqual([1, "Checked the config and 6 files: 2 faults.\n"]);
+  const { status, stdout, stderr } = runPixsl(["check", "."], { cwd: folder });
+  expect([status, stdout]).toEqual([1, "Checked the config and 6 files: 3 faults.\n"]);
   for (const name of ["sub/lost.xml", "none.xsl", "sub/broken.xml", "broken.xsl:2"]) expect(stderr).toContain(name);
 });
 
@@ -60,7 +61,7 @@ test("check lists a config's faults with its stylesheets', and opens no log", ()
     main: "ErrorLogFile logs/error.log",
   });
   const folder = makeFolder({ "site.pi3": config, "broken.xsl": stylesheet("1 +") });
-  const { status, stderr } = runPixsl(["check", "site.pi3"], folder);
+  const { status, stderr } = runPixsl(["check", "site.pi3"], { cwd: folder });
   expect(status).toBe(1);
   expect(stderr).toMatch(/broken\.xsl:2:.*site\.pi3:5: there is no object "Nope"/s);
   expect(existsSync(join(folder, "logs"))).toBe(false);

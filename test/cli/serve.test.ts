@@ -1,7 +1,9 @@
 import { readFileSync, renameSync, rmSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { runPixsl, startDaemon, until } from "../support/daemon.js";
+import { runPixsl } from "../support/command.js";
+import { startDaemon, until } from "../support/daemon.js";
 import { configWith, makeFolder, startSite, writeFiles } from "../support/site.js";
 
 const STYLE = `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"><xsl:value-of select="."/></p>`;
@@ -50,7 +52,7 @@ test("what keeps it from starting gets one line, with one worker or several", as
     [["nowhere"], 'pixsl: there is no folder or config file "nowhere"'],
     [["bad.pi3", "--workers", "2"], 'bad.pi3:4: there is no object "Nope".'],
   ]) {
-    expect(runPixsl(["serve", ...args], folder)).toEqual({ status: 1, stdout: "", stderr: `${line}\n` });
+    expect(runPixsl(["serve", ...args], { cwd: folder })).toMatchObject({ status: 1, stdout: "", stderr: `${line}\n` });
   }
 });
 
@@ -67,6 +69,12 @@ export const HoldClass = {
     };
   },
 };`;
+
+const isRefused = (url) =>
+  new Promise((resolve) => {
+    const socket = connect(Number(new URL(url).port), "127.0.0.1");
+    socket.on("error", () => resolve(true)).on("connect", () => resolve(!socket.destroy()));
+  });
 
 describe.each([1, 2])("with %i workers", (workers) => {
   const configSaying = (word) =>
@@ -113,12 +121,7 @@ describe.each([1, 2])("with %i workers", (workers) => {
     const daemon = await start();
     const { answer } = await daemon.hold();
     daemon.child.kill("SIGTERM");
-    await until(() =>
-      daemon.get("/").then(
-        () => false,
-        () => true,
-      ),
-    );
+    await until(() => isRefused(daemon.url));
     writeFiles(daemon.folder, { release: "" });
     expect((await answer).status).toBe(200);
     expect(await daemon.exited).toEqual([0, null]);

@@ -2,7 +2,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { CHECKOUT, startProcess, until } from "../support/daemon.js";
+import { MAIN } from "../support/command.js";
+import { startProcess, until } from "../support/daemon.js";
 import { configWith, makeFolder, send } from "../support/site.js";
 
 function certify(folder, bits) {
@@ -20,7 +21,7 @@ test("TLS beside plain HTTP, with its shortcuts, a private key, and a new certif
   const main = "Listen 0 http://127.0.0.1:0\nTLSCertificate cert.pem\nTLSKey key.pem";
   const folder = makeFolder({ "site.pi3": configWith(lines, { main }) });
   const ca = certify(folder, 2048);
-  const daemon = await startProcess(`${CHECKOUT}dist/cli/main.js`, ["serve"], { cwd: folder });
+  const daemon = await startProcess(MAIN, ["serve"], { cwd: folder });
   const [secure, plain] = daemon.output.stdout.match(/https?:\S+/g);
 
   expect((await send(secure, "/", { ca, ciphers: "TLS_AES_128_GCM_SHA256" })).text).toBe(

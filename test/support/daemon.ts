@@ -1,24 +1,14 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
+import { MAIN } from "./command.js";
 import { send } from "./site.js";
 
 export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
-const MAIN = `${CHECKOUT}dist/cli/main.js`;
 
 /** Waits until `condition` gives something truthy, with patience enough for a busy machine. */
 export const until = (condition) => vi.waitUntil(condition, { timeout: 25_000, interval: 20 });
-
-/** Runs a command of pixsl to its end. */
-export function runPixsl(args, cwd) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...args], {
-    cwd,
-    encoding: "utf8",
-    timeout: 25_000,
-  });
-  return { status, stdout, stderr };
-}
 
 /** Runs a script that prints the URL that it listens on, until the test ends. */
 export async function startProcess(script, args, options) {

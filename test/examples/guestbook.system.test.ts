@@ -4,8 +4,8 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import Database from "libsql";
-import { chromium } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
+import { launchChromium } from "../support/chromium.js";
 import { makeFolder, send } from "../support/site.js";
 
 const inProject = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
@@ -50,7 +50,7 @@ function storedMessages(folder) {
 
 test("a visitor's quotes, markup and SQL come back unchanged in Chromium", async () => {
   const { url } = await serve(copyOfExample());
-  const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const name = `Zoë "O'Neil" <b>&amp; 𝄞`;

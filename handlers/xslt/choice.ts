@@ -81,6 +81,7 @@ export class Chooser {
   /** Those that the config names outright. */
   readonly configured: { readonly uri: string; readonly place: Place }[] = [];
   private readonly lines: readonly Line[];
+  private readonly testedHeaders: readonly string[];
   private readonly laterLines: readonly Line[];
   private readonly standard: Choice | undefined;
 
@@ -97,6 +98,9 @@ export class Chooser {
       return { path, tests: tests as Tests, matches, why: describeLine(key, tests, place) };
     };
     this.lines = options.Stylesheet.map(({ value, args, place }) => lineOf("Stylesheet", value, args, place));
+    this.testedHeaders = this.lines
+      .flatMap(({ tests }) => [tests.Header, tests.Accept && "Accept", tests.Language && "Accept-Language"])
+      .filter((header) => header !== undefined);
     this.laterLines = options.Then.map(({ value, args, place }) => lineOf("Then", value, args, place));
     if (options.DefaultStylesheet === undefined) return;
     const place = setup.placeOf("DefaultStylesheet");
@@ -109,6 +113,8 @@ export class Chooser {
 
   /** The stylesheet of the first stage. `exists` says whether a path that was built from the request leads to one. */
   first(request: Request, source: Source, outline: Outline, exists: (named: NamedStylesheet) => boolean) {
+    // Later lines count too: nginx's cache drops a page's variants whenever one comes with another `Vary`.
+    for (const header of this.testedHeaders) request.response.vary(header);
     let best: Candidate | undefined;
     for (const line of this.lines) {
       const candidate = this.candidateOf(line, request, outline, exists);

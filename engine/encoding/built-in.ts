@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { asBuffer, decodingError, type Encoding } from "./encoding.js";
+import { replaceEach } from "./slices.js";
 
 const LONE_SURROGATES = /\p{Surrogate}/gu;
 
@@ -34,7 +35,7 @@ function utf16(name: string, order?: "big" | "little"): Encoding {
     // Half a unit is as wrong as half a pair.
     return even.length === bytes.length ? text : `${text}\uD800`;
   };
-  const decodeLoosely = (bytes: Uint8Array) => units(bytes).replace(LONE_SURROGATES, "\uFFFD");
+  const decodeLoosely = (bytes: Uint8Array) => replaceEach(units(bytes), LONE_SURROGATES, "\uFFFD");
   return {
     name,
     unicode: true,
@@ -72,7 +73,7 @@ export const US_ASCII: Encoding = {
     if (!isAscii(bytes)) throw decodingError("US-ASCII", US_ASCII.decodeLoosely(bytes));
     return ISO_8859_1.decode(bytes);
   },
-  decodeLoosely: (bytes) => ISO_8859_1.decode(bytes).replace(/[\x80-\xff]/g, "\uFFFD"),
+  decodeLoosely: (bytes) => replaceEach(ISO_8859_1.decode(bytes), /[\x80-\xff]/g, "\uFFFD"),
   canEncode: (codePoint) => codePoint < 0x80,
   encode: ISO_8859_1.encode,
 };

@@ -4,6 +4,8 @@ import type { SourceText } from "./source-text.js";
 export const MAX_NESTING = 1000;
 /** How deep entities, and included documents, may stand in one another. It is libxml2's figure. */
 export const MAX_REFERENCE_DEPTH = 40;
+/** The characters of one attribute, entity value or instruction, as in libxml2. They are taken apart in one piece. */
+export const MAX_VALUE_LENGTH = 10_000_000;
 const MAX_EXPANSION = 10_000_000;
 
 export function nestingError(location: Location, what = "elements", limit = MAX_NESTING): LimitError {

@@ -1,3 +1,4 @@
+import { replaceEach } from "../encoding/slices.js";
 import { attributeName, elementName, isNcName, XML_NAMESPACE } from "./names.js";
 import { declareNamespace } from "./namespaces.js";
 import { isName } from "./syntax/characters.js";
@@ -24,7 +25,7 @@ export function startPlainElement(
     const prefix = name.startsWith("xmlns:") ? name.slice("xmlns:".length) : "xml";
     if (!prefix.startsWith("xml") && isNcName(prefix) && value !== "") scope = declareNamespace(scope, prefix, value);
   }
-  const writable = isName(tagName) ? tagName : tagName.replace(/[^-.\w]/g, "_");
+  const writable = isName(tagName) ? tagName : replaceEach(tagName, /[^-.\w]/g, "_");
   const element = builder.startElement(elementName(writable), scope, offset);
   for (const { name, value } of attributes) {
     if (name === "xmlns" || name.startsWith("xmlns:") || !isName(name)) continue;

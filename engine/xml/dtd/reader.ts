@@ -97,6 +97,7 @@ export class DtdReader {
     for (;;) {
       const start = scanner.pos;
       if (scanner.skip(ENTITY_TEXT)) value += scanner.text.slice(start, scanner.pos);
+      scanner.bounded(value, opening);
       const code = scanner.peek();
       if (code === terminator) return value;
       if (code === END) scanner.fail("this value's quote is never closed", opening);

@@ -49,6 +49,7 @@ function valueText(scanner: Scanner, terminator: number, context: ParseContext):
   for (;;) {
     const start = scanner.pos;
     if (scanner.skip(VALUE_TEXT)) value += scanner.text.slice(start, scanner.pos);
+    scanner.bounded(value, opening);
     const code = scanner.peek();
     if (code === terminator) return value;
     if (code === END) scanner.fail("this value's quote is never closed", opening);

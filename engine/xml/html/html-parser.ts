@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes as Html, TreeAdapter } from "parse5";
+import { replaceEach } from "../../encoding/slices.js";
 import { expansionError, MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
 import { type PlainAttribute, startPlainElement } from "../plain-element.js";
@@ -51,7 +52,7 @@ function parseWithinLimits(context: ParseContext): Html.Document {
 }
 
 function xmlText(text: string): string {
-  return replaceForbidden(text.replaceAll("\f", " "));
+  return replaceForbidden(text.includes("\f") ? replaceEach(text, /\f/g, " ") : text);
 }
 
 function attributesOf({ attrs }: Html.Element): PlainAttribute[] {

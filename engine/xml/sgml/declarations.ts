@@ -46,6 +46,7 @@ function readParameterText(scanner: Scanner, terminator: number, context: ParseC
         value += readParameterText(inner, END, context);
       });
     } else value += take(scanner, PLAIN_VALUE) ?? takeCharacter(scanner) ?? scanner.text[scanner.pos++];
+    scanner.bounded(value, opening);
   }
   scanner.pos++;
   return value;

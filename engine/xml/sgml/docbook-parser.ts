@@ -94,6 +94,7 @@ class DocBookParser {
       if (scanner.peek() === END) scanner.fail(`this text is never closed by ${terminator}`, opening);
       if (scanner.sees("&")) text += this.reference(scanner, "text");
       else text += take(scanner, VALUE_TEXT) ?? scanner.text[scanner.pos++];
+      scanner.bounded(text, opening);
     }
     return text;
   }
@@ -134,7 +135,7 @@ class DocBookParser {
     if (scanner.sees("<!--")) tree.settled().comment(commentText(readComment(scanner)), scanner.offsetOf(start));
     else if (scanner.sees("<![")) this.markedSection(scanner);
     else if (scanner.accept("<?")) {
-      const text = scanner.until(">", "processing instruction", start).replace(/\?$/, "");
+      const text = scanner.bounded(scanner.until(">", "processing instruction", start), start).replace(/\?$/, "");
       const [head, target] = INSTRUCTION_TARGET.exec(text) ?? ["", ""];
       if (isNcName(target) && target.toLowerCase() !== "xml") {
         tree.settled().instruction(target, text.slice(head.length), scanner.offsetOf(start));

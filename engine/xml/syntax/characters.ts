@@ -1,3 +1,4 @@
+import { inSlices, replaceEach } from "../../encoding/slices.js";
 import { XmlError } from "../../errors.js";
 import { NC_NAME } from "../names.js";
 import { SourceText } from "../source-text.js";
@@ -64,31 +65,35 @@ export function codePointName(code: number): string {
   return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
-/** A loop, because `replace` takes longer over a Windows file's line ends than the whole parse after it. */
+/** It works on bytes, because `replace` takes longer over a Windows file's line ends than the whole parse after it. */
 function normalizeLineEnds(text: string): string {
-  let normal = "";
-  let start = 0;
-  for (let at = text.indexOf("\r"); at >= 0; at = text.indexOf("\r", start)) {
-    normal += text.slice(start, at);
-    start = at + 1;
-    if (!text.startsWith("\n", start)) normal += "\n";
+  const units = Buffer.from(text, "utf16le");
+  const view = new DataView(units.buffer, units.byteOffset, units.length);
+  let length = 0;
+  for (let at = 0, previous = 0; at < units.length; at += 2) {
+    const code = view.getUint16(at, true);
+    if (code !== NEWLINE || previous !== RETURN) {
+      view.setUint16(length, code === RETURN ? NEWLINE : code, true);
+      length += 2;
+    }
+    previous = code;
   }
-  return normal + text.slice(start);
+  return units.toString("utf16le", 0, length);
 }
 
 export function replaceForbidden(text: string): string {
-  return UNUSUAL.test(text) ? text.replace(FORBIDDEN, "\uFFFD") : text;
+  return UNUSUAL.test(text) ? replaceEach(text, FORBIDDEN, "\uFFFD") : text;
 }
 
 /** The text of a comment from a laxer syntax, with spaces between the dashes that XML would refuse. */
 export function commentText(text: string): string {
-  return text.replace(/-(?=-|$)/g, "- ");
+  return replaceEach(text, /-(?=-|$)/g, "- ");
 }
 
 /** Normalizes line ends and refuses forbidden characters in one pass, so that the scanner need not look for either. */
 export function checkedSource(uri: string, text: string): SourceText {
   if (!UNUSUAL.test(text)) return new SourceText(uri, text);
-  const source = new SourceText(uri, normalizeLineEnds(text));
+  const source = new SourceText(uri, text.includes("\r") ? inSlices(text, normalizeLineEnds) : text);
   const at = source.text.search(FORBIDDEN);
   if (at < 0) return source;
   throw new XmlError(

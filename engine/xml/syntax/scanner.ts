@@ -1,4 +1,5 @@
 import { type Location, XmlError } from "../../errors.js";
+import { MAX_VALUE_LENGTH } from "../limits.js";
 import type { SourceText } from "../source-text.js";
 import {
   AMPERSAND,
@@ -168,6 +169,12 @@ export class Scanner {
     this.pos = edges.lastIndex;
   }
 
+  /** Passes on a value that began at `start`, unless it is too long. */
+  bounded(value: string, start: number): string {
+    if (value.length > MAX_VALUE_LENGTH) this.fail("this value is longer than 10 million characters", start);
+    return value;
+  }
+
   seesQuote(): boolean {
     const code = this.peek();
     return code === QUOTE || code === APOSTROPHE;
@@ -175,7 +182,8 @@ export class Scanner {
 
   literal(what: string): string {
     if (!this.seesQuote()) this.expected(`${what} in quotes`);
-    return this.until(this.text[this.pos++], "value", this.pos - 1);
+    const start = this.pos++;
+    return this.bounded(this.until(this.text[start], "value", start), start);
   }
 
   /** An attribute's value if it needs no expansion or normalizing. Otherwise null, and nothing is read. */
@@ -188,7 +196,7 @@ export class Scanner {
       const code = text.charCodeAt(end);
       if (code === quote) {
         this.pos = end + 1;
-        return text.slice(start, end);
+        return this.bounded(text.slice(start, end), start - 1);
       }
       if (code < SPACE || code === AMPERSAND || code === LESS_THAN) break;
     }
@@ -229,7 +237,7 @@ export class Scanner {
     const target = this.name("the name of a processing instruction");
     if (target.toLowerCase() === "xml") this.fail(this.misplacedDeclaration(target, start), start);
     if (!this.skipSpace() && !this.sees("?>")) this.expected('white space or "?>"');
-    return { target, value: this.until("?>", "processing instruction", start) };
+    return { target, value: this.bounded(this.until("?>", "processing instruction", start), start) };
   }
 
   characterReference(): string {

@@ -77,6 +77,25 @@ describe("expansion", () => {
   });
 });
 
+describe("long texts", () => {
+  const long = "x".repeat(10_000_001);
+
+  it.each([
+    ['<a b="_"/>', "xml"],
+    ['<a b="&amp;_"/>', "xml"],
+    ["<?p _?><a/>", "xml"],
+    ['<!DOCTYPE a [<!ENTITY e "_">]><a/>', "xml"],
+    ['<a b="_">', "docbook"],
+  ])("refuses a value of over 10 million characters in %s", (template, format) => {
+    expect(faultOf(() => parse(template.replace("_", long), { format })).reason).toContain("10 million characters");
+  });
+
+  it.each(["", "x", "xx"])("splits no line end or surrogate pair, after %j", (lead) => {
+    expect(parse(`<a>${lead}${"\r\nx".repeat(50_000)}</a>`).value("a")).toBe(lead + "\nx".repeat(50_000));
+    expect(parse(`"${lead}${"😀x".repeat(50_000)}"`, { format: "json" }).value("*")).toBe(lead + "😀x".repeat(50_000));
+  });
+});
+
 describe("wide documents", () => {
   it("finds a repeated attribute among very many", () => {
     const attributes = times(50_000, (n) => ` a${n}="1"`);

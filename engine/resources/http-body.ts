@@ -51,8 +51,9 @@ export interface ContentType {
 }
 
 export function parseContentType(header: string | undefined): ContentType {
+  if (!header) return {};
   try {
-    const type = new MIMEType(header ?? "");
+    const type = new MIMEType(header);
     return { mediaType: type.essence, charset: type.params.get("charset") || undefined };
   } catch {
     return {};

@@ -3,7 +3,7 @@ import { whenDownloaded } from "../../engine/resources/settle.js";
 import type { Handler, Result } from "../contract.js";
 import type { Request } from "../request.js";
 import { sendFile } from "../send-file.js";
-import type { AccessRules } from "./access.js";
+import type { Access, AccessRules } from "./access.js";
 import { isNavigation, wantsPage } from "./audience.js";
 import type { Choice, Chooser } from "./choice.js";
 import type { Stage } from "./jobs/job.js";
@@ -75,7 +75,7 @@ export class XsltHandler implements Handler {
   }
 
   private async transform(request: Request, requested: Requested, choices: readonly Choice[]): Promise<void> {
-    const { options, rules, stylesheets, parameters, databases, pages } = this.parts;
+    const { options, rules, stylesheets, databases, pages } = this.parts;
     const { source, isPosted } = requested;
     const { readOnly, crossSite } = writeAccessOf(request, options.AllowOrigin);
     const access =
@@ -83,24 +83,29 @@ export class XsltHandler implements Handler {
         ? rules.adjust(requested.access, request, { crossSite, folders: choices.flatMap(({ folder }) => folder ?? []) })
         : requested.access;
     const posted = isPosted ? await readPost(request, options) : undefined;
-    const attempt = async (isFirst: boolean): Promise<Page> => {
-      const stages: Stage[] = [];
-      for (const choice of choices) {
-        const declared = await (isFirst
-          ? stylesheets.parametersOf(choice, access, request)
-          : stylesheets.compile(choice, access, request));
-        const params = parameters.for(request, declared, choice.params);
-        stages.push({
-          stylesheet: { uri: choice.uri, within: choice.within },
-          params,
-          declared: isFirst ? declared : undefined,
-        });
-      }
-      return pages.obtain(request, { kind: "render", source, posted, stages, sql: { databases, readOnly } }, access);
-    };
-    const page = await attempt(true).catch((error) =>
-      error instanceof StylesheetChanged ? attempt(false) : Promise.reject(error),
-    );
+    const pageOf = (stages: readonly Stage[]) =>
+      pages.obtain(request, { kind: "render", source, posted, stages, sql: { databases, readOnly } }, access);
+    let page: Page;
+    try {
+      page = await pageOf(await this.stagesOf(request, choices, access));
+    } catch (error) {
+      if (!(error instanceof StylesheetChanged)) throw error;
+      for (const choice of choices) await stylesheets.compile(choice, access, request);
+      // Threads notice an edit at different times, so the second try takes whichever version it meets.
+      const stages = await this.stagesOf(request, choices, access);
+      page = await pageOf(stages.map(({ stylesheet, params }) => ({ stylesheet, params })));
+    }
     respond(request, page, source, access, options.LastModified);
+  }
+
+  private async stagesOf(request: Request, choices: readonly Choice[], access: Access): Promise<Stage[]> {
+    const { stylesheets, parameters } = this.parts;
+    const stages: Stage[] = [];
+    for (const choice of choices) {
+      const declared = await stylesheets.parametersOf(choice, access, request);
+      const params = parameters.for(request, declared, choice.params);
+      stages.push({ stylesheet: { uri: choice.uri, within: choice.within }, params, declared });
+    }
+    return stages;
   }
 }

@@ -1,5 +1,6 @@
 import { displayPath } from "../../engine/errors.js";
 import { fileOf } from "../../engine/resources/uri.js";
+import { percentEncode } from "../../expressions/escape.js";
 import type { Request } from "../request.js";
 import type { Access } from "./access.js";
 import type { Choice } from "./choice.js";
@@ -13,10 +14,8 @@ const DIGESTS = ["content-md5", "content-digest", "repr-digest", "digest"];
 export function explain({ site, response }: Request, choices: readonly Choice[] | string): void {
   if (!site.dev) return;
   const describe = ({ uri, why }: Choice) => `${displayPath(fileOf(uri))} (${why})`;
-  response.headers.set(
-    "X-Pixsl-Stylesheet",
-    typeof choices === "string" ? `none (${choices})` : choices.map(describe).join(", "),
-  );
+  const text = typeof choices === "string" ? `none (${choices})` : choices.map(describe).join(", ");
+  response.headers.set("X-Pixsl-Stylesheet", text.replace(/[^ -~]+/g, percentEncode));
 }
 
 /** A page that read the clock, or whose source gave no time, has no time of its last change. */

@@ -6,9 +6,9 @@ import { type Purpose, Resolver, type Resource } from "../../../engine/resources
 /** Parsing or compiling this many bytes takes some tens of milliseconds in a cold process. */
 export const INLINE_BYTES = 256 * 1024;
 export const INLINE_OUTPUT_SIZE = 8 * 1024 * 1024;
-/** On a busy machine the clock also runs while the process waits, so a little work is always allowed. */
-const MIN_CHECKS = 32;
-const MAX_BLOCKING_MS = 80;
+/** On a busy machine the clock also runs while the process waits, so a job that has done little gets longer. */
+const FEW_CHECKS = 32;
+const PATIENCE = 3;
 
 export class TooHeavy extends Interruption {
   /** Another try on the event loop would end the same way, however short it is. */
@@ -31,7 +31,7 @@ export function inlineWatchdog(milliseconds: number): () => void {
   return () => {
     const now = performance.now();
     if (checks++ === 0) start = now;
-    if (now - start > (checks > MIN_CHECKS ? milliseconds : MAX_BLOCKING_MS)) throw new TooHeavy(false);
+    if (now - start > milliseconds * (checks > FEW_CHECKS ? 1 : PATIENCE)) throw new TooHeavy(false);
   };
 }
 

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { Dicer } from "@fastify/busboy";
 import { parseContentType } from "../../../engine/resources/http-body.js";
 import { HttpError } from "../../http-error.js";
@@ -59,10 +60,11 @@ export function multipartFields(body: Buffer, boundary: string, count: (fields: 
       if (fields.every((field) => field !== undefined)) resolve(fields);
       else reject(malformed("has a part with no name"));
     });
-    // In pieces, so that a flood of tiny parts is noticed early.
+    // In pieces, so that a flood of tiny parts is noticed early and other requests get their turn.
     const feed = async (): Promise<void> => {
       for (let start = 0; start < body.length; start += CHUNK_SIZE) {
         await new Promise((written) => dicer.write(body.subarray(start, start + CHUNK_SIZE), written));
+        if (start + CHUNK_SIZE < body.length) await setImmediate();
         count(parts.length);
       }
       dicer.end();

@@ -1,6 +1,6 @@
-import { readFile } from "node:fs/promises";
 import type { Place } from "../../config/errors.js";
 import { Option, type Values } from "../../config/option.js";
+import { readText } from "../../config/text.js";
 import { findEncoding } from "../../engine/encoding/index.js";
 import { isNcName } from "../../engine/xml/names.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
@@ -133,7 +133,7 @@ export const XSLT_OPTIONS = {
       File: option.path("The database's file.").required(),
       Setup: option
         .path("A file of SQL statements that run whenever the database is opened.")
-        .map(async (file) => ({ file, text: await readFile(file, "utf8") })),
+        .map(async (file) => ({ file, text: await readText(file) })),
     })
     .repeatable(),
   AllowPath: option.path("A further folder or file that may be read.").repeatable(),

@@ -1,7 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { LimitError } from "../../../engine/errors.js";
 import { sqlExtensions } from "../../../engine/extensions/sql/index.js";
-import { Resolver } from "../../../engine/resources/resolver.js";
 import { whenDownloaded } from "../../../engine/resources/settle.js";
 import type { Site } from "../../site.js";
 import type { Access } from "../access.js";
@@ -26,12 +25,8 @@ const LATER_TRY_MS = 3;
 /** A job that blocks this long twice in a row does it where no watchdog reaches. Once may be a busy machine. */
 const UNWATCHED_MS = 150;
 
-/** Extensions that were given as objects, not as modules, exist on this thread alone. */
-const canUseThreads = (site: Site) => site.extensions.length === 0 || site.extensionModules.length > 0;
-
 function createWorkshop(site: Site): Workshop {
-  const extensions = canUseThreads(site) ? [...sqlExtensions, ...site.extensions].map(pureOrHandOver) : site.extensions;
-  return new Workshop(budgetsOf(site), extensions);
+  return new Workshop(budgetsOf(site), [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
 }
 
 const createPools = () => new Map<string, Pool>();
@@ -53,7 +48,7 @@ function suppliedBytes(job: Job): number {
  */
 export class Runner {
   private readonly workshop: Workshop;
-  private readonly pool: Pool | undefined;
+  private readonly pool: Pool;
   private readonly inlineSettings: EngineSettings;
   /** A page that was slow may be quick with other parameters, so it still gets a short try unless that is hopeless. */
   private readonly heavy = new LRUCache<string, "sometimes" | "always">({ max: 2000, ttl: 60_000 });
@@ -66,8 +61,8 @@ export class Runner {
   ) {
     const pools = site.shared(createPools);
     const key = JSON.stringify(poolSettings);
-    if (canUseThreads(site) && !pools.has(key)) pools.set(key, new Pool(site, poolSettings));
-    this.pool = pools.get(key);
+    this.pool = pools.get(key) ?? new Pool(site, poolSettings);
+    pools.set(key, this.pool);
     this.workshop = site.shared(createWorkshop);
     this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };
   }
@@ -79,12 +74,10 @@ export class Runner {
     const checkTime = (): void => {
       if (performance.now() > deadline) throw timedOut(settings.timeout);
     };
-    let report = await whenDownloaded(() => {
-      if (pool) return this.tryInline(job, access);
-      return new Attempt(this.workshop, settings, new Resolver(access.policy, access.network), checkTime).perform(job);
-    }, checkTime);
     const { permissions, credentials } = access;
-    report ??= await pool?.run({ job, settings, permissions, credentials }, deadline, access.signal);
+    const report =
+      (await whenDownloaded(() => this.tryInline(job, access), checkTime)) ??
+      (await pool.run({ job, settings, permissions, credentials }, deadline, access.signal));
     return report as Report<Products[J["kind"]]>;
   }
 

@@ -1,13 +1,10 @@
-import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { runPixsl } from "../../support/command.js";
 import { makeFolder } from "../../support/site.js";
 import { linked, says, sheet } from "../../support/xslt-site.js";
 
-const COMMAND = fileURLToPath(new URL("../../../dist/cli/main.js", import.meta.url));
-
 function check(files) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [COMMAND, "check", "."], { cwd: makeFolder(files) });
+  const { status, stdout, stderr } = runPixsl(["check", "."], { cwd: makeFolder(files) });
   return { status, output: `${stdout}${stderr}` };
 }
 

@@ -1,4 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { join } from "node:path";
+import Koa from "koa";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createMiddleware } from "../../../dist/index.js";
+import { mockServer } from "../../support/mock-server.js";
+import { configWith, makeFolder, send } from "../../support/site.js";
 import { BROWSER, linked, says, serveXslt, sheet } from "../../support/xslt-site.js";
 
 const styles = Object.fromEntries(["a", "b", "c", "default"].map((name) => [`style/${name}.xsl`, says(name)]));
@@ -158,6 +163,17 @@ describe("the document's own instruction", () => {
     for (const i of hrefs.keys())
       expect(await site.text(`/in/${i}.xml`, { Host: "site.test" }), hrefs[i]).toContain("<p>data</p>");
     expect((await site.get("/in/3.xml", { Host: "other.test" })).status).toBe(500);
+  });
+
+  test("under a mount path, an address may name the mount or leave it out", async () => {
+    const hrefs = ["/docs/s/a.xsl", "/s/a.xsl", "../docs/s/a.xsl", "s/a.xsl"];
+    const documents = Object.fromEntries(hrefs.map((href, i) => [`${i}.xml`, linked(href)]));
+    const config = configWith("Mapping PathMapper To=.\nHandle XSLT");
+    const folder = makeFolder({ ...documents, "s/a.xsl": says("found"), "site.pi3": config });
+    const middleware = await createMiddleware(join(folder, "site.pi3"), { mountPath: "/docs" });
+    onTestFinished(() => middleware.close());
+    const { url } = await mockServer(new Koa().use(middleware).callback());
+    for (const i of hrefs.keys()) expect((await send(url, `/docs/${i}.xml`)).text, hrefs[i]).toBe("found");
   });
 
   test("with none, the file is sent as it is, even if it is malformed or over the limit", async () => {

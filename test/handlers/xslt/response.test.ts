@@ -158,7 +158,7 @@ describe("diagnostics", () => {
 
 describe("writing", () => {
   const DATABASE = 'Database notes File="public/notes.db" Setup="schema.sql"';
-  const schema = { "schema.sql": "CREATE TABLE IF NOT EXISTS notes (text)" };
+  const schema = { "schema.sql": Buffer.from("\ufeffCREATE TABLE IF NOT EXISTS notes (text)\r\n", "utf16le") };
   const notes = sheet(
     `<xsl:variable name="db" select="sql:new('notes')"/>
      <xsl:if test="form or $write"><xsl:value-of select="substring(sql:query($db, 'INSERT INTO notes VALUES (?)', string(.)), 1, 0)"/></xsl:if>

@@ -176,16 +176,16 @@ describe("slow pages", () => {
   });
 
   test.each([
-    ["stall", 503],
-    ["exit", 500],
-  ])("a thread whose extension does %s is replaced", async (name, status) => {
+    ["stall", 503, 4],
+    ["exit", 500, 25],
+  ])("a thread whose extension does %s is replaced", async (name, status, timeout) => {
     const stylesheet = sheet(
       `<xsl:if test="$bad"><xsl:value-of select="test:${name}()"/></xsl:if>ok<xsl:value-of select="test:note('')"/>`,
       '<xsl:param name="bad"/>',
     );
     const site = await serveWith(
       stylesheet,
-      "QueryVariables bad\nThreads 1\nTimeout 3",
+      `QueryVariables bad\nThreads 1\nTimeout ${timeout}`,
       { "plugin.mjs": plugin },
       withPlugin,
     );

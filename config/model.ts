@@ -24,6 +24,7 @@ export interface ConfigModel {
   readonly folder: string;
   /** The files that were read. */
   readonly files: string[];
+  readonly warnings: string[];
   readonly libraries: Definition[];
   readonly classes: Definition[];
   readonly objects: Definition[];

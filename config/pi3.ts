@@ -59,7 +59,7 @@ export class Pi3Reader {
   private async readFile(file: string, including: readonly string[], from?: Place): Promise<void> {
     if (including.includes(file) || including.length > 20)
       throw new ConfigError("this include leads back to itself", from);
-    const source = await readText(file, from);
+    const source = await readText(file, from, this.model.warnings);
     this.model.files.push(file);
     for (const { text, line } of logicalLines(source)) {
       const place = { file, line };

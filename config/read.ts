@@ -4,7 +4,14 @@ import { Faults } from "./errors.js";
 import type { ConfigModel } from "./model.js";
 import { Pi3Reader } from "./pi3.js";
 
-const emptyModel = (folder: string): ConfigModel => ({ folder, files: [], libraries: [], classes: [], objects: [] });
+const emptyModel = (folder: string): ConfigModel => ({
+  folder,
+  files: [],
+  warnings: [],
+  libraries: [],
+  classes: [],
+  objects: [],
+});
 
 /** Reads a config file: YAML if its name ends in .yaml, .yml or .json, and otherwise .pi3. */
 export async function readConfigFile(path: string): Promise<ConfigModel> {

@@ -31,7 +31,7 @@ export async function readYaml(
 ): Promise<void> {
   if (including.includes(file) || including.length > 20)
     throw new ConfigError("this include leads back to itself", from);
-  const source = await readText(file, from);
+  const source = await readText(file, from, model.warnings);
   model.files.push(file);
   const lineCounter = new LineCounter();
   const at = (offset: number) => ({ file, line: lineCounter.linePos(offset).line || 1 });

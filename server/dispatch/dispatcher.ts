@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import type { Request } from "../../handlers/request.js";
 import type { LoadedConfig } from "../load/load.js";
 import type { LoadedSite } from "../load/loaded-site.js";
-import { prepareReply } from "../reply/prepare.js";
+import { isStatus, prepareReply } from "../reply/prepare.js";
 import type { Reply } from "../reply/reply.js";
 import { describeErrorPage } from "./error-page.js";
 import { type Ending, failWith, Phases } from "./phases.js";
@@ -83,7 +83,7 @@ export class Dispatcher {
     return this.errorReply(request);
   }
 
-  private reply(request: Request): Reply | Promise<Reply> {
+  private reply(request: Request): Verdict | Promise<Verdict> {
     const recover = (error: unknown) => {
       failWith(request, error);
       return this.errorReply(request);
@@ -96,10 +96,18 @@ export class Dispatcher {
     }
   }
 
-  private async errorReply(request: Request): Promise<Reply> {
+  private errorReply(request: Request): Promise<Verdict> {
+    return this.describeError(request).catch((error) => {
+      // A plugin has left the response in a state that not even an error page can be sent with.
+      request.logError(error);
+      return "aborted";
+    });
+  }
+
+  private async describeError(request: Request): Promise<Reply> {
     const { response } = request;
     const { Compress } = this.site.settings;
-    if (!Number.isInteger(response.status) || response.status > 999) response.status = 500;
+    if (!isStatus(response.status)) response.status = 500;
     if (response.status < 400) return prepareReply(request, false);
     // What a config says of its pages must not make a cache keep an error in their place.
     if (response.status >= 500) for (const name of ["Cache-Control", "Expires"]) response.headers.delete(name);

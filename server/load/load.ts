@@ -46,6 +46,7 @@ export async function loadWithFaults(model: ConfigModel, options: LoadOptions, f
     }
   }
 
+  for (const warning of model.warnings) site.log.warn(warning);
   for (const file of [...model.files, TLSKey ?? TLSCertificate]) if (file) site.protect(file);
   const errorLog = await attempt("ErrorLogFile", () => (ErrorLogFile ? site.openLog(ErrorLogFile) : undefined));
   site.log.debugFile = await attempt("DebugLogFile", () => (DebugLogFile ? site.openLog(DebugLogFile) : undefined));

@@ -25,6 +25,7 @@ function* entriesBelow(objects: readonly LoadedObject[], outer: readonly Express
 export class MappingTable {
   readonly all: readonly Mapping[];
   private readonly entries: readonly Entry[];
+  private readonly catchAlls: ReadonlySet<Mapping>;
   private readonly isFixed: boolean;
   private readonly selections = new Map<string, readonly Mapping[]>();
 
@@ -38,8 +39,6 @@ export class MappingTable {
     this.isFixed = !hasRivals && entries.every((entry) => entry.guards.length === 0);
     this.catchAlls = new Set(entries.filter(isCatchAll).map((entry) => entry.mapping));
   }
-
-  private readonly catchAlls: ReadonlySet<Mapping>;
 
   /** Those of the request's virtual host. Of several for one prefix, the one that mapped the request comes first. */
   select(request: Request): readonly Mapping[] {

@@ -8,6 +8,8 @@ import { readSmallFile, SMALL_FILE, streamFile } from "./file-content.js";
 import { listHeaders } from "./headers.js";
 import type { Reply } from "./reply.js";
 
+export const isStatus = (status: number) => Number.isInteger(status) && status >= 200 && status <= 999;
+
 function reply(request: Request, body: Reply["body"], length: number | undefined): Reply {
   const headers = listHeaders(request, length);
   return { status: request.response.status, headers, body: request.method === "HEAD" ? undefined : body };
@@ -87,8 +89,7 @@ async function fileReply(request: Request, file: FileBody, compress: boolean): P
 export function prepareReply(request: Request, compress: boolean): Reply | Promise<Reply> {
   const { response } = request;
   const { body, status } = response;
-  if (!Number.isInteger(status) || status < 200 || status > 999)
-    throw new TypeError(`${inspect(status)} is not a status`);
+  if (!isStatus(status)) throw new TypeError(`${inspect(status)} is not a status`);
   if (body === undefined || status === 204 || status === 304) return withoutContent(request, status);
   if (body instanceof Readable) {
     if (request.method === "HEAD") body.on("error", () => {}).destroy();

@@ -13,6 +13,7 @@ test("serves the working directory with the built-in config, and logs each reque
   const files = {
     "index.xml": styled("a"),
     "feed.rss": styled("rss"),
+    "list.opml": styled("opml"),
     "a.xsl": STYLE,
     "a.css": "css",
     "old.pi3": "",
@@ -21,7 +22,9 @@ test("serves the working directory with the built-in config, and logs each reque
   const daemon = await startDaemon([], makeFolder(files));
   expect(daemon.url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
   expect((await daemon.get("/")).text).toContain("<p>text</p>");
-  expect((await daemon.get("/feed.rss", { "sec-fetch-dest": "document" })).text).toContain("<p>text</p>");
+  for (const path of ["/feed.rss", "/list.opml"]) {
+    expect((await daemon.get(path, { "sec-fetch-dest": "document" })).text).toContain("<p>text</p>");
+  }
   for (const name of ["feed.rss", "a.xsl", "a.css"]) expect((await daemon.get(`/${name}`)).text).toBe(files[name]);
   for (const name of ["old.pi3", "htpasswd"]) expect((await daemon.get(`/${name}`)).status).toBe(404);
   await until(() => daemon.output.stdout.includes('"GET /a.css HTTP/1.1" 200 3'));

@@ -40,8 +40,14 @@ describe.each([
     ["UTF-16LE", Buffer.from(`\ufeff${text}`, "utf16le")],
     ["UTF-16BE", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
     ["UTF-16 with no mark", Buffer.from(text, "utf16le")],
+    ["UTF-8 with a comment in windows-1252", Buffer.concat([Buffer.from("# \xe9\n", "latin1"), Buffer.from(text)])],
     ["windows-1252", windows1252(text)],
   ])("%s", async (_, content) => expect(await answerOf({ [name]: content })).toBe("“Zoë” €5"));
+});
+
+test("a line that looks like another code page gets a warning", async () => {
+  const site = await startSite({ "site.pi3": Buffer.from(saying("Pi3Expression \xcf\xf0\xe8\xe2\xe5\xf2"), "latin1") });
+  expect(site.errors).toEqual([expect.stringContaining("site.pi3:15: this line was read as windows-1252")]);
 });
 
 test("include reads whole objects or some lines, from the including file's folder, and is never served", async () => {

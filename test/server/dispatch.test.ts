@@ -67,6 +67,7 @@ test.each([
   ["resolves to nonsense", async () => "DONE", 500, "the handler Faulty returned 'DONE'"],
   ["sets a body that is none", (request) => Object.assign(request.response, { body: 1 }) && "COMPLETED", 500, "not 1"],
   ["sets a status that is none", (request) => Object.assign(request.response, { status: 1e4 }) && "ERROR", 500, ""],
+  ["fails with an interim status", (request) => request.fail(100, "secret"), 500, "secret"],
   ["throws an HttpError", () => Promise.reject(new HttpError(409, "secret")), 409, "secret"],
 ])("a handler that %s costs one error", async (_, handle, status, logged) => {
   const config = configWith('Handle Faulty Condition="&query(bad)"\nHandle SendPi3Expression Pi3Expression=fine');

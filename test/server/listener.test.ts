@@ -7,6 +7,7 @@ import { createServer } from "../../dist/index.js";
 import { until } from "../support/daemon.js";
 import { configWith, makeFolder, send, startSite } from "../support/site.js";
 
+const STYLE = '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>';
 const serve = (main, expression = "hello", files = {}) =>
   startSite({ "site.pi3": configWith(`Handle SendPi3Expression Pi3Expression="${expression}"`, { main }), ...files });
 
@@ -50,7 +51,7 @@ test.each([
   const site = await startSite({
     "site.pi3": configWith("Mapping PathMapper To=.\nHandle XSLT", { main }),
     "a.xml": "<?xml-stylesheet href='a.xsl' type='text/xsl'?><a/>",
-    "a.xsl": '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>',
+    "a.xsl": STYLE,
   });
   const connection = open(site);
   connection.socket.write(start);
@@ -90,6 +91,18 @@ test("a body that nobody reads does not block the connection", async () => {
   );
   await until(() => connection.received.split("hello").length === 3);
   expect(connection.received.match(/200 OK/g)).toHaveLength(2);
+});
+
+test("a body that goes on past MaxBodySize gets its 413, and then loses the connection", async () => {
+  const config = configWith("Mapping PathMapper To=.\nHandle XSLT DefaultStylesheet=a.xsl MaxBodySize=1k");
+  const connection = open(await startSite({ "site.pi3": config, "a.xml": "<a/>", "a.xsl": STYLE }));
+  connection.socket.write(
+    "POST /a.xml HTTP/1.1\r\nHost: a\r\nContent-Type: text/plain\r\nTransfer-Encoding: chunked\r\n\r\n",
+  );
+  const sending = setInterval(() => connection.socket.write(`400\r\n${"x".repeat(1024)}\r\n`), 20);
+  onTestFinished(() => clearInterval(sending));
+  await connection.closed;
+  expect(connection.received).toMatch(/^HTTP\/1.1 413 .*MaxBodySize/s);
 });
 
 test("close waits no longer than ShutdownTimeout, and not at all for a silent connection", async () => {
@@ -142,11 +155,10 @@ test("Listen says where to listen", async () => {
 test("StatusPath gives health and metrics, which outlive a reload and can be guarded", async () => {
   const lines =
     'Mapping PathMapper To=.\nCheckAccess StatusCode StatusCode=403 Condition="&query(stranger)"\nHandle XSLT DefaultStylesheet=a.xsl';
-  const style = '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>';
   const site = await startSite({
     "site.pi3": configWith(lines, { main: "StatusPath /status" }),
     "a.xml": "<a/>",
-    "a.xsl": style,
+    "a.xsl": STYLE,
   });
   expect(await site.get("/status/health")).toMatchObject({ status: 200, text: "ok\n" });
   expect([(await site.get("/status?stranger=1")).status, (await site.get("/statusx")).status]).toEqual([403, 404]);

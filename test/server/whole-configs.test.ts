@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { jsonSchema } from "../../scripts/reference/json-schema.js";
 import { optionsPage } from "../../scripts/reference/options-page.js";
@@ -28,6 +29,30 @@ test.each(["pi3", "yaml"])("the manual's first config runs in %s", async (syntax
   );
   expect(await Promise.all(answers)).toEqual(["page 127.0.0.1", "text 127.0.0.1", "wap 127.0.0.1"]);
   expect((await site.get("/a.css")).text).toBe("css");
+});
+
+test.each(["configuration", "from-pi3web", "operating"])("the recipes in docs/%s.md load", async (page) => {
+  const blocks = [...read(`docs/${page}.md`).matchAll(/```pi3\n(.*?)```/gs)].map(([, block]) => block);
+  const recipes = blocks.filter((block) => !block.includes("HTTPDispatcherClass"));
+  expect(recipes).not.toEqual([]);
+  for (const recipe of recipes) {
+    const config = recipe.startsWith("<Object>") ? configWith("", { more: recipe }) : configWith(recipe);
+    await startSite({
+      "site.pi3": config,
+      "users.htpasswd": "",
+      "style/book.xsl": style(""),
+      "style/listing.xsl": style(""),
+    });
+  }
+});
+
+test("the manual's plugin runs", async () => {
+  const code = firstBlock("docs/plugins.md", "js").replace(
+    '"pixsl"',
+    JSON.stringify(pathToFileURL(`${CHECKOUT}dist/index.js`)),
+  );
+  const site = await startSite({ "site.pi3": firstBlock("docs/plugins.md", "pi3"), "hello.mjs": code });
+  expect((await site.get("/")).text).toBe("Hello, 127.0.0.1");
 });
 
 test("a mapping can pick the handler through ObjectMap", async () => {

@@ -131,19 +131,6 @@ describe("a page is never stored", () => {
   });
 });
 
-test("under load, a stylesheet that gains a parameter never runs without it", async () => {
-  const site = await serveWith(says("old", "n"), 'Variable "v=new"\nQueryVariables n');
-  const seen = new Set();
-  await sleep(60);
-  // Stored pages and new ones in turn, so that the caches check their files at different times.
-  for (let n = 0; !seen.has("new"); n++) {
-    for (const text of await Promise.all([0, 0, 0, 0, 0, 0, 0, n].map((id) => site.text(`/doc.xml?n=${id}`))))
-      seen.add(text);
-    if (n === 40) site.write("style/page.xsl", says("{$v}", "n v"));
-  }
-  expect([...seen]).toEqual(["old", "new"]);
-});
-
 test("CacheExpires keeps a page that reads the clock, for so long", async () => {
   const site = await serveWith(says("{date:date-time()}"), `${TIMED}\nCacheExpires 1`);
   const first = await stored(site);

@@ -127,6 +127,19 @@ describe("slow pages", () => {
     await expect.poll(() => site.text("/busy.xml"), { timeout: 20_000 }).toBe("done");
   });
 
+  test("a stylesheet that gains a parameter while its page waits does not run without it", async () => {
+    const site = await serveSlow('Threads 1\nVariable "v=set"');
+    const departure = new AbortController();
+    const blocker = fetch(`${site.url}/doc.xml`, { signal: departure.signal }).catch(() => {});
+    await sleep(200);
+    const waiting = site.text("/busy.xml");
+    await sleep(300);
+    site.write("public/busy.xsl", says("{$v}", "v"));
+    departure.abort();
+    await blocker;
+    expect(["set", "done"]).toContain(await waiting);
+  });
+
   test("the first of two equal requests may leave", async () => {
     const site = await serveSlow("");
     await sleep(60);

@@ -38,7 +38,7 @@ export const MEDIA_TYPES = new Map<string, string>([
 
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
 export class MarkupWriter implements Output {
-  isData = false;
+  isData: boolean;
   private readonly settings: OutputSettings;
   private readonly encoding: Encoding;
   private readonly buffer: ByteBuffer;
@@ -65,6 +65,7 @@ export class MarkupWriter implements Output {
     this.buffer = new ByteBuffer(this.encoding, budget);
     this.tag = new StartTag(this.buffer, this.encoding);
     this.isHtml = settings.method === "html";
+    this.isData = !this.isHtml;
     this.mayBeHtml = settings.method === undefined;
     this.cdataElements = settings.cdataSectionElements?.size ? settings.cdataSectionElements : undefined;
   }

@@ -7,7 +7,7 @@ import type { LiteralTag, LiteralText } from "./literals.js";
 export interface Output {
   /** How many elements are open. */
   readonly depth: number;
-  /** It is known to be XML for programs to read, and neither a page nor a temporary tree. */
+  /** As far as is known, it is XML for programs to read, and neither a page nor a temporary tree. */
   readonly isData: boolean;
   /** `namespaces` are declared where they are not in force yet, and so is that of the name. */
   startElement(name: Name, namespaces: NamespaceScope | null): void;

@@ -175,7 +175,9 @@ export async function compileStylesheet(
 ): Promise<Stylesheet> {
   const compile = await compilerFor(options);
   return settle(environmentFor(options, namedBy(source, options)), (environment) => {
-    const node = stylesheetIn(readSource(source, options, environment), options.embedded);
+    // One object of options often serves both calls, and `validate` or `format` in it is meant for the source.
+    const input = options.embedded ? options : commonInput(options);
+    const node = stylesheetIn(readSource(source, input, environment), options.embedded);
     return new CompiledStylesheet(node, compile, environment, options);
   });
 }

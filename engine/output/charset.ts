@@ -1,6 +1,8 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: ASCII starts with control characters
+
 import { type Encoding, findEncoding, UTF_8 } from "../encoding/index.js";
 import { TransformError } from "../errors.js";
+import { inSlices } from "../xpath/runtime/slices.js";
 import type { OutputMethod, OutputSettings, Serialized } from "./settings.js";
 
 const NOT_ASCII = /[^\0-\x7f]/gu;
@@ -15,10 +17,11 @@ export function encodingOf({ encoding }: OutputSettings): Encoding {
 /** Rewrites each character that the encoding lacks. */
 export function replaceUnencodable(text: string, encoding: Encoding, replace: (code: number) => string): string {
   if (encoding.unicode) return text;
-  return text.replace(NOT_ASCII, (character) => {
+  const rewrite = (character: string): string => {
     const code = character.codePointAt(0) as number;
     return encoding.canEncode(code) ? character : replace(code);
-  });
+  };
+  return inSlices(text, (slice) => slice.replace(NOT_ASCII, rewrite));
 }
 
 /** For the places where a character reference means nothing. */

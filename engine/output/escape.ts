@@ -1,3 +1,5 @@
+import { inSlices } from "../xpath/runtime/slices.js";
+
 /** The places where text is written, as bits. Each has its own characters to escape. */
 export const AS_IT_IS = 0;
 export const IN_TEXT = 1;
@@ -24,10 +26,11 @@ export function referenceTo(code: number): string | undefined {
 
 /** For constants. The serializer escapes the rest while it copies it. */
 export function escaped(text: string, place: number): string {
-  return text.replace(/[^ !#-%'-;=?-\uffff]/g, (character) => {
+  const rewrite = (character: string): string => {
     const code = character.charCodeAt(0);
     return (SPECIAL_IN[code] & place) === 0 ? character : (referenceTo(code) ?? "\ufffd");
-  });
+  };
+  return inSlices(text, (slice) => slice.replace(/[^ !#-%'-;=?-\uffff]/g, rewrite));
 }
 
 const NOT_IN_URI = /[^!-~]/;
@@ -36,5 +39,5 @@ const NOT_IN_URI = /[^!-~]/;
 export function percentEncoded(uri: string): string {
   if (!NOT_IN_URI.test(uri)) return uri;
   const encode = (run: string) => Buffer.from(run).toString("hex").toUpperCase().replace(/../g, "%$&");
-  return uri.replace(/^[ \t\r\n]+/, "").replace(/[^!-~]+/g, encode);
+  return inSlices(uri.replace(/^[ \t\r\n]+/, ""), (slice) => slice.replace(/[^!-~]+/g, encode));
 }

@@ -1,13 +1,16 @@
 import type { Encoding } from "../encoding/index.js";
+import { inSlices } from "../xpath/runtime/slices.js";
 import { replaceUnencodable, requireEncodable } from "./charset.js";
 import type { NameMarkup } from "./name-markup.js";
 
 /** Text as CDATA sections, which are left for what they cannot hold. */
 export function cdataSection(text: string, encoding: Encoding): string {
+  const outside = (code: number) => `]]>&#${code};<![CDATA[`;
   const split = text.replaceAll("]]>", "]]]]><![CDATA[>");
-  const encodable = replaceUnencodable(split, encoding, (code) => `]]>&#${code};<![CDATA[`);
-  const section = `<![CDATA[${encodable}]]>`;
-  return encodable === split ? section : section.replaceAll("<![CDATA[]]>", "");
+  // A parser would turn a carriage return into a line feed.
+  const safe = inSlices(replaceUnencodable(split, encoding, outside), (slice) => slice.replaceAll("\r", outside(13)));
+  const section = `<![CDATA[${safe}]]>`;
+  return safe === split ? section : inSlices(section, (slice) => slice.replaceAll("<![CDATA[]]>", ""));
 }
 
 const END_TAGS = new Map([

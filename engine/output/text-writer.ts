@@ -1,5 +1,6 @@
 import { stringValue, type XmlNode } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
+import { flattened } from "../xpath/runtime/slices.js";
 import type { LiteralText } from "./literals.js";
 import type { Output } from "./output.js";
 
@@ -69,9 +70,7 @@ export class TextWriter implements Output {
 
   private settle(): void {
     this.budget.checkLength(this.head.length + this.tail.length);
-    // Reading a number from a rope makes V8 flatten it.
-    Number(this.budget.weigh(this.tail));
-    this.head += this.tail;
+    this.head += flattened(this.budget.weigh(this.tail));
     this.tail = "";
   }
 }

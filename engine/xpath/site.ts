@@ -46,7 +46,7 @@ export class Site {
 }
 
 function quoted(text: string): string {
-  const line = text.replace(/[ \t\r\n]+/g, " ");
+  const line = text.slice(0, QUOTED_LENGTH * 20).replace(/[ \t\r\n]+/g, " ");
   return `"${line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH)}…` : line}"`;
 }
 

@@ -27,8 +27,11 @@ export const documents = element(3);
 export const ALL_AXES = `child descendant descendant-or-self parent ancestor ancestor-or-self self following-sibling
   preceding-sibling following preceding`.split(/\s+/);
 
-/** `extras` adds expressions of each type, such as variables. */
-export function expressions(extras = {}, axes = ALL_AXES) {
+/** A predicate that keeps all nodes but attributes, from which other evaluators take some axes wrongly. */
+export const NO_ATTRIBUTES = "[count(. | ../@*) != count(../@*)]";
+
+/** `extras` adds expressions of each type, such as variables. `ordersBooleans` lets `<` compare them too. */
+export function expressions(extras = {}, { axes = ALL_AXES, ordersBooleans = true } = {}) {
   const often = (weight, arbitrary) => ({ weight, arbitrary });
   const levels = [];
   const level = (depth) => (levels[depth] ??= build(depth));
@@ -37,18 +40,33 @@ export function expressions(extras = {}, axes = ALL_AXES) {
 
   function build(depth) {
     const simple = {
-      nodes: pick(".", "*", "a", "b", "@i", "@*", "..", "//a", "//b", "/*", "node()", "//@j", ...(extras.nodes ?? [])),
+      nodes: pick(
+        ".",
+        "child::*",
+        "a",
+        "b",
+        "@i",
+        "@*",
+        "..",
+        "//a",
+        "//b",
+        "/*",
+        "node()",
+        "//@j",
+        ...(extras.nodes ?? []),
+      ),
       number: pick("1", "2", "3", "0", "0.5", "position()", "last()", ...(extras.number ?? [])),
       string: pick("'1'", "'2'", "'x'", "''", "'a'", "name()", "string()", ...(extras.string ?? [])),
       boolean: pick("true()", "false()", ...(extras.boolean ?? [])),
     };
     if (depth === 0) return { ...simple, any: fc.oneof(...Object.values(simple)) };
     const { nodes, number, string, boolean, any } = level(depth - 1);
+    const ordered = ordersBooleans ? any : fc.oneof(nodes, number, string);
     const predicate = fc.oneof(pick("1", "2", "last()"), any, boolean, spell`position() ${comparator} ${number}`);
     const predicates = some(spell`[${predicate}]`, 2);
     const step = fc.oneof(
       often(3, spell`${pick(...axes)}::${test}${predicates}`),
-      often(2, spell`${test}${predicates}`),
+      often(2, spell`${pick("a", "b", "c", "./*", "node()", "text()")}${predicates}`),
     );
     const path = spell`${pick("", "", "", "/", "//", ".//")}${some(step, 3, "/", 1)}${pick("", "", "", "/@i", "/@*", "//*")}`;
     const typed = {
@@ -57,7 +75,7 @@ export function expressions(extras = {}, axes = ALL_AXES) {
         often(4, path),
         spell`(${nodes} | ${nodes})`,
         spell`(${nodes})${predicates}`,
-        spell`(${nodes})[self::*]/${step}`,
+        spell`(${nodes})${pick(NO_ATTRIBUTES)}/${step}`,
       ),
       number: fc.oneof(
         simple.number,
@@ -70,13 +88,14 @@ export function expressions(extras = {}, axes = ALL_AXES) {
       string: fc.oneof(
         simple.string,
         spell`${pick("string", "normalize-space")}(${any})`,
-        spell`${pick("name", "local-name")}(${nodes})`,
+        spell`name(${nodes})`,
         spell`${pick("concat", "substring-before", "substring-after")}(${any}, ${any})`,
         spell`substring(${string}, ${number}${fc.oneof(pick(""), spell`, ${number}`)})`,
         spell`translate(${any}, ${string}, ${string})`,
       ),
       boolean: fc.oneof(
-        often(4, spell`(${any} ${comparator} ${any})`),
+        often(2, spell`(${any} ${pick("=", "!=")} ${any})`),
+        often(2, spell`(${ordered} ${comparator} ${ordered})`),
         spell`(${any} ${pick("and", "or")} ${any})`,
         spell`${pick("not", "boolean")}(${any})`,
         spell`${pick("contains", "starts-with")}(${any}, ${any})`,

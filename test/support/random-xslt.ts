@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expressions, some, spell } from "./random-xpath.js";
+import { expressions, NO_ATTRIBUTES, some, spell } from "./random-xpath.js";
 
 // A generator of stylesheets that always end, and that stay clear of where libxslt is known to differ.
 
@@ -14,14 +14,14 @@ const xpath = expressions({
   boolean: ["($p = 1)", "($p = *)", "($fragment = '1')"],
 });
 const ANY = quoted(xpath(2).any);
-// libxml2 takes the following and preceding axes wrongly from an attribute, so none becomes the context.
-const NODES = quoted(spell`(${xpath(2).nodes})[count(. | ../@*) != count(../@*)]`);
+const NODES = quoted(spell`(${xpath(2).nodes})${pick(NO_ATTRIBUTES)}`);
 const DOWNWARDS = quoted(fc.oneof(pick("node()", "*", "a", "b | c", "*/*", "*[1]"), spell`*[${expressions()(1).any}]`));
 
 const PATTERN_STEP = spell`${pick("a", "b", "c", "*")}${pick("", "", "", "[1]", "[2]", "[last()]", "[@i]", "[@i = 1]", "[b]", "[position() mod 2 = 0]", "[@i][1]")}`;
 const PATTERN = fc.oneof(
   often(3, PATTERN_STEP),
-  spell`${pick("", "/", "//")}${PATTERN_STEP}${pick("/", "//")}${PATTERN_STEP}`,
+  spell`${pick("", "/", "//")}${PATTERN_STEP}/${PATTERN_STEP}`,
+  spell`${pick("a", "b/c", "/*", "a//*")}//${pick("a", "b", "*[@i]")}`,
   pick("text()", "comment()", "processing-instruction('p')", "a/text()", "a | b/c"),
 );
 

@@ -62,7 +62,18 @@ export function nextPreceding(node: XmlNode, origin: XmlNode): XmlNode | null {
   return previousInDocument(at);
 }
 
-/** Namespace nodes are made on first use, in libxml2's order: `xml`, then the declarations from last to first. */
+/** The bindings in force, in libxml2's order: outer elements first, and each one's declarations from last to first. */
+function namespacesOf(element: XmlNode): [prefix: string, uri: string][] {
+  const inForce = bindingsOf(element.namespaces);
+  const prefixes = new Set<string>();
+  for (let at = element; at.parent !== null; at = at.parent) {
+    for (const prefix of bindingsOf(at.namespaces, at.parent.namespaces).keys())
+      if (inForce.has(prefix)) prefixes.add(prefix);
+  }
+  return [...prefixes].reverse().map((prefix) => [prefix, inForce.get(prefix) as string]);
+}
+
+/** Namespace nodes are made on first use. That of `xml` comes first. */
 export function firstNamespace(element: XmlNode): XmlNode | null {
   if (element.kind !== ELEMENT) return null;
   const { document, order } = element;
@@ -71,7 +82,7 @@ export function firstNamespace(element: XmlNode): XmlNode | null {
   if (first === undefined) {
     first = new XmlNode(namespaceName("xml"), document, element, order, XML_NAMESPACE, 0);
     let last = first;
-    for (const [prefix, uri] of [...bindingsOf(element.namespaces)].reverse()) {
+    for (const [prefix, uri] of namespacesOf(element)) {
       last.next = new XmlNode(namespaceName(prefix), document, element, order, uri, last.offset + 1);
       last = last.next;
     }

@@ -48,17 +48,23 @@ export function filterBy(nodes: NodeSet, value: Value): NodeSet {
   return toBoolean(value) ? nodes : NO_NODES;
 }
 
+const WORD = /[^ \t\r\n]+/g;
+
 export function elementsById(context: XmlNode, value: Value): NodeSet {
   const { ids } = context.document;
   if (ids === null) return NO_NODES;
-  const found: XmlNode[] = [];
+  const isOne = !isNodeSet(value) || value.length === 1;
+  // Most often it is one ID, and then there is nothing to split or sort.
+  const only = isOne ? ids.get(toText(value)) : undefined;
+  if (only !== undefined) return [only];
+  const found = new Set<XmlNode>();
   for (const list of isNodeSet(value) ? value.map(stringValue) : [toText(value)]) {
-    for (const id of list.split(/[ \t\r\n]+/)) {
+    for (const [id] of list.matchAll(WORD)) {
       const element = ids.get(id);
-      if (element !== undefined) found.push(element);
+      if (element !== undefined) found.add(element);
     }
   }
-  return inDocumentOrder(found);
+  return inDocumentOrder([...found]);
 }
 
 const XML_LANG = `@{${XML_NAMESPACE}}lang`;

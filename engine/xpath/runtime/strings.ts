@@ -1,3 +1,5 @@
+import { flattened, inSlices } from "./slices.js";
+
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
 const SURROGATE = /[\ud800-\udfff]/;
 
@@ -71,7 +73,13 @@ export function normalizeSpace(text: string): string {
     while (index < end && text.charCodeAt(index) > 32) index++;
     if (index === end) return trimmed;
   }
-  return UNTIDY.test(trimmed) ? trimmed.replace(SPACES, " ") : trimmed;
+  if (!UNTIDY.test(trimmed)) return trimmed;
+  let afterSpace = false;
+  return inSlices(trimmed, (slice) => {
+    const tidy = (afterSpace ? slice.slice(firstNonSpace(slice)) : slice).replace(SPACES, " ");
+    afterSpace = isSpace(slice.charCodeAt(slice.length - 1));
+    return tidy;
+  });
 }
 
 export function isBlank(text: string): boolean {
@@ -88,12 +96,13 @@ class Translation {
   constructor(from: string, to: string) {
     this.from = from;
     this.to = to;
-    const replacements = [...to];
-    [...from].forEach((character, index) => {
+    const replacements = to[Symbol.iterator]();
+    for (const character of from) {
       const code = character.codePointAt(0) as number;
-      if (code < 128) this.ascii[code] ??= replacements[index] ?? "";
-      else if (!this.others.has(code)) this.others.set(code, replacements[index] ?? "");
-    });
+      const replacement = replacements.next().value ?? "";
+      if (code < 128) this.ascii[code] ??= replacement;
+      else if (!this.others.has(code)) this.others.set(code, replacement);
+    }
   }
 
   apply(text: string): string {
@@ -117,6 +126,7 @@ export class Translator {
 
   translate(text: string, from: string, to: string): string {
     if (this.last === null || this.last.from !== from || this.last.to !== to) this.last = new Translation(from, to);
-    return this.last.apply(text);
+    const { last } = this;
+    return text.length < 1024 ? last.apply(text) : inSlices(text, (slice) => flattened(last.apply(slice)));
   }
 }

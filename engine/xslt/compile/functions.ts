@@ -8,7 +8,7 @@ import {
   siteOf,
   USES_CURRENT,
   USES_DOCUMENT,
-  USES_FOCUS,
+  USES_POSITION,
   USES_RUN,
   USES_SIZE,
   VOLATILE,
@@ -125,14 +125,14 @@ const XSLT_FUNCTIONS = new Map(
   }),
 );
 
-/** A `func:function`. It has the focus of its caller. */
+/** A `func:function`. As in libxslt, its context node is the caller's current node, even inside a predicate. */
 function stylesheetFunction(procedure: Procedure): FunctionDefinition {
   return {
     arity: [0, procedure.params.length],
     type: "any",
-    uses: (USES_FOCUS & ~(procedure.needs.size ? 0 : USES_SIZE)) | USES_RUN | VOLATILE,
+    uses: USES_CURRENT | USES_POSITION | (procedure.needs.size ? USES_SIZE : 0) | USES_RUN | VOLATILE,
     compile(args, cx) {
-      const focus = { out: js`null`, rule: js`null`, node: cx.node, position: cx.position, size: cx.size };
+      const focus = { out: js`null`, rule: js`null`, node: scopeOf(cx).current, position: cx.position, size: cx.size };
       return callOf(
         procedure,
         scopeOf(cx).unit,

@@ -1,3 +1,13 @@
+import { TransformError } from "../../errors.js";
+
+const MAX_FORMAT_LENGTH = 10_000;
+
+/** Formats are taken apart without counting the work, and may come from a request. */
+export function checkFormatLength(format: string): void {
+  if (format.length > MAX_FORMAT_LENGTH)
+    throw new TransformError(`a number's format may have ${MAX_FORMAT_LENGTH} characters`);
+}
+
 /** ASCII digits in the family that starts at `zero`. */
 export function inFamily(digits: string, zero: string): string {
   if (zero === "0") return digits;

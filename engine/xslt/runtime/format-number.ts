@@ -1,5 +1,5 @@
 import { numberToText } from "../../xpath/convert.js";
-import { grouped, inFamily } from "./digits.js";
+import { checkFormatLength, grouped, inFamily } from "./digits.js";
 
 /** The attributes of `xsl:decimal-format`. */
 export const DEFAULT_SYMBOLS = {
@@ -46,7 +46,7 @@ function halvesOf(picture: string, symbols: Symbols): Half[] {
   ]);
   // Where one character is both separators, it can mark the fraction only if it stands once.
   const point = symbols["decimal-separator"];
-  if (point === symbols["grouping-separator"] && /^[^;]*\.[^;]*\./.test(picture.replaceAll(point, ".")))
+  if (point === symbols["grouping-separator"] && /^[^;.]*\.[^;.]*\./.test(picture.replaceAll(point, ".")))
     marks.set(point, ",");
   const halves: Half[] = [{ prefix: "", suffix: "", multiplier: 1, digits: "" }];
   let quoted = false;
@@ -126,6 +126,7 @@ export class DecimalFormat {
   picture(text: string): Picture {
     let picture = this.pictures.get(text);
     if (picture === undefined) {
+      checkFormatLength(text);
       if (this.pictures.size >= 200) this.pictures.clear();
       picture = pictureOf(text, this.symbols);
       this.pictures.set(text, picture);

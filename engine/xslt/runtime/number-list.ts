@@ -1,5 +1,5 @@
 import { numberToText } from "../../xpath/convert.js";
-import { grouped } from "./digits.js";
+import { checkFormatLength, grouped } from "./digits.js";
 
 const TOKENS = /([\p{L}\p{N}]+)/u;
 const DIGIT = /^\p{Nd}$/u;
@@ -95,6 +95,7 @@ export class ListFormatter {
   }
 
   private parse(format: string): void {
+    checkFormatLength(format);
     const parts = format.split(TOKENS);
     if (parts.length === 1) parts.push("1", "");
     this.format = format;

@@ -5,6 +5,7 @@ import { ELEMENT, ROOT } from "../../xml/names.js";
 import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
+import { inSlices } from "../../xpath/runtime/slices.js";
 import type { Site } from "../../xpath/site.js";
 import type { Value } from "../../xpath/values.js";
 import { misplacedAttribute } from "./faults.js";
@@ -50,7 +51,7 @@ export function startCopy(run: Run, out: Output, node: XmlNode, site: Site): boo
 
 /** XSLT 1.0, section 7.4: a space keeps hyphens from ending the comment. */
 export function commentText(text: string): string {
-  return text.includes("-") ? text.replace(/-(?=-|$)/g, "- ") : text;
+  return text.includes("-") ? inSlices(text, (slice) => slice.replace(/-(?=-|$)/g, "- ")) : text;
 }
 
 export function instructionText(text: string): string {

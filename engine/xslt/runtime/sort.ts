@@ -1,5 +1,6 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
+import { inSlices } from "../../xpath/runtime/slices.js";
 import type { Site } from "../../xpath/site.js";
 import type { Run } from "./run.js";
 
@@ -36,9 +37,8 @@ const HIGH_UNITS = /[\ud800-\uffff]/g;
 
 /** Moves surrogates above the other units, so that comparing units compares code points. */
 function inCodePointOrder(text: string): string {
-  return text.replace(HIGH_UNITS, (unit) =>
-    String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800)),
-  );
+  const moved = (unit: string) => String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800));
+  return inSlices(text, (slice) => slice.replace(HIGH_UNITS, moved));
 }
 
 /** Gives each text its place among the distinct ones. Each is compared less often, and the main sort is numeric. */
@@ -97,7 +97,7 @@ function checked(run: Run, site: Site, name: string, value: string, usual: strin
 
 function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): number[] {
   const { sortLocale } = run.options;
-  const locale = lang || sortLocale;
+  const locale = lang.slice(0, 100) || sortLocale;
   checked(run, site, "case-order", caseOrder, "upper-first", "lower-first");
   // Browsers put upper case first, and the C library's locales lower case.
   const upperFirst = caseOrder === "upper-first" || (caseOrder !== "lower-first" && sortLocale !== undefined);

@@ -24,10 +24,10 @@ function theirPath(node) {
 const comparable = (value, pathOf) => (Array.isArray(value) ? value.map(pathOf) : value === 0 ? 0 : value);
 
 test("random expressions over random trees agree with another evaluator", async () => {
-  // That evaluator's following and preceding axes take in descendants and ancestors; xsltproc checks those.
+  // That evaluator is wrong on two axes, and where `<` compares a boolean with nodes. xsltproc checks those.
   const axes = ALL_AXES.filter((axis) => axis !== "following" && axis !== "preceding");
   await fc.assert(
-    fc.asyncProperty(documents, expressions({}, axes)(3).any, async (text, expression) => {
+    fc.asyncProperty(documents, expressions({}, { axes, ordersBooleans: false })(3).any, async (text, expression) => {
       const ours = evaluateXPath(expression, (await parseXml({ text })).root.firstChild);
       const theirs = xpath.select(expression, new DOMParser().parseFromString(text, "text/xml").documentElement);
       expect(comparable(ours, ourPath)).toEqual(comparable(theirs, theirPath));

@@ -7,7 +7,7 @@ import { type Purpose, Resolver, type Resource } from "../../../engine/resources
 export const INLINE_BYTES = 256 * 1024;
 export const INLINE_OUTPUT_SIZE = 8 * 1024 * 1024;
 /** On a busy machine the clock also runs while the process waits, so a job that has done little gets longer. */
-const FEW_CHECKS = 32;
+export const FEW_CHECKS = 32;
 const PATIENCE = 3;
 
 export class TooHeavy extends Interruption {

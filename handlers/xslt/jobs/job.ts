@@ -101,6 +101,8 @@ export type Blame = "posted" | "source" | "write" | "network" | "slow network" |
 /** What happened on the way, whether or not the job succeeded. */
 export interface Notes {
   readonly messages: Message[];
+  /** How often a worker thread's watchdog was called: a measure of work that a busy machine does not distort. */
+  checks?: number;
   /** In milliseconds. */
   timing?: Readonly<Record<string, number>>;
   steps?: string[];

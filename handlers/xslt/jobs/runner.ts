@@ -7,6 +7,7 @@ import type { Access } from "../access.js";
 import { budgetsOf } from "../budgets.js";
 import { Attempt } from "./attempt.js";
 import {
+  FEW_CHECKS,
   INLINE_BYTES,
   INLINE_OUTPUT_SIZE,
   InlineResolver,
@@ -69,16 +70,21 @@ export class Runner {
 
   /** A job that fails gives a report. It rejects only if the job could not be seen through. */
   async run<J extends Job>(job: J, access: Access): Promise<Report<Products[J["kind"]]>> {
-    const { pool, settings } = this;
+    const { settings } = this;
     const deadline = performance.now() + settings.timeout * 1000;
     const checkTime = (): void => {
       if (performance.now() > deadline) throw timedOut(settings.timeout);
     };
-    const { permissions, credentials } = access;
-    const report =
-      (await whenDownloaded(() => this.tryInline(job, access), checkTime)) ??
-      (await pool.run({ job, settings, permissions, credentials }, deadline, access.signal));
-    return report as Report<Products[J["kind"]]>;
+    const inline = await whenDownloaded(() => this.tryInline(job, access), checkTime);
+    return (inline ?? (await this.runApart(job, access, deadline))) as Report<Products[J["kind"]]>;
+  }
+
+  private async runApart(job: Job, { permissions, credentials, signal }: Access, deadline: number): Promise<Report> {
+    const report = await this.pool.run({ job, settings: this.settings, permissions, credentials }, deadline, signal);
+    // It only seemed slow, on a busy machine or in a cold process. Shorter tries would make it seem so ever more often.
+    const name = nameOf(job);
+    if ((report.notes.checks ?? 0) <= FEW_CHECKS && this.heavy.peek(name) === "sometimes") this.heavy.delete(name);
+    return report;
   }
 
   private tryInline(job: Job, { policy, network }: Access): Report | undefined {

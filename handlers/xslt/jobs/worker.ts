@@ -41,12 +41,15 @@ const cache = new DownloadCache(budgets.downloads);
 export default async function work({ job, settings, permissions, credentials, abandoned }: Task) {
   const policy = policyOf(permissions);
   const network = new Downloads({ cache, credentials });
+  let checks = 0;
   const watchdog = (): void => {
+    checks++;
     if (Atomics.load(abandoned, 0) !== 0) throw new Interruption("nobody waits for the job");
   };
   const report = await whenDownloaded(() => {
     watchdog();
     return new Attempt(workshop, settings, new Resolver(policy, network), watchdog).perform(job);
   });
+  report.notes.checks = checks;
   return (report.failure ? { ...report, failure: packError(report.failure) } : report) satisfies PackedReport;
 }

@@ -24,11 +24,15 @@ export function replaceUnencodable(text: string, encoding: Encoding, replace: (c
   return inSlices(text, (slice) => slice.replace(NOT_ASCII, rewrite));
 }
 
+export class UnencodableError extends TransformError {
+  override readonly name = "TransformError";
+}
+
 /** For the places where a character reference means nothing. */
 export function requireEncodable(text: string, encoding: Encoding, place: string): void {
   replaceUnencodable(text, encoding, (code) => {
     const character = `"${String.fromCodePoint(code)}" (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
-    throw new TransformError(
+    throw new UnencodableError(
       `${encoding.name} has no ${character}, and ${place} cannot hold a character reference: use encoding="UTF-8"`,
     );
   });

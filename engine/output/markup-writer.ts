@@ -1,6 +1,7 @@
 import type { Encoding } from "../encoding/index.js";
 import { type Name, XHTML_NAMESPACE } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
+import { hasXsltType, pseudoAttributes } from "../xml/stylesheet-links.js";
 import { PLAIN_VALUE, stringValue, type XmlNode } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
 import { isBlank } from "../xpath/runtime/strings.js";
@@ -146,6 +147,7 @@ export class MarkupWriter implements Output {
   }
 
   instruction(target: string, value: string): void {
+    if (this.settings.asBrowser && target === "xml-stylesheet" && hasXsltType(pseudoAttributes(value))) return;
     const content = value === "" ? target : `${target} ${value}`;
     requireEncodable(content, this.encoding, "a processing instruction");
     this.beforeNode(this.element, null);
@@ -163,7 +165,9 @@ export class MarkupWriter implements Output {
     const bytes = buffer.finish(isEmpty ? "" : prolog);
     const isXhtml = this.isXhtml && root?.key === "html";
     const byRoot = MEDIA_TYPES.get(isXhtml ? XHTML_NAMESPACE : (root?.uri ?? "")) ?? "application/xml";
-    const mediaType = settings.mediaType ?? (isHtml ? "text/html" : byRoot);
+    const byResult = isHtml ? "text/html" : byRoot;
+    const hidesPage = settings.asBrowser && byResult !== "application/xml" && settings.mediaType?.includes("xml");
+    const mediaType = hidesPage ? byResult : (settings.mediaType ?? byResult);
     return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", mediaType, encoding);
   }
 

@@ -13,6 +13,8 @@ export interface OutputSettings {
   readonly cdataSectionElements?: ReadonlySet<string>;
   readonly indent?: boolean;
   readonly mediaType?: string;
+  /** A browser is to show it as it showed a result of its own: with no second transform, and by its content. */
+  readonly asBrowser?: boolean;
 }
 
 /** A result as it is sent or stored. */

@@ -4,6 +4,8 @@ export interface InputOptions {
   readonly format?: "xml" | "html" | "docbook" | "json";
   /** Overrides the encoding that the input declares. */
   readonly encoding?: string;
+  /** Take the label of XML as a browser does, which is not always at its word. */
+  readonly browserLabels?: boolean;
   /** Read the external DTD subset. Default true. */
   readonly loadDtd?: boolean;
   /** Check the document against its DTD. */

@@ -5,6 +5,7 @@ import {
   findEncoding,
   ISO_8859_1,
   markedEncoding,
+  US_ASCII,
   UTF_8,
   UTF_16,
 } from "../encoding/index.js";
@@ -32,6 +33,16 @@ export const XML_ENCODING_RULES: EncodingRules = {
   declared: (head) => /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']/.exec(head)?.[1],
   advice:
     'save it as UTF-8, or name its encoding on the first line, as in <?xml version="1.0" encoding="windows-1252"?>',
+};
+
+/** To a browser, Latin-1 and ASCII are windows-1252. It ignores a label that it does not know, or that cannot be true. */
+export const BROWSER_XML_ENCODING_RULES: EncodingRules = {
+  ...XML_ENCODING_RULES,
+  meaning(label) {
+    const encoding = findEncoding(label);
+    if (encoding === ISO_8859_1 || encoding === US_ASCII) return "windows-1252";
+    return encoding === undefined || encoding.name.startsWith("UTF-16") ? undefined : label;
+  },
 };
 
 /** SGML cannot name its encoding. DocBook's is Latin-1, which Windows extends. */

@@ -9,7 +9,14 @@ import { readSubset } from "./dtd/subset.js";
 import { HTML_ENCODING_RULES } from "./html/charset.js";
 import { parseHtmlSource } from "./html/html-parser.js";
 import type { InputOptions } from "./input-options.js";
-import { type EncodingRules, inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES, type XmlInput } from "./input-text.js";
+import {
+  BROWSER_XML_ENCODING_RULES,
+  type EncodingRules,
+  inputText,
+  SGML_ENCODING_RULES,
+  XML_ENCODING_RULES,
+  type XmlInput,
+} from "./input-text.js";
 import { parseJsonSource } from "./json.js";
 import { type Catalog, readLocated } from "./locator.js";
 import { ParseContext } from "./parse-context.js";
@@ -66,7 +73,8 @@ function checkSize(input: XmlInput, { resolver }: Environment): void {
 /** Parses one text, and leaves its `xi:include` elements as they are. */
 function parseAlone(input: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
   const { format = "xml", encoding, entities, validate } = options;
-  const { rules, prepare, parse } = FORMATS[format];
+  const { prepare, parse } = FORMATS[format];
+  const rules = format === "xml" && options.browserLabels ? BROWSER_XML_ENCODING_RULES : FORMATS[format].rules;
   checkSize(input, environment);
   const source = prepare(input.uri, inputText(input, rules, environment.onMessage, encoding));
   const context = new ParseContext(source, options, environment, catalog);

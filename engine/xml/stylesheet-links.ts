@@ -50,6 +50,10 @@ export function pseudoAttributes(text: string): Map<string, string> {
   return attributes;
 }
 
+export function hasXsltType(attributes: ReadonlyMap<string, string>): boolean {
+  return XSLT_TYPES.has((attributes.get("type") ?? "").split(";")[0].trim().toLowerCase());
+}
+
 /** The XSLT links before the document's root element, in order. */
 export function stylesheetLinks(document: XmlDocument): StylesheetLink[] {
   const prologEnd = documentElement(document)?.order ?? Number.POSITIVE_INFINITY;
@@ -58,8 +62,7 @@ export function stylesheetLinks(document: XmlDocument): StylesheetLink[] {
     .flatMap((node) => {
       const attributes = pseudoAttributes(stringValue(node));
       const href = attributes.get("href")?.trim();
-      const type = attributes.get("type")?.split(";")[0].trim().toLowerCase();
-      if (!href || type === undefined || !XSLT_TYPES.has(type)) return [];
+      if (!href || !hasXsltType(attributes)) return [];
       const alternate = attributes.get("alternate") === "yes";
       return [{ href, title: attributes.get("title"), media: attributes.get("media"), alternate, node }];
     });

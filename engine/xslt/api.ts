@@ -46,6 +46,8 @@ export interface RunOptions {
   readonly loadDocument?: DocumentLoader;
   /** The locale of an `xsl:sort` with no `lang`. Default: code points. */
   readonly sortLocale?: string;
+  /** Serialize so that a browser shows what it showed when it ran the stylesheet itself. */
+  readonly asBrowser?: boolean;
   /** Default 3,000. */
   readonly maxDepth?: number;
   /** In bytes; it also bounds each string and temporary tree. Default 256 MiB. */

@@ -1,5 +1,6 @@
 import type { Environment } from "../environment.js";
 import { builtInExtensions } from "../extensions/built-in.js";
+import { serializeAsBrowser } from "../output/as-browser.js";
 import type { Output } from "../output/output.js";
 import { serialize } from "../output/serialize.js";
 import type { OutputSettings, Serialized } from "../output/settings.js";
@@ -140,7 +141,11 @@ class CompiledProgram implements Program {
   run(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<Serialized> {
     const executable = this.executable(options);
     const run = new Run(executable, source, environment, options);
-    return completed(run, () => serialize(executable.output, run, (out) => executable.execute(run, out)));
+    const write = (out: Output) => executable.execute(run, out);
+    if (!options.asBrowser) return completed(run, () => serialize(executable.output, run, write));
+    return completed(run, () =>
+      serializeAsBrowser(executable.output, run, { write, tree: () => executable.toTree(run) }),
+    );
   }
 
   runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<XmlDocument> {

@@ -26,8 +26,9 @@ function inputsOf(options: XsltOptions, setup: XsltSetup): EngineSettings["input
     for (const file of missing) setup.fault(`${displayPath(file)} does not exist`, setup.placeOf(key));
   }
   const catalogs = [...options.Catalog, ...(has("SgmlCatalogs") ? environmentCatalogs() : [])];
+  const stylesheet: InputOptions = { catalogs, browserLabels: has("AsBrowser") };
   const document: InputOptions = {
-    catalogs,
+    ...stylesheet,
     loadDtd: !has("SkipDtdLoading"),
     detectIds: !has("SkipIdDetection"),
     defaultAttributes: !has("SkipDefaultAttributes"),
@@ -35,7 +36,7 @@ function inputsOf(options: XsltOptions, setup: XsltSetup): EngineSettings["input
     entities: options.XmlEntities,
   };
   const format = has("Html") ? "html" : has("Docbook") ? "docbook" : "xml";
-  return { source: { ...document, format, validate: has("Validate") }, document, stylesheet: { catalogs } };
+  return { source: { ...document, format, validate: has("Validate") }, document, stylesheet };
 }
 
 export function engineSettingsOf(options: XsltOptions, setup: XsltSetup): EngineSettings {
@@ -45,6 +46,7 @@ export function engineSettingsOf(options: XsltOptions, setup: XsltSetup): Engine
     inputs,
     key: hash("sha256", JSON.stringify([options.Engine, inputs]), "base64").slice(0, 12),
     sortLocale: options.SortLocale,
+    asBrowser: hasFlag(options, "AsBrowser"),
     maxDepth: options.MaxDepth,
     maxOutputSize: options.MaxOutputSize,
     timeout: options.Timeout,

@@ -19,6 +19,7 @@ const FLAGS = [
   "SgmlCatalogs",
   "Html",
   "Docbook",
+  "AsBrowser",
   "Verbose",
   "Timing",
   "Profile",

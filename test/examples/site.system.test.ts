@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { launchChromium } from "../support/chromium.js";
-import { startServing } from "../support/serving.js";
+import { startDaemon } from "../support/daemon.js";
 
 const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
 
@@ -10,7 +10,7 @@ const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
 async function openExample(options = {}) {
   const { scripts } = JSON.parse(readFileSync(`${PROJECT}/package.json`, "utf8"));
   const [, site] = /^node dist\/cli\/main\.js serve (\S+)$/.exec(scripts.start);
-  const { url } = await startServing([site], { cwd: PROJECT });
+  const { url } = await startDaemon([site], PROJECT);
   const browser = await launchChromium();
   onTestFinished(() => browser.close());
   const page = await browser.newPage(options);

@@ -108,6 +108,7 @@ export class Attempt {
         input: settings.inputs.document,
         loadDocument: workshop.loadDocument,
         sortLocale: settings.sortLocale,
+        asBrowser: settings.asBrowser,
         maxDepth: settings.maxDepth,
         maxOutputSize: settings.maxOutputSize,
         watchdog: environment.watchdog,

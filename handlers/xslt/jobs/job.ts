@@ -57,6 +57,7 @@ export interface EngineSettings {
   /** Equal for settings that read and compile alike. */
   readonly key: string;
   readonly sortLocale?: string;
+  readonly asBrowser: boolean;
   readonly maxDepth: number;
   readonly maxOutputSize: number;
   /** In seconds. */

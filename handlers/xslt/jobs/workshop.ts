@@ -7,9 +7,9 @@ import { ResourceCache } from "../../../engine/resources/resource-cache.js";
 import { fileOf, splitFragment } from "../../../engine/resources/uri.js";
 import { compileSaxonProgram } from "../../../engine/saxon/program.js";
 import { loadDocument, parseDocument } from "../../../engine/xml/parse.js";
-import type { XmlDocument, XmlNode } from "../../../engine/xml/tree.js";
+import { documentElement, type XmlDocument, type XmlNode } from "../../../engine/xml/tree.js";
 import type { Program } from "../../../engine/xslt/api.js";
-import { embeddedStylesheet } from "../../../engine/xslt/embedded.js";
+import { embeddedStylesheet, isStylesheetElement } from "../../../engine/xslt/embedded.js";
 import { compileProgram } from "../../../engine/xslt/program.js";
 import type { EngineSettings, Source, StylesheetAddress } from "./job.js";
 
@@ -21,6 +21,9 @@ export interface Budgets {
 function elementWithId(document: XmlDocument, id: string): XmlNode {
   const element = embeddedStylesheet(document, id);
   if (element !== undefined) return element;
+  // A browser ignores the fragment of a stylesheet's own file.
+  const top = documentElement(document);
+  if (top && isStylesheetElement(top)) return document.root;
   const file = fileOf(document.source.uri);
   throw new StylesheetError([new PixslError(`no embedded stylesheet has the id "${id}"`, { file })]);
 }

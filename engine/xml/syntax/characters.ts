@@ -65,20 +65,10 @@ export function codePointName(code: number): string {
   return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
 }
 
-/** It works on bytes, because `replace` takes longer over a Windows file's line ends than the whole parse after it. */
+/** Splitting is faster than `replace`, and gives a flat string where that gives a node for each match. */
 function normalizeLineEnds(text: string): string {
-  const units = Buffer.from(text, "utf16le");
-  const view = new DataView(units.buffer, units.byteOffset, units.length);
-  let length = 0;
-  for (let at = 0, previous = 0; at < units.length; at += 2) {
-    const code = view.getUint16(at, true);
-    if (code !== NEWLINE || previous !== RETURN) {
-      view.setUint16(length, code === RETURN ? NEWLINE : code, true);
-      length += 2;
-    }
-    previous = code;
-  }
-  return units.toString("utf16le", 0, length);
+  const joined = text.split("\r\n").join("\n");
+  return joined.includes("\r") ? joined.split("\r").join("\n") : joined;
 }
 
 export function replaceForbidden(text: string): string {

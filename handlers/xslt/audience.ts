@@ -42,8 +42,11 @@ function isScriptFetch(request: Request): boolean {
   return request.header("User-Agent")?.startsWith("Mozilla/") === true && request.header("Referer") !== undefined;
 }
 
+export function isMachineFormat(root: RootElement | undefined): boolean {
+  return root !== undefined && MACHINE_FORMATS.get(root.local)?.test(root.uri) === true;
+}
+
 /** Under `Audience auto`: whether this client gets a page, and not the XML of a document with this root. */
 export function wantsPage(request: Request, root: RootElement | undefined): boolean {
-  const isForPrograms = root !== undefined && MACHINE_FORMATS.get(root.local)?.test(root.uri);
-  return isForPrograms ? isNavigation(request) : !isScriptFetch(request);
+  return isMachineFormat(root) ? isNavigation(request) : !isScriptFetch(request);
 }

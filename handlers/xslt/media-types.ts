@@ -1,3 +1,6 @@
+/** What a browser shows as a page, with links and scripts. */
+export const PAGE_TYPES: ReadonlySet<string> = new Set(["text/html", "application/xhtml+xml", "image/svg+xml"]);
+
 export function isXmlType(mediaType: string): boolean {
   return mediaType.endsWith("/xml") || mediaType.endsWith("+xml");
 }

@@ -2,6 +2,7 @@ import { LimitError, located, PixslError } from "../../engine/errors.js";
 import { HttpError } from "../http-error.js";
 import type { Request } from "../request.js";
 import type { Log } from "../site.js";
+import { usedFilesOf } from "../used-files.js";
 import type { Access } from "./access.js";
 import type { Blame, Report } from "./jobs/job.js";
 import { RETRY_AFTER } from "./jobs/pool.js";
@@ -48,6 +49,7 @@ export class Reporter {
   pass({ notes, record }: Report, request?: Request): void {
     const { log } = this;
     const context = request?.requestLine;
+    if (request?.site.dev) usedFilesOf(request.site).addRecord(record, request);
     for (const message of notes.messages) log.warn(located(message, message.text), context);
     if (this.warnsOfEntities) {
       const fetched = record.filter(

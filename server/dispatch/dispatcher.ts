@@ -1,5 +1,6 @@
 import { Readable } from "node:stream";
 import type { Request } from "../../handlers/request.js";
+import { LiveReload } from "../dev/live-reload.js";
 import type { LoadedConfig } from "../load/load.js";
 import type { LoadedSite } from "../load/loaded-site.js";
 import { isStatus, prepareReply } from "../reply/prepare.js";
@@ -20,6 +21,7 @@ export class Dispatcher {
   private readonly phases: Phases;
   private readonly errorDocuments: ReadonlyMap<number, string>;
   private readonly status: StatusPage | undefined;
+  private readonly liveReload: LiveReload | undefined;
   private open = 0;
   private onIdle: (() => void) | undefined;
 
@@ -32,6 +34,7 @@ export class Dispatcher {
     this.status = StatusPath === undefined ? undefined : new StatusPage(StatusPath, this.site.metrics, gather);
     this.phases = new Phases(config.handlers, this.status ? [this.status] : []);
     this.errorDocuments = new Map(ErrorDocument);
+    this.liveReload = this.site.dev ? new LiveReload(this.site) : undefined;
   }
 
   /** `finish` has nothing to do that must wait until the response has left. */
@@ -45,7 +48,7 @@ export class Dispatcher {
     let ending: Ending | Promise<Ending>;
     try {
       request.redirectInternally(target);
-      ending = this.phases.run(request);
+      ending = this.liveReload?.begin(request) ? "answered" : this.phases.run(request);
     } catch (error) {
       ending = mayPass ? "unhandled" : failWith(request, error);
     }
@@ -55,6 +58,7 @@ export class Dispatcher {
 
   /** Runs Log and Destroy. */
   finish(request: Request): void | Promise<void> {
+    if (this.liveReload?.owns(request)) return this.release();
     this.status?.record(request);
     if (this.phases.hasClosingSteps) return this.phases.close(request).then(() => this.release());
     this.release();
@@ -73,6 +77,7 @@ export class Dispatcher {
   private conclude(request: Request, ending: Ending, mayPass: boolean): Verdict | Promise<Verdict> {
     if (ending === "answered") return this.reply(request);
     request.response.discardBody();
+    this.liveReload?.watch(request);
     if (ending === "aborted") {
       request.response.status = CLOSED;
       return ending;
@@ -83,13 +88,18 @@ export class Dispatcher {
     return this.errorReply(request);
   }
 
+  private prepare(request: Request, compress: boolean): Reply | Promise<Reply> {
+    this.liveReload?.complete(request);
+    return prepareReply(request, compress);
+  }
+
   private reply(request: Request): Verdict | Promise<Verdict> {
     const recover = (error: unknown) => {
       failWith(request, error);
       return this.errorReply(request);
     };
     try {
-      const reply = prepareReply(request, this.site.settings.Compress);
+      const reply = this.prepare(request, this.site.settings.Compress);
       return reply instanceof Promise ? reply.catch(recover) : reply;
     } catch (error) {
       return recover(error);
@@ -108,19 +118,19 @@ export class Dispatcher {
     const { response } = request;
     const { Compress } = this.site.settings;
     if (!isStatus(response.status)) response.status = 500;
-    if (response.status < 400) return prepareReply(request, false);
+    if (response.status < 400) return this.prepare(request, false);
     // What a config says of its pages must not make a cache keep an error in their place.
     if (response.status >= 500) for (const name of ["Cache-Control", "Expires"]) response.headers.delete(name);
     const document = this.errorDocuments.get(response.status);
     if (document !== undefined && !(this.site.dev && request.failure !== undefined)) {
       try {
-        if (await this.fetchErrorDocument(request, document)) return await prepareReply(request, Compress);
+        if (await this.fetchErrorDocument(request, document)) return await this.prepare(request, Compress);
       } catch (error) {
         request.logError(error);
       }
     }
     describeErrorPage(request);
-    return prepareReply(request, false);
+    return this.prepare(request, false);
   }
 
   /** Describes the response with the document's body, or leaves it as it was. Checks apply to it as to any path. */

@@ -2,7 +2,7 @@ import { STATUS_CODES } from "node:http";
 import { escapeMarkup } from "../../expressions/escape.js";
 import { isHttpError } from "../../handlers/http-error.js";
 import type { Request } from "../../handlers/request.js";
-import { explain } from "../logs.js";
+import { devErrorPage } from "../dev/error-page.js";
 
 const STYLE = [
   ":root{color-scheme:light dark}",
@@ -12,9 +12,7 @@ const STYLE = [
 ].join("");
 
 /** What the client may know of the cause. */
-function detailOf({ failure, site }: Request): string | undefined {
-  if (failure === undefined) return undefined;
-  if (site.dev) return explain(failure);
+function detailOf({ failure }: Request): string | undefined {
   return isHttpError(failure) && failure.expose ? failure.message : undefined;
 }
 
@@ -25,6 +23,10 @@ export function describeErrorPage(request: Request): void {
   const detail = detailOf(request);
   response.discardBody();
   response.type = "text/html; charset=utf-8";
+  if (request.site.dev && request.failure !== undefined) {
+    response.body = devErrorPage(request, title);
+    return;
+  }
   response.body = `<!DOCTYPE html>
 <html lang="en">
 <meta name="viewport" content="width=device-width">

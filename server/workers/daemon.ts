@@ -1,3 +1,4 @@
+import { watchFile } from "node:fs";
 import { Faults, messageOf } from "../../config/errors.js";
 import type { ConfigModel } from "../../config/model.js";
 import { findRoot, readSettings } from "../load/settings.js";
@@ -17,7 +18,8 @@ export async function runDaemon(read: () => Promise<ConfigModel>, options: Daemo
   // Faults are left for the full load, which lists them all.
   const { Workers, ShutdownTimeout } = await readSettings(findRoot(model), model.folder, new Faults());
   const workers = options.workers ?? Workers;
-  const runner = workers === 1 ? new Runner() : new Supervisor(workers, ShutdownTimeout);
+  // Under `--dev`, one process must see every file that the pages use.
+  const runner = workers === 1 || options.dev ? new Runner() : new Supervisor(workers, ShutdownTimeout);
   const started = runner.start(model, { port: options.port, host: options.host, dev: options.dev });
 
   async function reload(): Promise<void> {
@@ -32,9 +34,11 @@ export async function runDaemon(read: () => Promise<ConfigModel>, options: Daemo
     }
   }
   let turn: Promise<unknown> = started.catch(() => {});
-  process.on("SIGHUP", () => {
+  const reloadInTurn = () => {
     turn = turn.then(reload);
-  });
+  };
+  process.on("SIGHUP", reloadInTurn);
+  if (options.dev) for (const file of model.files) watchFile(file, { persistent: false, interval: 300 }, reloadInTurn);
   const stopped = new Promise((resolve) => process.on("SIGTERM", resolve).once("SIGINT", resolve));
 
   options.onListening(await started);

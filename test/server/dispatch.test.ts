@@ -89,7 +89,7 @@ test("dev shows the cause on the page, as text", async () => {
   });
   const config = configWith("Handle Fail Why=<why>", { main: "ErrorDocument 500 /sorry" });
   const site = await startSite({ "site.pi3": config }, { dev: true, plugins: [{ FailClass }] });
-  expect((await site.get("/")).text).toContain("<p>&lt;why&gt;</p>");
+  expect((await site.get("/")).text).toContain("<h1>&lt;why&gt;</h1>");
 });
 
 test("an ErrorDocument keeps the status and headers, and knows what went wrong", async () => {

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { messageOf } from "../../config/errors.js";
+import {
+  type Location,
+  located,
+  PixslError,
+  StylesheetError,
+  type TemplateFrame,
+  TransformError,
+} from "../../engine/errors.js";
+import { escapeMarkup } from "../../expressions/escape.js";
+import { isHttpError } from "../../handlers/http-error.js";
+import type { Request } from "../../handlers/request.js";
+import { type UsedFiles, usedFilesOf } from "../../handlers/used-files.js";
+import { assetPath } from "../config-source.js";
+import { excerptOf } from "./excerpt.js";
+
+const MAX_FAULTS = 20;
+
+const placeOf = (location: Location) => escapeMarkup(located(location, "").replace(/: $/, ""));
+
+/** A document can give any address as its own, so only a file that a transform was allowed to read is shown. */
+function sourceOf({ file, line, column }: Location, files: UsedFiles): string {
+  const excerpt = file && line && files.wasRead(file) ? excerptOf(file, line, column) : undefined;
+  if (excerpt === undefined) return "";
+  const { lines, lead } = excerpt;
+  // Tabs are kept, so that the caret stands under the same stops.
+  const caret = lead === undefined ? "" : `<span class="fault caret">${lead.replace(/[^\t]/gu, " ")}^\n</span>`;
+  const rows = lines.map(({ number, text }) => {
+    const row = `data-line="${number}">${escapeMarkup(text)}\n</span>`;
+    return number === line ? `<span class="fault" ${row}${caret}` : `<span ${row}`;
+  });
+  return `<pre>${rows.join("")}</pre>\n`;
+}
+
+function faultOf(fault: PixslError, files: UsedFiles): string {
+  const place = placeOf(fault);
+  return `<h1>${place && `<code>${place}</code> `}${escapeMarkup(fault.reason)}</h1>\n${sourceOf(fault, files)}`;
+}
+
+function chainOf(frames: readonly TemplateFrame[]): string {
+  if (frames.length === 0) return "";
+  const items = frames.map((frame) => {
+    const times = frame.times > 1 ? ` <small>${frame.times} times</small>` : "";
+    return `<li><code>${escapeMarkup(frame.template)}${times}</code> <code>${placeOf(frame)}</code></li>\n`;
+  });
+  return `<h2>In these templates, innermost first</h2>\n<ol>\n${items.join("")}</ol>\n`;
+}
+
+function causeOf({ failure, site }: Request): string {
+  const origin = isHttpError(failure) && failure.cause instanceof PixslError ? failure.cause : failure;
+  if (!(origin instanceof PixslError)) {
+    const calls = origin instanceof Error && !isHttpError(origin) ? origin.stack?.match(/(?<=^ +)at .*/gm) : undefined;
+    const stack = calls ? `<pre class="stack">${escapeMarkup(calls.join("\n"))}</pre>\n` : "";
+    return `<h1>${escapeMarkup(messageOf(origin))}</h1>\n${stack}`;
+  }
+  const faults = origin instanceof StylesheetError ? origin.faults : [origin];
+  const shown = faults.slice(0, MAX_FAULTS).map((fault) => faultOf(fault, usedFilesOf(site)));
+  if (faults.length > MAX_FAULTS) shown.push(`<h2>The error log has ${faults.length - MAX_FAULTS} more.</h2>\n`);
+  return shown.join("") + (origin instanceof TransformError ? chainOf(origin.templates) : "");
+}
+
+/** The page for a request's failure under `--dev`: the cause, its place in the source, and the templates that led there. */
+export function devErrorPage(request: Request, title: string): string {
+  const { status, headers } = request.response;
+  const chosen = headers.get("x-pixsl-stylesheet");
+  return `<!DOCTYPE html>
+<html lang="en">
+<meta name="viewport" content="width=device-width">
+<title>${status} ${title}</title>
+<style>${readFileSync(assetPath("error-page.css"), "utf8")}</style>
+<header><b>${status} ${title}</b> <code>${escapeMarkup(request.requestLine.replace(/ \S+$/, ""))}</code></header>
+${causeOf(request)}${chosen === undefined ? "" : `<h2>Stylesheet</h2>\n<code>${escapeMarkup(chosen)}</code>\n`}
+<footer>This page reloads when you save a file. Without <code>--dev</code>, visitors see only the status.</footer>
+</html>
+`;
+}

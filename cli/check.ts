@@ -1,8 +1,7 @@
 import { checkSite } from "../server/check.js";
 import { readConfig } from "../server/config-source.js";
+import { counted } from "./counted.js";
 import { chooseSite } from "./site-argument.js";
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export async function check(given: string | undefined): Promise<number> {
   const site = chooseSite(given);

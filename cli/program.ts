@@ -22,7 +22,7 @@ export async function run(args: readonly string[]): Promise<number> {
     .option("-p, --port <number>", "the port; 0 picks a free one (default: 8080)", port)
     .option("--host <address>", "the address to listen on; * for all (default: 127.0.0.1)")
     .option("--workers <number>", 'how many processes serve, or "auto" (default: 1)')
-    .option("--dev", "show the cause of an error on its page")
+    .option("--dev", "show errors with their source, and reload pages when a file changes")
     .option("--upstream <url>", "transform the XML that another server sends")
     .action(async (site, options) => (await import("./serve.js")).serve(site, options));
 
@@ -38,6 +38,17 @@ export async function run(args: readonly string[]): Promise<number> {
     .argument("[site]", SITE)
     .action(async (site) => {
       exitCode = await (await import("./check.js")).check(site);
+    });
+
+  program
+    .command("build")
+    .description("write a site as static files")
+    .argument("[site]", SITE)
+    .requiredOption("-o, --out <folder>", "where to write it")
+    .option("--url <address>", "where it will be published, so that full addresses and feeds are kept working too")
+    .option("--keep-xml", "keep each page's XML too, for scripts that fetch it")
+    .action(async (site, options) => {
+      exitCode = await (await import("./build.js")).build(site, options);
     });
 
   // main.ts runs these two; they are here for the list of commands.

@@ -2,6 +2,7 @@ import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
+import { FileBody } from "../handlers/body.js";
 import { Request } from "../handlers/request.js";
 import type { Dispatcher } from "./dispatch/dispatcher.js";
 import { groupHeaders } from "./reply/reply.js";
@@ -10,6 +11,11 @@ export interface LocalRequest {
   readonly method?: string;
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string | Uint8Array;
+  /** The client's. Default: loopback. */
+  readonly address?: string;
+  readonly mountPath?: string;
+  /** A file that is sent as it is stays unread: the response's `FileBody` says where it is. */
+  readonly skipsFiles?: boolean;
 }
 
 export interface LocalResponse {
@@ -21,10 +27,13 @@ export interface LocalResponse {
   readonly request: Request;
 }
 
-function messageFor(target: string, { method = "GET", headers = {}, body }: LocalRequest): IncomingMessage {
+function messageFor(target: string, { method = "GET", headers = {}, body, address }: LocalRequest): IncomingMessage {
   const loopback = { value: "127.0.0.1" };
   const incoming = new IncomingMessage(
-    Object.defineProperties(new Socket(), { remoteAddress: loopback, localAddress: loopback }),
+    Object.defineProperties(new Socket(), {
+      remoteAddress: address ? { value: address } : loopback,
+      localAddress: loopback,
+    }),
   );
   const length = body === undefined ? {} : { "content-length": String(Buffer.byteLength(body)) };
   const named = Object.entries({ host: "localhost", ...length, ...headers }).map(([name, value]) => [
@@ -50,11 +59,14 @@ export async function requestInProcess(
   init: LocalRequest = {},
 ): Promise<LocalResponse> {
   const incoming = messageFor(target, init);
-  const request = new Request(dispatcher.site, incoming, new ServerResponse(incoming));
+  const request = new Request(dispatcher.site, incoming, new ServerResponse(incoming), init.mountPath);
   try {
     const reply = await dispatcher.dispatch(request, target);
     if (typeof reply === "string") throw new Error(`a handler aborted the request for ${target}`);
-    const body = reply.body instanceof Readable ? await buffer(reply.body) : (reply.body ?? Buffer.alloc(0));
+    const skips = init.skipsFiles && request.response.body instanceof FileBody;
+    if (skips && reply.body instanceof Readable) reply.body.destroy();
+    const content = skips ? undefined : reply.body;
+    const body = content instanceof Readable ? await buffer(content) : (content ?? Buffer.alloc(0));
     request.response.bytesSent = body.length;
     const headers = new Map([...groupHeaders(reply)].map(([name, { values }]) => [name, values.join(", ")]));
     return { status: reply.status, headers, body, request };

@@ -15,11 +15,13 @@ import { mediaTypeFinder } from "./media-types.js";
 export interface Surroundings {
   readonly metrics: Metrics;
   readonly dev?: boolean;
-  /** Only look for faults: open no log file. */
+  /** Nobody is being served: write no access log, and open no log file. */
   readonly dryRun?: boolean;
   /** Takes the error log's lines, where the config names no file. Default: standard error. */
   readonly errorLog?: LogFile;
 }
+
+const NO_LOG: LogFile = { write() {} };
 
 export class LoadedSite implements Site {
   readonly root: string;
@@ -86,10 +88,11 @@ export class LoadedSite implements Site {
 
   openLog(file?: string): LogFile {
     // These cannot be opened by name when they are sockets, as under systemd.
-    if (file === undefined || file === "/dev/stdout") return streamLog(process.stdout);
+    if (file === undefined || file === "/dev/stdout")
+      return this.surroundings.dryRun ? NO_LOG : streamLog(process.stdout);
     if (file === "/dev/stderr") return streamLog(process.stderr);
     this.protect(file);
-    if (this.surroundings.dryRun) return { write() {} };
+    if (this.surroundings.dryRun) return NO_LOG;
     const log = this.logFiles.get(file) ?? new FileLog(file, (text) => this.fallbackLog.error(text));
     this.logFiles.set(file, log);
     return log;

@@ -1,7 +1,11 @@
-// What the test and the recording script share.
+// What the tests and the recording script share.
+import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { lookup } from "mime-types";
+import send from "send";
 
 export const SITE = fileURLToPath(new URL("fixtures/site", import.meta.url));
 export const recordingOf = (path) => fileURLToPath(new URL(`fixtures/chromium/${path}.txt`, import.meta.url));
@@ -11,6 +15,18 @@ export const PAGES = readdirSync(SITE, { recursive: true })
   .filter((path) => /\.(?:xml|rss|atom|xhtml|svg)$/.test(path) && !path.includes("data/"))
   .filter((path) => readFileSync(join(SITE, path), "latin1").replaceAll("\0", "").includes("<?xml-stylesheet"))
   .sort();
+
+/** Sends a folder's files as a static host does: with no charset, and feeds as a type that a browser styles. */
+export async function startPlainHost(root) {
+  const server = createServer((request, response) => {
+    const { pathname } = new URL(request.url, "http://localhost");
+    const type = /\.(?:rss|atom|xsl)$/.test(pathname) ? "application/xml" : lookup(pathname);
+    if (type) response.setHeader("Content-Type", type);
+    send(request, pathname, { root }).pipe(response);
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return { url: `http://127.0.0.1:${server.address().port}/`, close: () => void server.close() };
+}
 
 /** Runs in the page. A line for each node, without the white space between tags, which serializers add as they like. */
 function outlineDocument() {

@@ -12,6 +12,7 @@ export interface Excerpt {
 const CONTEXT_LINES = 3;
 /** Generated XML is often one long line, of which only the part around the fault is shown. */
 const WIDTH = 200;
+const VISIBLE_WIDTH = 110;
 
 /** Leniently, since the fault to be shown may be one of encoding. */
 function readText(file: string): string | undefined {
@@ -29,12 +30,14 @@ function readText(file: string): string | undefined {
 export function excerptOf(file: string, line: number, column: number | undefined): Excerpt | undefined {
   const all = readText(file)?.split(/\r\n?|\n/, line + CONTEXT_LINES);
   if (all === undefined || line > all.length) return undefined;
-  const start = (column ?? 0) > WIDTH / 2 ? (column ?? 0) - WIDTH / 4 : 0;
-  const cut = (text: string) =>
-    (start > 0 && text !== "" ? "…" : "") + text.slice(start, start + WIDTH) + (text.length > start + WIDTH ? "…" : "");
+  const start = column !== undefined && column > VISIBLE_WIDTH ? column - VISIBLE_WIDTH / 2 : 0;
+  const cut = (text: string, from: number) =>
+    (from > 0 ? "…" : "") + text.slice(from, from + WIDTH) + (text.length > from + WIDTH ? "…" : "");
   const first = Math.max(1, line - CONTEXT_LINES);
   return {
-    lines: all.slice(first - 1).map((text, index) => ({ number: first + index, text: cut(text) })),
-    lead: column === undefined ? undefined : cut(all[line - 1].slice(0, column - 1)),
+    lines: all
+      .slice(first - 1)
+      .map((text, index) => ({ number: first + index, text: cut(text, first + index === line ? start : 0) })),
+    lead: column === undefined ? undefined : cut(all[line - 1].slice(0, column - 1), start),
   };
 }

@@ -18,7 +18,7 @@ export const FILES = {
   "faulty.xsl": atRoot('<xsl:value-of select="1 +"/>'),
   "stop.xsl": atRoot('x<xsl:message>first</xsl:message><xsl:message terminate="yes">last</xsl:message>'),
   "unknown.xsl": atRoot('<xsl:value-of select="exsl:nothing()"/>'),
-  "misnamed.xsl": atRoot("<xsl:element name=\"{'1 2'}\"/>"),
+  "misnamed.xsl": atRoot('<xsl:element name="{count(*)}"/>'),
   "deep.xsl": atRoot(
     '<xsl:apply-templates select="*"/>',
     '<xsl:template match="*">(<xsl:apply-templates/>)</xsl:template>',

@@ -72,7 +72,7 @@ describe("pixsl transform, beyond xsltproc", () => {
   it("prints a stylesheet's code", () => {
     expect(transform("--print-code lib/hidden.xsl")).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/function.*"hidden"/s),
+      stdout: expect.stringMatching(/match="\/"\nfunction .*hidden/s),
     });
   });
 

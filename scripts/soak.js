@@ -1,0 +1,64 @@
+// Serves mixed good and bad requests while files are edited and the config is reloaded: `npm run soak`.
+// It exits with 1 if any answer is wrong, or if memory or file descriptors grow. It needs Linux, for /proc.
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseArgs } from "node:util";
+import { startServer } from "./soak/server.js";
+import { SoakSite } from "./soak/site.js";
+import { startUpstream } from "./soak/upstream.js";
+import { trendOf, usageOf } from "./soak/usage.js";
+import { Visitor } from "./soak/visitor.js";
+
+const DEFAULTS = { seconds: 600, rate: 50, workers: 2, reload: 20, growth: 1.15 };
+const { values } = parseArgs({
+  options: Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: "string" }])),
+});
+const { seconds, rate, workers, reload, growth } = Object.fromEntries(
+  Object.entries(DEFAULTS).map(([name, value]) => [name, Number(values[name] ?? value)]),
+);
+
+const upstream = await startUpstream();
+const site = new SoakSite(upstream.url);
+process.once("exit", () => site.remove());
+const server = await startServer(site.folder, workers);
+const visitor = new Visitor(server.url, site);
+const faults = [];
+const samples = [];
+const end = performance.now() + seconds * 1000;
+
+/** Starts some work at a steady pace until the end, however long each piece takes. It gives the number of pieces. */
+async function every(milliseconds, work) {
+  const open = new Set();
+  let count = 0;
+  for (let due = performance.now() + milliseconds; due < end; due += milliseconds, count++) {
+    await sleep(Math.max(0, due - performance.now()));
+    const piece = (async () => work())().catch((error) => faults.push(error.message));
+    open.add(piece);
+    piece.then(() => open.delete(piece));
+  }
+  await Promise.all(open);
+  return count;
+}
+
+try {
+  const [requests, edits, reloads] = await Promise.all([
+    every(1000 / rate, () => visitor.visit()),
+    every(400, () => site.edit()),
+    every(reload * 1000, () => site.reconfigure(server.reload)),
+    every(seconds * 4, () => samples.push(usageOf(server.pid))),
+  ]);
+  await visitor.checkDatabase().catch((error) => faults.push(error.message));
+  console.log(`${seconds} s, ${workers} workers: ${requests} requests, ${edits} edits, ${reloads} reloads`);
+  console.table(visitor.counts);
+  for (const measure of ["megabytes", "descriptors"]) {
+    const fifths = trendOf(samples.map((sample) => sample[measure]));
+    console.log(`${measure}, the median of each fifth of the run: ${fifths.join(" ")}`);
+    // The first fifth is the warm-up.
+    if (fifths[4] > growth * Math.max(fifths[1], fifths[2])) faults.push(`the ${measure} grew`);
+  }
+} finally {
+  faults.push(...(await server.stop()));
+  upstream.close();
+}
+for (const fault of faults.slice(0, 20)) console.error(fault);
+console.log(`${faults.length} faults`);
+process.exit(faults.length === 0 ? 0 : 1);

@@ -1,0 +1,40 @@
+import { readdirSync, readFileSync } from "node:fs";
+
+function ownUsage(pid) {
+  const status = readFileSync(`/proc/${pid}/status`, "utf8");
+  return {
+    parent: Number(/^PPid:\s+(\d+)/m.exec(status)[1]),
+    megabytes: Number(/^VmRSS:\s+(\d+)/m.exec(status)?.[1] ?? 0) / 1024,
+    descriptors: readdirSync(`/proc/${pid}/fd`).length,
+  };
+}
+
+function allProcesses() {
+  return readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .flatMap((pid) => {
+      try {
+        return { pid: Number(pid), ...ownUsage(pid) };
+      } catch {
+        // It has just ended, or it is another user's.
+        return [];
+      }
+    });
+}
+
+/** The resident memory and open file descriptors of a process and all its descendants. */
+export function usageOf(root) {
+  const processes = allProcesses();
+  const family = processes.filter(({ pid }) => pid === root);
+  for (const { pid } of family) family.push(...processes.filter(({ parent }) => parent === pid));
+  const total = (measure) => family.reduce((sum, member) => sum + member[measure], 0);
+  return { megabytes: total("megabytes"), descriptors: total("descriptors") };
+}
+
+/** The median of each fifth of a series. */
+export function trendOf(series) {
+  return [0, 1, 2, 3, 4].map((n) => {
+    const part = series.slice((n * series.length) / 5, ((n + 1) * series.length) / 5).sort((a, b) => a - b);
+    return Math.round(part[part.length >> 1]);
+  });
+}

@@ -1,4 +1,4 @@
-import { XmlDocument, XmlNode } from "../xml/tree.js";
+import { isNode, XmlDocument } from "../xml/tree.js";
 import { toText } from "../xpath/convert.js";
 import { External, type Value } from "../xpath/values.js";
 import type { CallContext, Extension, ExtensionFunction, RunServices } from "./contract.js";
@@ -39,7 +39,7 @@ function toValue(run: RunServices, result: unknown): Value {
   if (typeof result === "bigint") return String(result);
   if (result === undefined || result === null) return [];
   const items = (Array.isArray(result) ? result : [result]).map(nodeOf);
-  if (items.every((item) => item instanceof XmlNode)) return items;
+  if (items.every(isNode)) return items;
   return items.every(isSimple) ? nodesFor(run, (items as Value[]).map(toText)) : new External(result);
 }
 

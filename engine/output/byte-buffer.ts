@@ -1,7 +1,8 @@
 import { type Encoding, ISO_8859_1, US_ASCII, UTF_8 } from "../encoding/index.js";
+import { IS_ASCII, NEEDS_NO_ESCAPES } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
 import { replaceUnencodable } from "./charset.js";
-import { AS_IT_IS, referenceTo, SPECIAL_IN } from "./escape.js";
+import { AS_IT_IS, mayNeedEscapes, referenceTo, SPECIAL_IN } from "./escape.js";
 import type { Piece } from "./piece.js";
 
 const FIRST_CAPACITY = 64 * 1024;
@@ -10,7 +11,7 @@ const KEPT_CAPACITY = 2 * 1024 * 1024;
 /** Room after the end, for a piece's last word or one character's reference. */
 const SLACK = 16;
 /** From this length on, a call into Node copies quicker than a loop. */
-const LONG_TEXT = 40;
+const LONG_TEXT = 24;
 const REPLACEMENT = 0xfffd;
 
 interface Memory {
@@ -81,10 +82,19 @@ export class ByteBuffer {
     this.length = start + length;
   }
 
-  /** Escapes text for a place. True if that changed nothing and it was ASCII, so that `ascii` would have done. */
-  text(text: string, place: number): boolean {
+  /** Text that is known to need no escaping. */
+  unescaped(text: string): void {
+    if (text.length < LONG_TEXT || this.lastByte > 0) this.text(text, AS_IT_IS);
+    else this.utf8(text);
+  }
+
+  /** Escapes text for a place. It gives what it found, as `NEEDS_NO_ESCAPES` and `IS_ASCII`, or else 0. */
+  text(text: string, place: number): number {
     const start = this.length;
     const { length } = text;
+    if (length >= 2 * LONG_TEXT && this.lastByte === 0 && !mayNeedEscapes(text, place)) {
+      return this.utf8(text) === length ? NEEDS_NO_ESCAPES | IS_ASCII : NEEDS_NO_ESCAPES;
+    }
     if (start + length > this.capacity) this.grow(length);
     const { bytes } = this;
     for (let index = 0; index < length; index++) {
@@ -92,12 +102,12 @@ export class ByteBuffer {
       if (code > 127 || (SPECIAL_IN[code] & place) !== 0) {
         this.length = start + index;
         this.mixedText(text, index, place);
-        return false;
+        return 0;
       }
       bytes[start + index] = code;
     }
     this.length = start + length;
-    return true;
+    return NEEDS_NO_ESCAPES | IS_ASCII;
   }
 
   /** Leaves a stretch out of the result. */
@@ -138,6 +148,16 @@ export class ByteBuffer {
       if (index < cuts.length) from = Math.max(from, cuts[index + 1]);
     }
     return kept;
+  }
+
+  private utf8(text: string): number {
+    if (this.length + 3 * text.length > this.capacity) {
+      const size = Buffer.byteLength(text);
+      if (this.length + size > this.capacity) this.grow(size);
+    }
+    const written = this.bytes.write(text, this.length, "utf8");
+    this.length += written;
+    return written;
   }
 
   private mixedText(text: string, from: number, place: number): void {

@@ -15,6 +15,16 @@ export const SPECIAL_IN = Uint8Array.from({ length: 128 }, (_, code) => {
   return character === '"' ? IN_ATTRIBUTE | IN_HTML_ATTRIBUTE : 0;
 });
 
+// biome-ignore-start lint/suspicious/noControlCharactersInRegex: these are the characters that XML forbids
+const SPECIAL_IN_TEXT = /[&<>\0-\x08\x0b-\x1f\ufffe\uffff]/;
+const SPECIAL_ANYWHERE = /[&<>"\0-\x1f\ufffe\uffff]/;
+// biome-ignore-end lint/suspicious/noControlCharactersInRegex: as above
+
+/** For long text, which a regular expression scans quicker than a loop. */
+export function mayNeedEscapes(text: string, place: number): boolean {
+  return (place === IN_TEXT ? SPECIAL_IN_TEXT : SPECIAL_ANYWHERE).test(text);
+}
+
 /** The reference for a special character. One that XML forbids, which only a parameter can bring, has none. */
 export function referenceTo(code: number): string | undefined {
   if (code === 38) return "&amp;";

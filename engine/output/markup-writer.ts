@@ -2,7 +2,7 @@ import type { Encoding } from "../encoding/index.js";
 import { type Name, XHTML_NAMESPACE } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import { hasXsltType, pseudoAttributes } from "../xml/stylesheet-links.js";
-import { PLAIN_VALUE, stringValue, type XmlNode } from "../xml/tree.js";
+import { IS_ASCII, NEEDS_NO_ESCAPES, stringValue, type XmlNode } from "../xml/tree.js";
 import type { Budget } from "../xpath/runtime/budget.js";
 import { isBlank } from "../xpath/runtime/strings.js";
 import { ByteBuffer } from "./byte-buffer.js";
@@ -126,8 +126,9 @@ export class MarkupWriter implements Output {
     const { value } = node;
     if (value === null) this.text(stringValue(node));
     else if (value !== "" && this.takesEscaped(value)) {
-      if ((node.learnt & PLAIN_VALUE) !== 0) this.buffer.ascii(value);
-      else if (this.buffer.text(value, IN_TEXT)) node.learnt |= PLAIN_VALUE;
+      if ((node.learnt & IS_ASCII) !== 0) this.buffer.ascii(value);
+      else if ((node.learnt & NEEDS_NO_ESCAPES) !== 0) this.buffer.unescaped(value);
+      else node.learnt |= this.buffer.text(value, IN_TEXT);
     }
   }
 

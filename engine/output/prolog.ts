@@ -18,7 +18,6 @@ const html40 = (variant: string, file: string): Identifiers => [
 /** The doctype that libxslt writes for each `version` of HTML. */
 const HTML_VERSIONS = new Map<string, Identifiers>([
   ["5", [undefined, undefined]],
-  ["5.0", [undefined, undefined]],
   ["4.01frame", html401(" Frameset", "frameset")],
   ["4.01strict", html401("", "strict")],
   ["4.01trans", html401(" Transitional", "loose")],

@@ -1,8 +1,10 @@
 import { COMMENT_NAME, instructionName, type Name, TEXT, TEXT_NAME } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import { SourceText } from "./source-text.js";
-import { XmlDocument, XmlNode } from "./tree.js";
+import { newLastingNode, newNode, XmlDocument, type XmlNode } from "./tree.js";
 
+/** A tree with this many nodes will outlive a collection of young objects. */
+const LARGE_TREE = 20_000;
 const NO_SOURCE = new SourceText("");
 
 /** Builds a tree from events in document order. It joins adjacent text and checks nothing. */
@@ -30,7 +32,7 @@ export class TreeBuilder {
 
   /** Adds to the element that was just started, before its children. */
   attribute(name: Name, value: string, offset = this.parent.offset): XmlNode {
-    const node = new XmlNode(name, this.document, this.parent, this.document.nodeCount++, value, offset);
+    const node = this.create(name, value, offset);
     if (this.lastAttribute === null) this.parent.firstAttribute = node;
     else this.lastAttribute.next = node;
     this.lastAttribute = node;
@@ -80,8 +82,15 @@ export class TreeBuilder {
     return this.document;
   }
 
+  private create(name: Name, value: string, offset: number): XmlNode {
+    const { document, parent } = this;
+    const order = document.nodeCount++;
+    if (order < LARGE_TREE) return newNode(name, document, parent, order, value, offset);
+    return newLastingNode(name, document, parent, order, value, offset);
+  }
+
   private append(name: Name, value: string, offset: number): XmlNode {
-    const node = new XmlNode(name, this.document, this.parent, this.document.nodeCount++, value, offset);
+    const node = this.create(name, value, offset);
     if (this.lastChild === null) this.parent.firstChild = node;
     else {
       this.lastChild.next = node;

@@ -4,15 +4,17 @@ import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } fro
 import type { NamespaceScope } from "./namespaces.js";
 import type { SourceText } from "./source-text.js";
 
-/** Bits of `XmlNode.learnt`: its value is ASCII and needs no escaping; no later sibling has its name. */
-export const PLAIN_VALUE = 1;
-export const LAST_OF_ITS_NAME = 2;
+/** Bits of `XmlNode.learnt`. Two are about its value as text in markup. */
+export const NEEDS_NO_ESCAPES = 1;
+export const IS_ASCII = 2;
+/** No later sibling has its name. */
+export const LAST_OF_ITS_NAME = 4;
 
 /**
- * A node of any kind. There is one class, so that compiled code sees one shape.
+ * A node of any kind. All have one shape, which keeps compiled code fast.
  * Only `TreeBuilder` links nodes; a finished tree never changes, and requests share it.
  */
-export class XmlNode {
+export interface XmlNode {
   readonly kind: NodeKind;
   /** `name.key`, kept here because every node test reads it. */
   readonly key: string;
@@ -33,24 +35,73 @@ export class XmlNode {
   readonly offset: number;
   /** What has been found out about the node, so that it is looked for only once. */
   learnt: number;
+}
 
-  constructor(name: Name, document: XmlDocument, parent: XmlNode | null, order: number, value: string, offset: number) {
-    // V8 lays fields out in this order. A walk reads the first few, which then share a cache line.
-    this.key = name.key;
-    this.next = null;
-    this.firstChild = null;
-    this.kind = name.kind;
-    this.value = value;
-    this.learnt = 0;
-    this.firstAttribute = null;
-    this.name = name;
-    this.namespaces = null;
-    this.parent = parent;
-    this.document = document;
-    this.order = order;
-    this.previous = null;
-    this.offset = offset;
-  }
+export function newNode(
+  name: Name,
+  document: XmlDocument,
+  parent: XmlNode | null,
+  order: number,
+  value: string,
+  offset: number,
+): XmlNode {
+  // V8 lays fields out in this order. A walk reads the first few, which then share a cache line.
+  return {
+    key: name.key,
+    next: null,
+    firstChild: null,
+    kind: name.kind,
+    value,
+    learnt: 0,
+    firstAttribute: null,
+    name,
+    namespaces: null,
+    parent,
+    document,
+    order,
+    previous: null,
+    offset,
+  };
+}
+
+/**
+ * The same, for the nodes of a large tree. V8 watches each object literal, and once it sees that this one's objects
+ * last, puts them straight into old memory: in document order, and with none of the copying that took most of a parse.
+ */
+export function newLastingNode(
+  name: Name,
+  document: XmlDocument,
+  parent: XmlNode | null,
+  order: number,
+  value: string,
+  offset: number,
+): XmlNode {
+  return {
+    key: name.key,
+    next: null,
+    firstChild: null,
+    kind: name.kind,
+    value,
+    learnt: 0,
+    firstAttribute: null,
+    name,
+    namespaces: null,
+    parent,
+    document,
+    order,
+    previous: null,
+    offset,
+  };
+}
+
+export function isNode(value: unknown): value is XmlNode {
+  return (
+    typeof value === "object" &&
+    value !== null &&
+    "document" in value &&
+    value.document instanceof XmlDocument &&
+    "order" in value
+  );
 }
 
 let lastRank = 0;
@@ -77,7 +128,7 @@ export class XmlDocument {
 
   constructor(source: SourceText) {
     this.source = source;
-    this.root = new XmlNode(ROOT_NAME, this, null, 0, "", 0);
+    this.root = newNode(ROOT_NAME, this, null, 0, "", 0);
   }
 
   /** A transform ranks documents as it meets them, so that its result does not depend on what was cached. */

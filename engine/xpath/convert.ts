@@ -20,16 +20,17 @@ function withoutExponent(text: string): string {
   return sign + (exponent < 0 ? `0.${"0".repeat(-exponent - 1)}${digits}` : digits.padEnd(exponent + 1, "0"));
 }
 
+/** A number that is this short was most likely typed, as a price is. */
+const TYPED_LENGTH = 8;
+
 /** Fractions have 15 significant digits, as in libxslt, so that 0.1 + 0.2 prints as 0.3. */
 export function numberToText(value: number): string {
-  if ((value | 0) === value) return String(value);
   const shortest = String(value);
-  if (!Number.isFinite(value)) return shortest;
-  const exact = shortest.length <= 15 || Number.isInteger(value);
-  // Between 1 and 10 libxslt gives one digit more. It is left out of what is exact without it, such as 8.7.
+  if ((value | 0) === value || !Number.isFinite(value)) return shortest;
   const size = Math.abs(value);
-  if (!exact && size > 1 && size < 10)
-    return String(size).length <= 16 ? shortest : value.toFixed(15).replace(/\.?0+$/, "");
+  // Between 1 and 10 libxslt prints a 16th digit, which would turn 8.7 into 8.699999999999999.
+  if (size > 1 && size < 10 && shortest.length > TYPED_LENGTH) return value.toFixed(15).replace(/\.?0+$/, "");
+  const exact = shortest.length <= 15 || Number.isInteger(value);
   return withoutExponent(exact ? shortest : String(Number(value.toPrecision(15))));
 }
 

@@ -24,7 +24,6 @@ const recorded = (path) => readFileSync(recordingOf(path), "utf8");
 const DIFFERENCES = {
   "differs/alternate-first.xml": ['reads "second"', 'reads "first"'],
   "differs/print-first.xml": ['reads "print"', 'reads "first"'],
-  "differs/html-version-5.xml": ["BackCompat", "CSS1Compat"],
   "differs/text.xml": ['reads "1. a < b\\n2. é & ü"', 'reads "1. a < b\\n2. é & ü\\n"'],
   "differs/xhtml-called-html.xml": ["XML in", "HTML in"],
   "differs/xhtml-entities.xml": ['reads "a"', 'reads "a\u00a0©"'],

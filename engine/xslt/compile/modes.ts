@@ -4,6 +4,7 @@ import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type NodeKind, ROOT, TEXT } f
 import { Site } from "../../xpath/site.js";
 import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
+import { Holders } from "../runtime/holders.js";
 import { argument } from "../runtime/results.js";
 import type { Routine } from "../runtime/routine.js";
 import type { Rule } from "../syntax.js";
@@ -16,7 +17,8 @@ import { moved, type Place, placeAt, routineCode, XsltScope } from "./scope.js";
 
 /** With more names than this, a table is quicker than a `switch`, and each name's rules are compiled only if met. */
 const NAMES_IN_SWITCH = 16;
-const KINDS: readonly NodeKind[] = [ELEMENT, TEXT, ATTRIBUTE, ROOT, COMMENT, INSTRUCTION];
+const CHILD_KINDS: readonly NodeKind[] = [ELEMENT, TEXT, COMMENT, INSTRUCTION];
+const KINDS: readonly NodeKind[] = [...CHILD_KINDS, ATTRIBUTE, ROOT];
 const CHILDREN = { select: { expression: step(CONTEXT, "child", ANY_NODE), site: new Site(null, null) }, sorts: [] };
 
 function canMatch({ path }: Rule, kind: NodeKind): boolean {
@@ -34,6 +36,19 @@ function isUnconditional({ path }: Rule): boolean {
   return path.above === null && path.predicates.length === 0 && path.test.kind !== "namespace";
 }
 
+function isIdle({ template }: Rule): boolean {
+  return template.body.length + template.params.length === 0;
+}
+
+/** The names of the elements for which rules write something, if nothing else ever does. */
+function onlyNamesThatWrite(rules: readonly Rule[]): Set<string> | undefined {
+  const isText = (rule: Rule) => canMatch(rule, TEXT) && isUnconditional(rule);
+  const busy = rules.filter((rule) => !isIdle(rule) && CHILD_KINDS.some((kind) => canMatch(rule, kind)));
+  const tests = busy.map(nameTestOf);
+  if (!rules.some(isText) || !tests.every((test) => test?.nodeKind === ELEMENT)) return undefined;
+  return new Set(tests.map((test) => test?.key as string));
+}
+
 /** The rules of one mode, and the routines that choose among them. */
 export class Mode {
   /** The names of the parameters that its templates take. */
@@ -44,11 +59,14 @@ export class Mode {
   private readonly dispatchers = new Map<number, Routine>();
   private readonly linker: Linker;
   private readonly label: string;
+  private readonly holders: Holders | undefined;
 
   constructor(name: string, rules: readonly Rule[], linker: Linker) {
     this.linker = linker;
     this.label = name === "" ? "the default mode" : `the mode ${name}`;
     this.rules = rules.toSorted((a, b) => a.precedence - b.precedence || a.priority - b.priority).reverse();
+    const wanted = linker.tracesTemplates ? undefined : onlyNamesThatWrite(rules);
+    this.holders = wanted && new Holders(wanted);
     this.needsSize = rules.some(({ template }) => template.needs.size);
     for (const { template } of rules) for (const param of template.params) this.parameters.add(param.name);
   }
@@ -130,8 +148,8 @@ export class Mode {
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
       const call = callOf(template, scope.unit, moved(place, { rule: imports }), values);
-      const isIdle = template.body.length + template.params.length === 0 && !this.linker.tracesTemplates;
-      matching(path, site, block, scope, node, isTested).add(isIdle ? js`return` : js`return ${call}`);
+      const isSkipped = isIdle(rule) && !this.linker.tracesTemplates;
+      matching(path, site, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });
   }
@@ -153,6 +171,9 @@ export class Mode {
     if (kind === TEXT || kind === ATTRIBUTE) place.block.add(js`${place.out}.textOf(${place.node})`);
     if (kind !== ELEMENT && kind !== ROOT) return;
     const dispatcher = routineCode(this.dispatcher());
+    if (this.holders !== undefined && kind === ELEMENT) {
+      place.block.add(js`if (!${constant(this.holders, "holders")}.mayHoldWanted(${place.node})) return`);
+    }
     eachSelected(CHILDREN, this.needsSize, place, (child) =>
       child.block.add(dispatchOf(dispatcher, place.scope.unit, child, args)),
     );

@@ -10,7 +10,7 @@ import { Fragment } from "../../output/fragment.js";
 import type { Output } from "../../output/output.js";
 import { TreeOutput } from "../../output/tree-output.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
-import { type XmlDocument, XmlNode } from "../../xml/tree.js";
+import { isNode, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet } from "../../xpath/convert.js";
 import { inDocumentOrder } from "../../xpath/node-sets.js";
 import type { Site } from "../../xpath/site.js";
@@ -95,7 +95,7 @@ function describeResult(result: unknown): string {
 }
 
 function isNodeList(result: unknown): result is XmlNode[] {
-  return Array.isArray(result) && result.every((item) => item instanceof XmlNode);
+  return Array.isArray(result) && result.every(isNode);
 }
 
 function isValue(result: unknown): result is Value {

@@ -85,8 +85,11 @@ function pictureOf(picture: string, symbols: Symbols): Picture {
   if (parts === null)
     return { ...pictureOf("0.0###", { ...DEFAULT_SYMBOLS, "minus-sign": symbols["minus-sign"] }), isValid: false };
   const [, integer, point, zeros = "", hashes = ""] = parts;
-  // A second half that only repeats the first says nothing about the sign.
-  const isOwn = second !== undefined && JSON.stringify(second) !== JSON.stringify(positive);
+  // A second half that only repeats the digits of the first says nothing about the sign.
+  const isOwn =
+    second !== undefined &&
+    (second.digits !== positive.digits ||
+      `${second.prefix}${second.suffix}${positive.prefix}${positive.suffix}` !== "");
   return {
     isValid: true,
     positive,

@@ -1,0 +1,36 @@
+import { ELEMENT } from "../../xml/names.js";
+import { nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+
+/** In a smaller document, looking a name up costs as much as it saves. */
+const LARGE_DOCUMENT = 2000;
+
+/**
+ * For a mode that writes nothing but for a few named elements: the names of the elements that have such a one inside.
+ * The built-in rule need not descend into any other.
+ */
+export class Holders {
+  private readonly wanted: ReadonlySet<string>;
+  private readonly byDocument = new WeakMap<XmlDocument, ReadonlySet<string>>();
+
+  constructor(wanted: ReadonlySet<string>) {
+    this.wanted = wanted;
+  }
+
+  mayHoldWanted({ document, key }: XmlNode): boolean {
+    return document.nodeCount < LARGE_DOCUMENT || (this.byDocument.get(document) ?? this.survey(document)).has(key);
+  }
+
+  private survey(document: XmlDocument): ReadonlySet<string> {
+    const holders = new Set<string>();
+    // An ancestor that comes before the last wanted element is its ancestor too, and has been noted.
+    let noted = -1;
+    for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
+      if (node.kind !== ELEMENT || !this.wanted.has(node.key)) continue;
+      for (let above = node.parent; above !== null && above.order >= noted; above = above.parent)
+        holders.add(above.key);
+      noted = node.order;
+    }
+    this.byDocument.set(document, holders);
+    return holders;
+  }
+}

@@ -1,10 +1,11 @@
 import { COMMENT_NAME, instructionName, type Name, TEXT, TEXT_NAME } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import { SourceText } from "./source-text.js";
-import { newLastingNode, newNode, XmlDocument, type XmlNode } from "./tree.js";
+import { newLastingNode, XmlDocument, XmlNode } from "./tree.js";
 
-/** A tree with this many nodes will outlive a collection of young objects. */
-const LARGE_TREE = 20_000;
+/** A tree with this many nodes, or from this many characters, does not fit among the young objects. */
+const LARGE_TREE = 100_000;
+const LARGE_SOURCE = 1_000_000;
 const NO_SOURCE = new SourceText("");
 
 /** Builds a tree from events in document order. It joins adjacent text and checks nothing. */
@@ -14,8 +15,10 @@ export class TreeBuilder {
   parent: XmlNode;
   private lastChild: XmlNode | null = null;
   private lastAttribute: XmlNode | null = null;
+  private readonly lastingFrom: number;
 
   constructor(source: SourceText = NO_SOURCE) {
+    this.lastingFrom = source.text.length < LARGE_SOURCE ? LARGE_TREE : 0;
     this.document = new XmlDocument(source);
     this.parent = this.document.root;
   }
@@ -85,7 +88,7 @@ export class TreeBuilder {
   private create(name: Name, value: string, offset: number): XmlNode {
     const { document, parent } = this;
     const order = document.nodeCount++;
-    if (order < LARGE_TREE) return newNode(name, document, parent, order, value, offset);
+    if (order < this.lastingFrom) return new XmlNode(name, document, parent, order, value, offset);
     return newLastingNode(name, document, parent, order, value, offset);
   }
 

@@ -11,10 +11,10 @@ export const IS_ASCII = 2;
 export const LAST_OF_ITS_NAME = 4;
 
 /**
- * A node of any kind. All have one shape, which keeps compiled code fast.
+ * A node of any kind. All have one layout, which keeps compiled code fast. Test for one with `isNode`.
  * Only `TreeBuilder` links nodes; a finished tree never changes, and requests share it.
  */
-export interface XmlNode {
+export class XmlNode {
   readonly kind: NodeKind;
   /** `name.key`, kept here because every node test reads it. */
   readonly key: string;
@@ -35,38 +35,29 @@ export interface XmlNode {
   readonly offset: number;
   /** What has been found out about the node, so that it is looked for only once. */
   learnt: number;
-}
 
-export function newNode(
-  name: Name,
-  document: XmlDocument,
-  parent: XmlNode | null,
-  order: number,
-  value: string,
-  offset: number,
-): XmlNode {
-  // V8 lays fields out in this order. A walk reads the first few, which then share a cache line.
-  return {
-    key: name.key,
-    next: null,
-    firstChild: null,
-    kind: name.kind,
-    value,
-    learnt: 0,
-    firstAttribute: null,
-    name,
-    namespaces: null,
-    parent,
-    document,
-    order,
-    previous: null,
-    offset,
-  };
+  constructor(name: Name, document: XmlDocument, parent: XmlNode | null, order: number, value: string, offset: number) {
+    // V8 lays fields out in this order. A walk reads the first few, which then share a cache line.
+    this.key = name.key;
+    this.next = null;
+    this.firstChild = null;
+    this.kind = name.kind;
+    this.value = value;
+    this.learnt = 0;
+    this.firstAttribute = null;
+    this.name = name;
+    this.namespaces = null;
+    this.parent = parent;
+    this.document = document;
+    this.order = order;
+    this.previous = null;
+    this.offset = offset;
+  }
 }
 
 /**
- * The same, for the nodes of a large tree. V8 watches each object literal, and once it sees that this one's objects
- * last, puts them straight into old memory: in document order, and with none of the copying that took most of a parse.
+ * A node of a large tree, with the same layout. Once V8 sees that a literal's objects last, it puts them straight into
+ * old memory: in document order, and without the copying that is most of a large parse. Small trees would only lose.
  */
 export function newLastingNode(
   name: Name,
@@ -128,7 +119,7 @@ export class XmlDocument {
 
   constructor(source: SourceText) {
     this.source = source;
-    this.root = newNode(ROOT_NAME, this, null, 0, "", 0);
+    this.root = new XmlNode(ROOT_NAME, this, null, 0, "", 0);
   }
 
   /** A transform ranks documents as it meets them, so that its result does not depend on what was cached. */

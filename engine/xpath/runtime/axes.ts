@@ -1,6 +1,6 @@
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
-import { LAST_OF_ITS_NAME, newNode, nextOutside, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
 import { lowerBound, NO_NODES } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
 
@@ -80,10 +80,10 @@ export function firstNamespace(element: XmlNode): XmlNode | null {
   document.namespaceNodes ??= new Map();
   let first = document.namespaceNodes.get(element);
   if (first === undefined) {
-    first = newNode(namespaceName("xml"), document, element, order, XML_NAMESPACE, 0);
+    first = new XmlNode(namespaceName("xml"), document, element, order, XML_NAMESPACE, 0);
     let last = first;
     for (const [prefix, uri] of namespacesOf(element)) {
-      last.next = newNode(namespaceName(prefix), document, element, order, uri, last.offset + 1);
+      last.next = new XmlNode(namespaceName(prefix), document, element, order, uri, last.offset + 1);
       last = last.next;
     }
     document.namespaceNodes.set(element, first);

@@ -20,7 +20,7 @@ export function copyLeaf(node: XmlNode, out: Output): boolean {
 export function copyTree(top: XmlNode, out: Output, budget: Budget): void {
   let node = top;
   for (;;) {
-    if (--budget.fuel < 0) budget.refuel();
+    budget.tick();
     if (node.kind === ELEMENT) {
       out.startElement(node.name, node.namespaces);
       for (let item = node.firstAttribute; item !== null; item = item.next) out.copyAttribute(item);

@@ -1,4 +1,5 @@
 import type { Location } from "../errors.js";
+import { meter } from "../meter.js";
 import { resolveUri } from "../resources/uri.js";
 import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
@@ -144,6 +145,7 @@ export function nextOutside(node: XmlNode, top: XmlNode | null): XmlNode | null 
 function descendantText(top: XmlNode): string {
   let text = "";
   for (let node = top.firstChild; node !== null; ) {
+    meter.fuel--;
     if (node.value === null) node = node.firstChild;
     else {
       if (node.kind === TEXT || node.kind === ELEMENT) text += node.value;

@@ -1,3 +1,4 @@
+import { meter } from "../meter.js";
 import { NAMESPACE } from "../xml/names.js";
 import type { XmlNode } from "../xml/tree.js";
 import type { NodeSet } from "./values.js";
@@ -14,6 +15,7 @@ export function compareOrder(a: XmlNode, b: XmlNode): number {
 
 /** Nodes as a node-set. The array itself is the result if it is one already; it is never changed. */
 export function inDocumentOrder(nodes: readonly XmlNode[]): NodeSet {
+  meter.fuel -= nodes.length;
   for (let index = 1; index < nodes.length; index++) {
     if (compareOrder(nodes[index - 1], nodes[index]) >= 0) return withoutRepeats(nodes.toSorted(compareOrder));
   }
@@ -32,6 +34,7 @@ function withoutRepeats(sorted: XmlNode[]): NodeSet {
 export function union(left: NodeSet, right: NodeSet): NodeSet {
   if (left.length === 0) return right;
   if (right.length === 0) return left;
+  meter.fuel -= left.length + right.length;
   const merged: XmlNode[] = [];
   let l = 0;
   let r = 0;

@@ -1,5 +1,6 @@
 import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js } from "../../codegen/code.js";
+import { meter } from "../../meter.js";
 import { fail, type Site } from "../site.js";
 import type { Call, Expression } from "../syntax.js";
 
@@ -67,7 +68,7 @@ export interface Context {
 
 /** Every compiled function has a parameter of this name: a `Budget`, which in a transform is its `Run`. */
 export const RUN = js`run`;
-export const TICK = js`if (--run.fuel < 0) run.refuel()`;
+export const TICK = js`if (--${constant(meter, "meter")}.fuel < 0) run.refuel()`;
 
 /** A copy with another block. It is spelt out because spreading is slow until V8 has warmed up. */
 export function within(cx: Context, block: Block): Context {

@@ -1,3 +1,4 @@
+import { meter } from "../../meter.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
 import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
@@ -9,9 +10,14 @@ function isAttached(node: XmlNode): boolean {
   return node.kind === ATTRIBUTE || node.kind === NAMESPACE;
 }
 
+/** A search through this many is not worth counting. */
+const FEW_NODES = 32;
+
 export function childNamed(parent: XmlNode | null, key: string): XmlNode | null {
   let child = parent === null ? null : parent.firstChild;
-  while (child !== null && child.key !== key) child = child.next;
+  let passed = 0;
+  for (; child !== null && child.key !== key; child = child.next) passed++;
+  if (passed > FEW_NODES) meter.fuel -= passed;
   return child;
 }
 
@@ -20,7 +26,9 @@ export function nextNamesake(node: XmlNode): XmlNode | null {
   if ((node.learnt & LAST_OF_ITS_NAME) !== 0) return null;
   const { key } = node;
   let sibling = node.next;
-  while (sibling !== null && sibling.key !== key) sibling = sibling.next;
+  let passed = 0;
+  for (; sibling !== null && sibling.key !== key; sibling = sibling.next) passed++;
+  if (passed > FEW_NODES) meter.fuel -= passed;
   if (sibling === null) node.learnt |= LAST_OF_ITS_NAME;
   return sibling;
 }
@@ -121,5 +129,7 @@ export function descendantsNamed(top: XmlNode, key: string): NodeSet {
   if (named === undefined) return NO_NODES;
   const from = lowerBound(named, top.order + 1);
   const to = lowerBound(named, end);
-  return to - from === named.length ? named : named.slice(from, to);
+  if (to - from === named.length) return named;
+  meter.fuel -= (to - from) >> 3;
+  return named.slice(from, to);
 }

@@ -1,28 +1,34 @@
 import { LimitError } from "../../errors.js";
+import { meter } from "../../meter.js";
 
 export const DEFAULT_MAX_OUTPUT_SIZE = 256 * 1024 * 1024;
 /** The units of work between two calls of the watchdog. */
 const FUEL_PER_CHECK = 2048;
 
-/** The time and size that an evaluation may use. Compiled loops count `fuel` down themselves. */
+/** The time and size that an evaluation may use. Compiled loops count the `meter` down themselves. */
 export class Budget {
-  fuel = FUEL_PER_CHECK;
   readonly maxSize: number;
   private readonly watchdog: (() => void) | undefined;
 
   constructor(maxSize = DEFAULT_MAX_OUTPUT_SIZE, watchdog?: () => void) {
     this.maxSize = maxSize;
     this.watchdog = watchdog;
+    // A budget with no watchdog may be made in the middle of a run, and must not put off that one's next check.
+    if (watchdog !== undefined) meter.fuel = FUEL_PER_CHECK;
   }
 
   refuel(): void {
-    this.fuel = FUEL_PER_CHECK;
+    meter.fuel = FUEL_PER_CHECK;
     this.watchdog?.();
   }
 
+  tick(): void {
+    if (--meter.fuel < 0) this.refuel();
+  }
+
   spend(units: number): void {
-    if (units > this.fuel) this.refuel();
-    else this.fuel -= Math.ceil(units) | 0;
+    if (units > meter.fuel) this.refuel();
+    else meter.fuel -= Math.ceil(units) | 0;
   }
 
   checkLength(length: number): void {

@@ -1,3 +1,4 @@
+import { meter } from "../../meter.js";
 import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, textToNumber, toBoolean, toNumber, toText } from "../convert.js";
 import type { Comparator } from "../syntax.js";
@@ -32,6 +33,7 @@ export function compareWithText(value: Value, operator: Comparator, text: string
   if (typeof value === "number" || !isEquality(operator)) return compareWithNumber(value, operator, textToNumber(text));
   const wanted = operator === "=";
   if (!isNodeSet(value)) return (toText(value) === text) === wanted;
+  meter.fuel -= value.length;
   for (let index = 0; index < value.length; index++) {
     if ((stringValue(value[index]) === text) === wanted) return true;
   }
@@ -43,6 +45,7 @@ export function compareWithNumber(value: Value, operator: Comparator, number: nu
   if (typeof value === "number") return compareNumbers(value, operator, number);
   if (typeof value === "boolean" && isEquality(operator)) return (value === Boolean(number)) === (operator === "=");
   if (!isNodeSet(value)) return compareNumbers(toNumber(value), operator, number);
+  meter.fuel -= value.length;
   for (let index = 0; index < value.length; index++) {
     if (compareNumbers(textToNumber(stringValue(value[index])), operator, number)) return true;
   }
@@ -66,6 +69,7 @@ const stringsOf = new WeakMap<NodeSet, Set<string>>();
 function shareString(left: NodeSet, right: NodeSet): boolean {
   const [few, many] = left.length < right.length ? [left, right] : [right, left];
   if (few.length <= 4) return few.some((node) => compareWithText(many, "=", stringValue(node)));
+  meter.fuel -= few.length + (stringsOf.has(many) ? 0 : many.length);
   const strings = stringsOf.get(many) ?? new Set(many.map(stringValue));
   stringsOf.set(many, strings);
   return few.some((node) => strings.has(stringValue(node)));
@@ -75,6 +79,7 @@ function shareString(left: NodeSet, right: NodeSet): boolean {
 function compareNodeSets(left: NodeSet, operator: Comparator, right: NodeSet): boolean {
   if (left.length === 0 || right.length === 0) return false;
   if (right.length === 1) return compareWithText(left, operator, stringValue(right[0]));
+  meter.fuel -= right.length;
   if (operator === "=") return shareString(left, right);
   if (operator === "!=") {
     const first = stringValue(right[0]);

@@ -1,3 +1,4 @@
+import { meter } from "../../meter.js";
 import { Fragment } from "../../output/fragment.js";
 import { XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, stringValue, type XmlNode } from "../../xml/tree.js";
@@ -60,6 +61,7 @@ export function elementsById(context: XmlNode, value: Value): NodeSet {
   const found = new Set<XmlNode>();
   for (const list of isNodeSet(value) ? value.map(stringValue) : [toText(value)]) {
     for (const [id] of list.matchAll(WORD)) {
+      meter.fuel--;
       const element = ids.get(id);
       if (element !== undefined) found.add(element);
     }

@@ -1,3 +1,4 @@
+import { countCharacters } from "../../meter.js";
 import { flattened, inSlices } from "./slices.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
@@ -31,20 +32,27 @@ export function substring(text: string, start: number, length?: number): string 
   const taken = end - 1 - skipped;
   if (!(taken > 0 && skipped < text.length)) return "";
   const toEnd = skipped + taken >= text.length;
-  if ((toEnd ? skipped : skipped + taken) > 24 && !SURROGATE.test(text)) {
-    return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
+  if ((toEnd ? skipped : skipped + taken) > 24) {
+    countCharacters(text.length);
+    if (!SURROGATE.test(text)) return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
   }
   const from = advance(text, 0, skipped);
   return toEnd ? text.slice(from) : text.slice(from, advance(text, from, taken));
 }
 
-export function substringBefore(text: string, mark: string): string {
+function indexOf(text: string, mark: string): number {
   const index = text.indexOf(mark);
+  countCharacters(index < 0 ? text.length : index);
+  return index;
+}
+
+export function substringBefore(text: string, mark: string): string {
+  const index = indexOf(text, mark);
   return index < 0 ? "" : text.slice(0, index);
 }
 
 export function substringAfter(text: string, mark: string): string {
-  const index = text.indexOf(mark);
+  const index = indexOf(text, mark);
   return index < 0 ? "" : text.slice(index + mark.length);
 }
 

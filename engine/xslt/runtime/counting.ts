@@ -25,7 +25,7 @@ function countBack(
   const counted: XmlNode[] = [];
   let total = 0;
   for (let node: XmlNode | null = start; node !== null; node = anyLevel ? previousInDocument(node) : node.previous) {
-    if (--run.fuel < 0) run.refuel();
+    run.tick();
     if (count !== null || node.key === start.key) {
       const known = counts.get(node);
       if (known !== undefined) {

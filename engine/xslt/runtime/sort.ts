@@ -96,6 +96,7 @@ function checked(run: Run, site: Site, name: string, value: string, usual: strin
 }
 
 function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): number[] {
+  run.spend(values.length * 8);
   const { sortLocale } = run.options;
   const locale = lang.slice(0, 100) || sortLocale;
   checked(run, site, "case-order", caseOrder, "upper-first", "lower-first");

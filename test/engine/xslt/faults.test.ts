@@ -1,6 +1,8 @@
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { compileProgram } from "../../../dist/engine/xslt/program.js";
 import { LimitError, PixslError, StylesheetError, TerminationError, TransformError } from "../../../dist/index.js";
+import { workspace } from "../../support/extensions.js";
 import { stylesheets } from "../../support/random-xslt.js";
 import { errorOf, inTemplate, SOURCE, sheet, transformed, transformFiles, values } from "../../support/stylesheets.js";
 
@@ -167,6 +169,19 @@ describe("limits", () => {
     expect(error).toBeInstanceOf(LimitError);
     expect(error).toMatchObject({ limit, line: 1, message: expect.stringContaining(limit) });
   });
+
+  test.for(["/ = 'x'", "count($all | $all)", "$all = 'x'", "../missing", "substring-before($text, 'x')"])(
+    "the time is checked while %s is evaluated again and again",
+    (expression) => {
+      const { parse, environment } = workspace();
+      const variables = '<xsl:variable name="all" select="//i"/><xsl:variable name="text" select="string(/)"/>';
+      const loop = `<xsl:for-each select="i[position() &lt;= 100]"><xsl:if test="${expression}"/></xsl:for-each>`;
+      const program = compileProgram(parse(inTemplate(loop, variables)).root, environment);
+      const watchdog = vi.fn();
+      program.run(parse(`<r>${`<i>${"-".repeat(40)}</i>`.repeat(5000)}</r>`), environment, { watchdog });
+      expect(watchdog.mock.calls.length).toBeGreaterThanOrEqual(99);
+    },
+  );
 
   test("the depth can be raised far beyond the stack", async () => {
     const down =

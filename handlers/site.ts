@@ -30,6 +30,8 @@ export interface Log {
   readonly debugging: boolean;
   error(cause: unknown, context?: string): void;
   warn(text: string, context?: string): void;
+  /** What was asked for and is no fault, such as a timing. */
+  info(text: string, context?: string): void;
   debug(text: string): void;
 }
 

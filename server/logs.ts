@@ -93,6 +93,10 @@ export class SiteLog implements Log {
     this.entry("warning", text, context);
   }
 
+  info(text: string, context?: string): void {
+    this.entry("info", text, context);
+  }
+
   debug(text: string): void {
     this.debugFile?.write(text);
   }

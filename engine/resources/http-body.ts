@@ -41,7 +41,7 @@ export async function readBody(body: Readable, { name, contentEncoding, maxSize 
     if (size > maxSize) throw tooLarge(name, maxSize);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks, size);
+  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size);
 }
 
 export interface ContentType {

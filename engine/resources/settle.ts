@@ -3,7 +3,11 @@ import { located, type Message, ResourceError } from "../errors.js";
 import { NetworkWait } from "./network.js";
 
 /** Each download starts the work again, so a stylesheet that crawls without end must be stopped. */
-const MAX_DOWNLOADS = 1000;
+export const MAX_DOWNLOADS = 1000;
+
+export function tooManyDownloads(uri: string): ResourceError {
+  return new ResourceError("network", `${uri} is not fetched: one transform may fetch ${MAX_DOWNLOADS} addresses`);
+}
 
 /**
  * Runs synchronous engine work to its end: whenever it needs the network, waits and starts it again.
@@ -15,10 +19,7 @@ export async function whenDownloaded<Result>(work: () => Result, beforeWaiting?:
       return work();
     } catch (error) {
       if (!(error instanceof NetworkWait)) throw error;
-      if (downloads === MAX_DOWNLOADS) {
-        const reason = `${error.uri} is not fetched: one transform may fetch ${MAX_DOWNLOADS} addresses`;
-        throw new ResourceError("network", reason);
-      }
+      if (downloads === MAX_DOWNLOADS) throw tooManyDownloads(error.uri);
       beforeWaiting?.();
       await error.download();
     }

@@ -11,6 +11,6 @@ export function budgetsOf({ cacheSize }: Site) {
     outlines: share(1),
     declarations: share(1),
     /** Each worker thread has these besides, while it lives: the large documents are there. */
-    thread: { documents: share(8), programs: share(4), downloads: share(1) },
+    thread: { documents: share(8), programs: share(4) },
   };
 }

@@ -1,11 +1,11 @@
 import { isUtf8 } from "node:buffer";
+import { replaceForbidden } from "../../engine/xml/syntax/characters.js";
 import type { Expression } from "../../expressions/expression.js";
 import type { Request } from "../request.js";
 import type { XsltSetup } from "./engine-settings.js";
 import { type Parameter, type ParameterValue, REQUESTED_DOCUMENT } from "./jobs/job.js";
 import type { XsltOptions } from "./options.js";
 import { checkStageParams, parseStageParams } from "./stage-params.js";
-import { xmlText } from "./xml-text.js";
 
 type Lookup = (request: Request) => ParameterValue | undefined;
 
@@ -55,7 +55,7 @@ export class Parameters {
     const add = (name: string, lookUp: Lookup): void => {
       const value = ofStage?.get(name) ?? lookUp(request);
       if (value === undefined) return;
-      params.push([name, typeof value === "string" ? xmlText(value) : value]);
+      params.push([name, typeof value === "string" ? replaceForbidden(value) : value]);
       if (typeof value !== "object") return;
       // XPath may use a parameter that the stylesheet itself has no use for.
       for (const [, used] of value.xpath.matchAll(VARIABLE_REFERENCE)) {

@@ -50,7 +50,9 @@ export class Reporter {
     const { log } = this;
     const context = request?.requestLine;
     if (request?.site.dev) usedFilesOf(request.site).addRecord(record, request);
-    for (const message of notes.messages) log.warn(located(message, message.text), context);
+    for (const message of notes.messages) {
+      log[message.kind === "message" ? "info" : "warn"](located(message, message.text), context);
+    }
     if (this.warnsOfEntities) {
       const fetched = record.filter(
         ({ purpose, uri, size }) => purpose === "entity" && size > 0 && uri.startsWith("http"),
@@ -73,6 +75,6 @@ export class Reporter {
 
   private inform(line: string, context: string | undefined): void {
     if (this.log.debugging) this.log.debug(`${context}: ${line}`);
-    else this.log.warn(line, context);
+    else this.log.info(line, context);
   }
 }

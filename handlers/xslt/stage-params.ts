@@ -1,9 +1,9 @@
 import { unescape as percentDecode } from "node:querystring";
+import { replaceForbidden } from "../../engine/xml/syntax/characters.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
 import type { Expression, Part } from "../../expressions/expression.js";
 import { HttpError } from "../http-error.js";
 import type { Parameter, ParameterValue } from "./jobs/job.js";
-import { xmlText } from "./xml-text.js";
 
 /** While the line is taken apart, a client's text is held back, and `\0`, its index, `\0` stands in its place. */
 const HELD = /\0(\d+)\0/g;
@@ -20,7 +20,7 @@ function literalOf(xpath: string): string | number | undefined {
 
 function clientLiteral(name: string, xpath: string): string | number {
   const literal = literalOf(xpath);
-  if (literal !== undefined) return typeof literal === "string" ? xmlText(literal) : literal;
+  if (literal !== undefined) return typeof literal === "string" ? replaceForbidden(literal) : literal;
   throw new HttpError(400, `the parameter ${name} must be a number or a quoted string`, { expose: true });
 }
 
@@ -42,12 +42,12 @@ function clientEntries(line: string): Parameter[] {
 /** A client's text inside the config's quotes is that string's content; anywhere else it must be one literal. */
 function configValue(name: string, xpath: string, restore: (text: string) => string): ParameterValue | undefined {
   const literal = literalOf(xpath);
-  if (literal !== undefined) return typeof literal === "string" ? xmlText(restore(literal)) : literal;
+  if (literal !== undefined) return typeof literal === "string" ? replaceForbidden(restore(literal)) : literal;
   if (restore(xpath).trim() === "") return undefined;
   if (/^\s*\0\d+\0\s*$/.test(xpath)) return clientLiteral(name, restore(xpath));
   return {
     xpath: xpath.replace(QUOTED_OR_HELD, (token) => {
-      if (!token.startsWith("\0")) return xpathString(xmlText(restore(token.slice(1, -1))));
+      if (!token.startsWith("\0")) return xpathString(replaceForbidden(restore(token.slice(1, -1))));
       const value = clientLiteral(name, restore(token));
       return `(${typeof value === "string" ? xpathString(value) : restore(token)})`;
     }),

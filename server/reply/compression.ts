@@ -49,7 +49,12 @@ export const COMPRESSORS: Readonly<Record<Coding, (bytes: Buffer) => Promise<Buf
   gzip: (bytes) => promisify(gzip)(bytes),
 };
 
+/** Each chunk is sent on as it comes, since the next may be long in coming. */
 export function compressStream(stream: Readable, coding: Coding): Readable {
+  const compressor =
+    coding === "br"
+      ? createBrotliCompress({ ...BROTLI, flush: constants.BROTLI_OPERATION_FLUSH })
+      : createGzip({ flush: constants.Z_SYNC_FLUSH });
   // A failure destroys the last stream, whose reader reports it.
-  return pipeline(stream, coding === "br" ? createBrotliCompress(BROTLI) : createGzip(), () => {});
+  return pipeline(stream, compressor, () => {});
 }

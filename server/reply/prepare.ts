@@ -85,16 +85,29 @@ async function fileReply(request: Request, file: FileBody, compress: boolean): P
   return reply(request, stream, range.end - range.start + 1);
 }
 
+/** A strong ETag names these very bytes, and the stream's source will compare `If-Match` and `If-Range` with it. */
+function mayRecode({ status, headers, type }: Request["response"]): boolean {
+  return status !== 206 && !headers.get("etag")?.startsWith('"') && !type?.startsWith("text/event-stream");
+}
+
+function streamReply(request: Request, body: Readable, compress: boolean): Reply {
+  const { response } = request;
+  const length = Number.isSafeInteger(response.length) ? response.length : undefined;
+  const coding = compress && mayRecode(response) ? codingFor(request, length ?? Number.POSITIVE_INFINITY) : undefined;
+  if (request.method === "HEAD") body.on("error", () => {}).destroy();
+  if (coding === undefined) return reply(request, body, length);
+  response.headers.set("Content-Encoding", coding);
+  for (const name of ["content-length", "accept-ranges"]) response.headers.delete(name);
+  return reply(request, request.method === "HEAD" ? undefined : compressStream(body, coding), undefined);
+}
+
 /** Turns the response that handlers have described into what goes out. */
 export function prepareReply(request: Request, compress: boolean): Reply | Promise<Reply> {
   const { response } = request;
   const { body, status } = response;
   if (!isStatus(status)) throw new TypeError(`${inspect(status)} is not a status`);
   if (body === undefined || status === 204 || status === 304) return withoutContent(request, status);
-  if (body instanceof Readable) {
-    if (request.method === "HEAD") body.on("error", () => {}).destroy();
-    return reply(request, body, Number.isSafeInteger(response.length) ? response.length : undefined);
-  }
+  if (body instanceof Readable) return streamReply(request, body, compress);
   if (typeof body === "string") {
     const { type = "text/plain" } = response;
     response.type = /^text\/|xml|javascript/i.test(type) && !/charset=/i.test(type) ? `${type}; charset=utf-8` : type;

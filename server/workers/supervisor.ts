@@ -7,6 +7,7 @@ import type { ConfigModel } from "../../config/model.js";
 import type { MetricsSnapshot } from "../../handlers/metrics.js";
 import { SiteLog, streamLog } from "../logs.js";
 import { Channel, type RunOptions, type SupervisorCalls, type WorkerCalls } from "./channel.js";
+import { declineConnectionsAtExit } from "./handoffs.js";
 
 const MAX_RETRY_DELAY = 10_000;
 const CLEAN_UP_TIME = 10_000;
@@ -74,6 +75,7 @@ export class Supervisor {
   private async spawn(): Promise<string[]> {
     const worker = cluster.fork();
     this.living.add(worker);
+    declineConnectionsAtExit(worker.process);
     // A message to a worker that has just died fails; its exit is what counts.
     worker.on("error", () => {});
     worker.once("exit", (code, signal) => {

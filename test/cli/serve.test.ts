@@ -155,3 +155,20 @@ test("a killed worker is replaced, with the config that was serving", async () =
   await until(() => daemon.output.stderr.includes(`worker ${victim} ended (SIGKILL)`));
   await meet(3);
 });
+
+test("a connection that was on its way to a worker that dies goes to another", async () => {
+  const folder = makeFolder({ "site.pi3": configWith("Handle SendPi3Expression Pi3Expression=$P") });
+  const daemon = await startDaemon(["--workers", "2"], folder);
+  const victim = (await daemon.get("/")).text;
+  process.kill(Number(victim), "SIGSTOP");
+  const answered = [];
+  try {
+    for (let i = 0; i < 4; i++) daemon.get("/").then(({ text }) => answered.push(text));
+    await until(() => answered.length === 3);
+  } finally {
+    process.kill(Number(victim), "SIGKILL");
+  }
+  await until(() => answered.length === 4);
+  expect(answered).not.toContain(victim);
+  for (let i = 0; i < 4; i++) expect((await daemon.get("/")).status).toBe(200);
+});

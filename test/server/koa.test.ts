@@ -1,23 +1,9 @@
-import { once } from "node:events";
 import { join } from "node:path";
 import { Readable } from "node:stream";
-import Koa from "koa";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { createMiddleware, xslt } from "../../dist/index.js";
-import { configWith, makeFolder, send } from "../support/site.js";
-
-async function startApp(...middlewares) {
-  const app = new Koa();
-  app.silent = true;
-  for (const middleware of middlewares) app.use(middleware);
-  const server = app.listen(0, "127.0.0.1");
-  onTestFinished(async () => {
-    server.close();
-    for (const middleware of middlewares) await middleware.close?.();
-  });
-  await once(server, "listening");
-  return (path, options) => send(`http://127.0.0.1:${server.address().port}`, path, options);
-}
+import { startApp } from "../support/koa.js";
+import { configWith, makeFolder } from "../support/site.js";
 
 const STYLE = `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:output method="text"/><xsl:param name="who"/>

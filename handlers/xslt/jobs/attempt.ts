@@ -129,6 +129,7 @@ export class Attempt {
 
   private postedDocument(posted: Posted, uri: string): XmlDocument {
     if ("fields" in posted) return formDocument(posted.fields, uri);
+    if ("form" in posted) throw new Error("a form must be split before its job starts");
     const { bytes, charset, format } = posted;
     return parseDocument({ uri, bytes, charset }, { format, untrusted: true }, this.environment);
   }

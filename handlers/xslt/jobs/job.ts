@@ -6,6 +6,7 @@ import type { Dependency } from "../../../engine/resources/dependencies.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
 import type { Outcome } from "../../../engine/xslt/api.js";
 import type { Field } from "../posts/form-document.js";
+import type { FormBody } from "../posts/form-fields.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
 export type Parameter = readonly [name: string, value: ParameterValue];
@@ -32,6 +33,8 @@ export interface Source {
 
 export type Posted = { readonly size: number } & (
   | { readonly fields: readonly Field[] }
+  /** A form that is too large to be split on the event loop. The thread that gets the job does that first. */
+  | { readonly form: FormBody }
   | { readonly bytes: Uint8Array; readonly charset?: string; readonly format: "xml" | "json" }
 );
 

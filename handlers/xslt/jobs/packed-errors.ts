@@ -7,9 +7,21 @@ import {
   TransformError,
   XmlError,
 } from "../../../engine/errors.js";
+import { DownloadTimeout } from "../../../engine/resources/network.js";
+import { HttpError } from "../../http-error.js";
 
 /** Each before the class that it extends. */
-const CLASSES = [LimitError, TerminationError, TransformError, StylesheetError, ResourceError, XmlError, PixslError];
+const CLASSES = [
+  HttpError,
+  DownloadTimeout,
+  LimitError,
+  TerminationError,
+  TransformError,
+  StylesheetError,
+  ResourceError,
+  XmlError,
+  PixslError,
+];
 
 /** An error as it passes between threads, which would otherwise lose its class and its fields. */
 export interface PackedError {

@@ -85,7 +85,8 @@ export class Pool {
       this.threads ??= this.start();
       const threads = await this.threads;
       stop.throwIfAborted();
-      return await threads.run({ ...task, abandoned }, { signal: kill.signal });
+      const transferList = task.line && [task.line.port];
+      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList });
     } catch (error) {
       stop.throwIfAborted();
       if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
@@ -108,7 +109,7 @@ export class Pool {
       maxThreads: settings.threads,
       idleTimeout: IDLE_MS,
       resourceLimits: { maxOldGenerationSizeMb: Math.ceil(settings.maxMemory / 2 ** 20) },
-      // An idle thread keeps its event loop running, for the sockets of its downloads and for plugins' timers.
+      // An idle thread keeps its event loop running, for plugins' timers.
       atomics: "disabled",
       recordTiming: false,
       workerData,

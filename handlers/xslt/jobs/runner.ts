@@ -18,6 +18,8 @@ import {
 } from "./inline.js";
 import type { EngineSettings, Job, Products, Report } from "./job.js";
 import { Pool, type PoolSettings } from "./pool.js";
+import { openNetworkLine } from "./thread-network.js";
+import { Turns } from "./turns.js";
 import { Workshop } from "./workshop.js";
 
 /** The milliseconds that a job gets on the event loop; and the same for one that has been slow before. */
@@ -31,6 +33,7 @@ function createWorkshop(site: Site): Workshop {
 }
 
 const createPools = () => new Map<string, Pool>();
+const createTurns = () => new Turns();
 
 /** Jobs with the same name are likely to cost about the same. */
 function nameOf(job: Job): string {
@@ -50,6 +53,7 @@ function suppliedBytes(job: Job): number {
 export class Runner {
   private readonly workshop: Workshop;
   private readonly pool: Pool;
+  private readonly turns: Turns;
   private readonly inlineSettings: EngineSettings;
   /** A page that was slow may be quick with other parameters, so it still gets a short try unless that is hopeless. */
   private readonly heavy = new LRUCache<string, "sometimes" | "always">({ max: 2000, ttl: 60_000 });
@@ -65,6 +69,7 @@ export class Runner {
     this.pool = pools.get(key) ?? new Pool(site, poolSettings);
     pools.set(key, this.pool);
     this.workshop = site.shared(createWorkshop);
+    this.turns = site.shared(createTurns);
     this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };
   }
 
@@ -75,23 +80,35 @@ export class Runner {
     const checkTime = (): void => {
       if (performance.now() > deadline) throw timedOut(settings.timeout);
     };
-    const inline = await whenDownloaded(() => this.tryInline(job, access), checkTime);
+    let inline = await whenDownloaded(() => this.tryInline(job, access, this.turns.isCrowded), checkTime);
+    if (inline === "later") {
+      await this.turns.next();
+      checkTime();
+      inline = await whenDownloaded(() => this.tryInline(job, access, false), checkTime);
+    }
     return (inline ?? (await this.runApart(job, access, deadline))) as Report<Products[J["kind"]]>;
   }
 
-  private async runApart(job: Job, { permissions, credentials, signal }: Access, deadline: number): Promise<Report> {
-    const report = await this.pool.run({ job, settings: this.settings, permissions, credentials }, deadline, signal);
+  private async runApart(
+    job: Job,
+    { permissions, policy, network, signal }: Access,
+    deadline: number,
+  ): Promise<Report> {
+    const downloads = network && openNetworkLine(network, policy);
+    const task = { job, settings: this.settings, permissions, line: downloads?.line };
+    const report = await this.pool.run(task, deadline, signal).finally(downloads?.close);
     // It only seemed slow, on a busy machine or in a cold process. Shorter tries would make it seem so ever more often.
     const name = nameOf(job);
     if ((report.notes.checks ?? 0) <= FEW_CHECKS && this.heavy.peek(name) === "sometimes") this.heavy.delete(name);
     return report;
   }
 
-  private tryInline(job: Job, { policy, network }: Access): Report | undefined {
+  /** A job that is cut short only because the event loop `isCrowded` is owed its full try later. */
+  private tryInline(job: Job, { policy, network }: Access, isCrowded: boolean): Report | "later" | undefined {
     if (this.settings.engine === "saxon" || suppliedBytes(job) > INLINE_BYTES) return undefined;
     const history = this.heavy.size === 0 ? undefined : this.heavy.get(nameOf(job));
     if (history === "always") return undefined;
-    const watchdog = inlineWatchdog(history ? LATER_TRY_MS : FIRST_TRY_MS);
+    const watchdog = inlineWatchdog(history || isCrowded ? LATER_TRY_MS : FIRST_TRY_MS);
     const attempt = new Attempt(this.workshop, this.inlineSettings, new InlineResolver(policy, network), watchdog);
     const start = performance.now();
     try {
@@ -100,6 +117,10 @@ export class Runner {
       return report;
     } catch (error) {
       if (!(error instanceof TooHeavy)) throw error;
+      if (!error.always) {
+        this.turns.noteWaste();
+        if (isCrowded && !history) return "later";
+      }
       this.heavy.set(nameOf(job), error.always ? "always" : "sometimes");
       return undefined;
     } finally {

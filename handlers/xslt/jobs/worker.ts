@@ -2,18 +2,18 @@
 import { workerData } from "piscina";
 import { Interruption } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
-import { DownloadCache } from "../../../engine/resources/download-cache.js";
-import { type Credentials, Downloads } from "../../../engine/resources/network.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
-import { whenDownloaded } from "../../../engine/resources/settle.js";
+import { HttpError } from "../../http-error.js";
+import { readForm } from "../posts/form-fields.js";
 import { type Permissions, policyOf } from "../site-addresses.js";
 import { Attempt } from "./attempt.js";
 import type { Blame, EngineSettings, Job, Report } from "./job.js";
 import { type PackedError, packError } from "./packed-errors.js";
+import { type NetworkLine, ThreadNetwork } from "./thread-network.js";
 import { type Budgets, Workshop } from "./workshop.js";
 
 export interface WorkerSettings {
-  readonly budgets: Budgets & { readonly downloads: number };
+  readonly budgets: Budgets;
   readonly extensionModules: readonly string[];
 }
 
@@ -21,7 +21,8 @@ export interface Task {
   readonly job: Job;
   readonly settings: EngineSettings;
   readonly permissions: Permissions;
-  readonly credentials: Credentials | undefined;
+  /** Absent if nothing may be fetched. */
+  readonly line: NetworkLine | undefined;
   /** In shared memory: not zero once nobody waits for the job. Stopping by this keeps the thread and its caches. */
   readonly abandoned: Int32Array;
 }
@@ -36,20 +37,29 @@ const workshop = new Workshop(
   budgets,
   modules.flatMap(({ extensions }) => extensions),
 );
-const cache = new DownloadCache(budgets.downloads);
 
-export default async function work({ job, settings, permissions, credentials, abandoned }: Task) {
-  const policy = policyOf(permissions);
-  const network = new Downloads({ cache, credentials });
+async function perform({ job, settings, permissions, line, abandoned }: Task): Promise<Report> {
   let checks = 0;
   const watchdog = (): void => {
     checks++;
     if (Atomics.load(abandoned, 0) !== 0) throw new Interruption("nobody waits for the job");
   };
-  const report = await whenDownloaded(() => {
-    watchdog();
-    return new Attempt(workshop, settings, new Resolver(policy, network), watchdog).perform(job);
-  });
+  try {
+    if (job.kind === "render" && job.posted && "form" in job.posted) {
+      job = { ...job, posted: await readForm(job.posted.form) };
+    }
+  } catch (failure) {
+    if (failure instanceof HttpError) return { failure, notes: { messages: [] }, record: [] };
+    throw failure;
+  }
+  watchdog();
+  const resolver = new Resolver(policyOf(permissions), line && new ThreadNetwork(line, watchdog));
+  const report = new Attempt(workshop, settings, resolver, watchdog).perform(job);
   report.notes.checks = checks;
-  return (report.failure ? { ...report, failure: packError(report.failure) } : report) satisfies PackedReport;
+  return report;
+}
+
+export default async function work(task: Task): Promise<PackedReport> {
+  const report = await perform(task);
+  return report.failure ? { ...report, failure: packError(report.failure) } : report;
 }

@@ -1,8 +1,9 @@
+import { inSlices } from "../../../engine/encoding/slices.js";
 import { attributeName, elementName } from "../../../engine/xml/names.js";
 import { SourceText } from "../../../engine/xml/source-text.js";
+import { replaceForbidden } from "../../../engine/xml/syntax/characters.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import { TreeBuilder } from "../../../engine/xml/tree-builder.js";
-import { xmlText } from "../xml-text.js";
 
 /** One field of a posted form. For an upload, `value` is the content in base64. */
 export interface Field {
@@ -11,7 +12,7 @@ export interface Field {
   readonly upload?: { readonly filename: string; readonly type: string; readonly size: number };
 }
 
-const clean = (text: string): string => xmlText(text.replaceAll("\r\n", "\n"));
+const clean = (text: string): string => inSlices(text, (slice) => replaceForbidden(slice.split("\r\n").join("\n")));
 
 /** `<form><field name="…">…</field>…</form>`, built as a tree, so that no text is ever parsed as markup. */
 export function formDocument(fields: readonly Field[], uri: string): XmlDocument {

@@ -5,11 +5,12 @@ import { LimitError } from "../../../engine/errors.js";
 import { parseContentType, readBody } from "../../../engine/resources/http-body.js";
 import { HttpError } from "../../http-error.js";
 import type { Request } from "../../request.js";
+import { INLINE_BYTES } from "../jobs/inline.js";
 import type { Posted } from "../jobs/job.js";
 import { isJsonType, isXmlType } from "../media-types.js";
 import type { XsltOptions } from "../options.js";
 import { within } from "../waiting.js";
-import { FORM_TYPES, readFields } from "./form-fields.js";
+import { FORM_TYPES, readForm } from "./form-fields.js";
 
 const refusal = (status: number, message: string) => new HttpError(status, message, { expose: true });
 const tooLarge = (limit: number) => refusal(413, `the body is larger than MaxBodySize (${limit} bytes)`);
@@ -46,6 +47,8 @@ export async function readPost(request: Request, options: XsltOptions): Promise<
   }
   const received = await receive(request, options);
   const bytes = await decompress(received, request.peekHeader("content-encoding") ?? "", isForm, options);
-  if (isForm) return { fields: await readFields(bytes, contentType, options), size: bytes.length };
-  return { bytes, charset, format: isJsonType(mediaType) ? "json" : "xml", size: bytes.length };
+  const size = bytes.length;
+  if (!isForm) return { bytes, charset, format: isJsonType(mediaType) ? "json" : "xml", size };
+  const form = { bytes, contentType, maxFields: options.MaxFields, encoding: options.FormEncoding.name };
+  return size > INLINE_BYTES ? { form, size } : readForm(form);
 }

@@ -1,6 +1,6 @@
 import { text as readText } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mockServer } from "../../support/mock-server.js";
 import { BROWSER, FORM, linked, says, serveWith, serveXslt } from "../../support/xslt-site.js";
@@ -249,4 +249,45 @@ test("a directory listing and another XSLT object can be the Source", async () =
     "style/inner.xsl": '<inner xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"/>',
   });
   expect(await nested.text("/doc.xml")).toBe("outer inner");
+});
+
+describe("Compress", () => {
+  const text = "words ".repeat(500);
+  async function compressing(answer) {
+    const upstream = await mockServer(answer);
+    return serveXslt(`Source Proxy Upstream="${upstream.url}"`, {}, { main: "Compress Yes" });
+  }
+
+  test("applies to a body that streams through", async () => {
+    const headers = { "Content-Type": "text/css", "Content-Length": text.length };
+    const site = await compressing((_, response) => response.writeHead(200, headers).end(text));
+    const answer = await site.get("/a", { "Accept-Encoding": "gzip" });
+    expect(answer.headers).toMatchObject({ "content-encoding": "gzip", vary: "Accept-Encoding" });
+    expect(String(gunzipSync(answer.bytes))).toBe(text);
+    expect(await site.text("/a")).toBe(text);
+  });
+
+  test.each([
+    [200, { ETag: '"strong"' }],
+    [200, { "Cache-Control": "no-transform" }],
+    [200, { "Content-Encoding": "other" }],
+    [200, { "Content-Type": "image/png" }],
+    [200, { "Content-Type": "text/event-stream" }],
+    [206, { "Content-Range": "bytes 0-2999/4000" }],
+  ])("leaves %i with %j alone", async (status, more) => {
+    const headers = { "Content-Type": "text/css", ...more };
+    const site = await compressing((_, response) => response.writeHead(status, headers).end(text));
+    expect(await site.text("/a", { "Accept-Encoding": "gzip" })).toBe(text);
+  });
+
+  test.each(["gzip", "br"])("holds nothing back in %s", async (coding) => {
+    const site = await compressing((_, response) =>
+      response.writeHead(200, { "Content-Type": "text/plain" }).write("a"),
+    );
+    const answer = await fetch(site.url, { headers: { "Accept-Encoding": coding } });
+    expect(answer.headers.get("content-encoding")).toBe(coding);
+    const reader = answer.body.pipeThrough(new TextDecoderStream()).getReader();
+    expect((await reader.read()).value).toBe("a");
+    await reader.cancel();
+  });
 });

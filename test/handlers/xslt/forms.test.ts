@@ -80,6 +80,24 @@ describe("fields", () => {
   });
 });
 
+describe("a form that is too large for the event loop", () => {
+  const long = "x".repeat(300_000);
+  const PLAIN = { "Content-Type": "text/plain" };
+
+  test.each([
+    [FORM, `a=${long}%0D%0A%00&b=%E9`],
+    [PLAIN, Buffer.from(`a=${long}\r\n\0\r\nb=é\r\n`, "latin1")],
+    [MULTIPART, multipart(['name="a"', `${long}\r\n\0`], ['name="b"', "é"])],
+  ])("has the same fields and limits as a small one: %j", async (headers, body) => {
+    expect(await echo(body, headers, "FormEncoding KOI8-R")).toBe(form(["a", `${long}\n\ufffd`], ["b", "И"]));
+    expect(await echo(body, headers, "MaxFields 1")).toMatch(/^413 .*MaxFields/s);
+  });
+
+  test("gets 400 if it is malformed", async () => {
+    expect(await echo(multipart(['name="a"', long]).subarray(0, -9), MULTIPART)).toMatch(/^400 .*last boundary/s);
+  });
+});
+
 describe("other bodies", () => {
   const XML = { "Content-Type": "application/xml" };
 

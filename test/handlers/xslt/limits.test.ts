@@ -1,6 +1,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { mockServer } from "../../support/mock-server.js";
 import { busyFor, FORM, linked, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
 const recursion = (argument, stop = "true()", start = "'x'") =>
@@ -186,6 +187,40 @@ describe("slow pages", () => {
     );
     expect(await calling.text("/doc.xml")).toBe("42");
     expect(readFileSync(calling.path("calls.txt"), "utf8")).toBe("call");
+  });
+
+  test("a plugin's side effects happen once, although downloads follow them", async () => {
+    const other = await mockServer(({ url }, response) => response.end(`<d>${url}</d>`));
+    const steps = ["a", "b"].map((name) => `{test:note('${name}')}{document('${other.url}/${name}')}`);
+    const site = await serveWith(
+      says(steps.join("")),
+      `AllowNetwork ${other.url}`,
+      { "plugin.mjs": plugin },
+      withPlugin,
+    );
+    expect(await site.text("/doc.xml")).toBe("/a/b");
+    expect(readFileSync(site.path("calls.txt"), "utf8")).toBe("ab");
+    expect(other.requests).toHaveLength(2);
+  });
+
+  test("a thread that waits for a download is free again when its client leaves", async () => {
+    const silent = await mockServer(() => {});
+    const stylesheet = says(`{test:note('')}{document(/doc[$id]/@href)}ok`, "id");
+    const files = { "plugin.mjs": plugin, "public/doc.xml": `<doc href="${silent.url}"/>` };
+    const lines = `AllowNetwork ${silent.url}\nQueryVariables id\nThreads 1\nTimeout 600`;
+    const site = await serveWith(stylesheet, lines, files, withPlugin);
+    const departure = new AbortController();
+    fetch(`${site.url}/doc.xml?id=1`, { signal: departure.signal }).catch(() => {});
+    await expect.poll(() => silent.requests).toHaveLength(1);
+    departure.abort();
+    expect(await site.text("/doc.xml")).toBe("ok");
+  });
+
+  test("pages that meet a crowd of slow ones are all made", async () => {
+    const names = ["a", "b", "c", "d", "e", "f"];
+    const files = Object.fromEntries(names.map((name) => [`public/${name}.xml`, `<d>${name}</d>`]));
+    const site = await serveWith(busyFor(".", "", "22"), "", files);
+    expect(await Promise.all(names.map((name) => site.text(`/${name}.xml`)))).toEqual(names);
   });
 
   test.each([

@@ -134,8 +134,8 @@ describe("diagnostics", () => {
     expect((await site.get("/doc.xml")).headers["server-timing"]).toMatch(
       /^compile;dur=[\d.]+, parse;dur=[\d.]+, transform;dur=/,
     );
-    await site.logged(/page\.xsl:1:\d+: hello/);
-    await site.logged(/transform [\d.]+ ms/);
+    await site.logged(/info: .*page\.xsl:1:\d+: hello/);
+    await site.logged(/info: .*transform [\d.]+ ms/);
   });
 
   test("Verbose and Profile write to the debug log", async () => {

@@ -50,10 +50,10 @@ try {
   console.log(`${seconds} s, ${workers} workers: ${requests} requests, ${edits} edits, ${reloads} reloads`);
   console.table(visitor.counts);
   for (const measure of ["megabytes", "descriptors"]) {
-    const fifths = trendOf(samples.map((sample) => sample[measure]));
-    console.log(`${measure}, the median of each fifth of the run: ${fifths.join(" ")}`);
-    // The first fifth is the warm-up.
-    if (fifths[4] > growth * Math.max(fifths[1], fifths[2])) faults.push(`the ${measure} grew`);
+    const { lowest, median } = trendOf(samples.map((sample) => sample[measure]));
+    console.log(`${measure} in each fifth of the run: lowest ${lowest.join(" ")}; median ${median.join(" ")}`);
+    // The first fifth is the warm-up. A leak raises the lowest value; a busy machine, with more threads, only the median.
+    if (lowest[4] > growth * Math.max(lowest[1], lowest[2])) faults.push(`the ${measure} grew`);
   }
 } finally {
   faults.push(...(await server.stop()));

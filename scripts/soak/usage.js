@@ -31,10 +31,11 @@ export function usageOf(root) {
   return { megabytes: total("megabytes"), descriptors: total("descriptors") };
 }
 
-/** The median of each fifth of a series. */
+/** The lowest and the median value in each fifth of a series. */
 export function trendOf(series) {
-  return [0, 1, 2, 3, 4].map((n) => {
-    const part = series.slice((n * series.length) / 5, ((n + 1) * series.length) / 5).sort((a, b) => a - b);
-    return Math.round(part[part.length >> 1]);
-  });
+  const fifths = [0, 1, 2, 3, 4].map((n) =>
+    series.slice((n * series.length) / 5, ((n + 1) * series.length) / 5).sort((a, b) => a - b),
+  );
+  const at = (share) => fifths.map((part) => Math.round(part[Math.floor(share * part.length)]));
+  return { lowest: at(0), median: at(0.5) };
 }

@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { CHECKOUT } from "./support/command.js";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const FOUNDATIONS = ["config", "expressions", "engine"];
 const MAY_IMPORT = {
   cli: ["server", "handlers", ...FOUNDATIONS],
@@ -16,11 +15,14 @@ const MAY_IMPORT = {
 
 /** Each relative import in a folder's sources, with the top-level folder that it leads to. */
 function importsOf(layer) {
-  const files = readdirSync(join(ROOT, layer), { recursive: true }).filter((name) => name.endsWith(".ts"));
+  const files = readdirSync(join(CHECKOUT, layer), { recursive: true }).filter((name) => name.endsWith(".ts"));
   return files.flatMap((name) => {
-    const file = join(ROOT, layer, name);
+    const file = join(CHECKOUT, layer, name);
     const paths = readFileSync(file, "utf8").matchAll(/(?:\bfrom |\bimport ?\(?)"(\.[^"]*)"/g);
-    return [...paths].map(([, path]) => ({ name, target: relative(ROOT, join(dirname(file), path)).split(sep)[0] }));
+    return [...paths].map(([, path]) => ({
+      name,
+      target: relative(CHECKOUT, join(dirname(file), path)).split(sep)[0],
+    }));
   });
 }
 

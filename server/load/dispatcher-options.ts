@@ -92,7 +92,7 @@ export const SITE_OPTIONS = {
 };
 
 /** The options that name other objects, or may call a plugin's functions. */
-export const WIRING_OPTIONS = {
+const WIRING_OPTIONS = {
   Handlers: option.object("The objects that run in each phase, in order.").list().required(),
   DefaultHost: option.object("The VirtualHost of a request that HostMap gives no other.").map(asVirtualHost),
   DebugBeforeHandler: option.expression("The debug log's line before a handler is called."),

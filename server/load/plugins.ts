@@ -7,7 +7,7 @@ import type { HandlerClass } from "../../handlers/contract.js";
 import { DISPATCHER_CLASS } from "./dispatcher-options.js";
 import type { LoadedSite } from "./loaded-site.js";
 
-export function isHandlerClass(value: unknown): value is HandlerClass {
+function isHandlerClass(value: unknown): value is HandlerClass {
   return typeof value === "object" && value !== null && "create" in value && typeof value.create === "function";
 }
 

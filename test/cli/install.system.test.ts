@@ -3,7 +3,8 @@ import { cpSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { CHECKOUT, startProcess } from "../support/daemon.js";
+import { CHECKOUT } from "../support/command.js";
+import { startProcess } from "../support/daemon.js";
 import { makeFolder, writeFiles } from "../support/site.js";
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { CHECKOUT, startDaemon, startProcess } from "../support/daemon.js";
+import { CHECKOUT } from "../support/command.js";
+import { startDaemon, startProcess } from "../support/daemon.js";
 
 test("the plugin adds a class, a function and an extension", async () => {
   const daemon = await startDaemon(["examples/plugin/site.pi3"], CHECKOUT);

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { runProgram } from "../support/command.js";
-import { CHECKOUT } from "../support/daemon.js";
+import { CHECKOUT, runProgram } from "../support/command.js";
 
 test("a short soak gives no wrong answer", () => {
   // So short a run is mostly warm-up, and shows only a steep leak.

@@ -1,20 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
+import { certify } from "../support/certificate.js";
 import { MAIN } from "../support/command.js";
 import { startProcess, until } from "../support/daemon.js";
 import { configWith, makeFolder, send } from "../support/site.js";
-
-function certify(folder, bits) {
-  const subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"];
-  execFileSync(
-    "openssl",
-    ["req", "-x509", "-newkey", `rsa:${bits}`, "-nodes", "-keyout", "key.pem", "-out", "cert.pem", ...subject],
-    { cwd: folder, stdio: "pipe" },
-  );
-  return readFileSync(join(folder, "cert.pem"));
-}
 
 test("TLS beside plain HTTP, with its shortcuts, a private key, and a new certificate at SIGHUP", async () => {
   const lines = 'Mapping PathMapper To=.\nHandle SendFile\nHandle SendPi3Expression Pi3Expression="$g $e $G $K"';

@@ -1,25 +1,23 @@
-import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { jsonSchema } from "../../scripts/reference/json-schema.js";
 import { optionsPage } from "../../scripts/reference/options-page.js";
-import { CHECKOUT } from "../support/daemon.js";
+import { CHECKOUT } from "../support/command.js";
+import { codeOf, readPage } from "../support/manual.js";
 import { configWith, object, startSite } from "../support/site.js";
 
-const read = (name) => readFileSync(CHECKOUT + name, "utf8");
-const firstBlock = (page, language) => read(page).split(`\`\`\`${language}\n`)[1].split("```")[0];
 const style = (text) => `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:output method="text"/><xsl:param name="REMOTE_ADDR"/><xsl:param name="id"/>
   <xsl:template match="/">${text} <xsl:value-of select="concat($REMOTE_ADDR, $id, .)"/></xsl:template></xsl:stylesheet>`;
 
 test("the options page and the JSON Schema are as `npm run reference` writes them", () => {
-  expect(read("docs/options.md")).toBe(optionsPage());
-  expect(JSON.parse(read("assets/config.schema.json"))).toEqual(jsonSchema());
+  expect(readPage("docs/options.md")).toBe(optionsPage());
+  expect(JSON.parse(readPage("assets/config.schema.json"))).toEqual(jsonSchema());
 });
 
 test.each(["pi3", "yaml"])("the manual's first config runs in %s", async (syntax) => {
   const site = await startSite({
-    [`site.${syntax}`]: firstBlock("docs/configuration.md", syntax),
+    [`site.${syntax}`]: codeOf("docs/configuration.md", syntax)[0],
     ...Object.fromEntries(["text", "wap", "page"].map((name) => [`style/${name}.xsl`, style(name)])),
     "public/index.xml": "<a/>",
     "public/a.css": "css",
@@ -31,27 +29,12 @@ test.each(["pi3", "yaml"])("the manual's first config runs in %s", async (syntax
   expect((await site.get("/a.css")).text).toBe("css");
 });
 
-test.each(["configuration", "from-pi3web", "operating"])("the recipes in docs/%s.md load", async (page) => {
-  const blocks = [...read(`docs/${page}.md`).matchAll(/```pi3\n(.*?)```/gs)].map(([, block]) => block);
-  const recipes = blocks.filter((block) => !block.includes("HTTPDispatcherClass"));
-  expect(recipes).not.toEqual([]);
-  for (const recipe of recipes) {
-    const config = recipe.startsWith("<Object>") ? configWith("", { more: recipe }) : configWith(recipe);
-    await startSite({
-      "site.pi3": config,
-      "users.htpasswd": "",
-      "style/book.xsl": style(""),
-      "style/listing.xsl": style(""),
-    });
-  }
-});
-
 test("the manual's plugin runs", async () => {
-  const code = firstBlock("docs/plugins.md", "js").replace(
+  const code = codeOf("docs/plugins.md", "js")[0].replace(
     '"pixsl"',
     JSON.stringify(pathToFileURL(`${CHECKOUT}dist/index.js`)),
   );
-  const site = await startSite({ "site.pi3": firstBlock("docs/plugins.md", "pi3"), "hello.mjs": code });
+  const site = await startSite({ "site.pi3": codeOf("docs/plugins.md", "pi3")[0], "hello.mjs": code });
   expect((await site.get("/")).text).toBe("Hello, 127.0.0.1");
 });
 

@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
-export const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
+export const MAIN = `${CHECKOUT}dist/cli/main.js`;
 
 /** Runs a program to its end. The options are those of `spawnSync`. */
 export function runProgram(program, args, options) {

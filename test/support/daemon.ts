@@ -1,11 +1,8 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
 import { MAIN } from "./command.js";
 import { send } from "./site.js";
-
-export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
 
 /** Waits until `condition` gives something truthy, with patience enough for a busy machine. */
 export const until = (condition) => vi.waitUntil(condition, { timeout: 25_000, interval: 20 });

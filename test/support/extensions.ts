@@ -1,22 +1,16 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { onTestFinished } from "vitest";
 import { Resolver } from "../../dist/engine/resources/resolver.js";
 import { loadDocument, parseDocument } from "../../dist/engine/xml/parse.js";
 import { compileProgram } from "../../dist/engine/xslt/program.js";
+import { PREFIXES } from "./prefixes.js";
+import { makeFolder } from "./site.js";
 
 /** A folder of files that lasts for one test, with an environment that may read it and write to its `out`. */
 export function workspace(files = {}, policy = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "pixsl-test-")));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const folder = makeFolder(files);
   const path = (name) => join(folder, name);
   const uri = (name) => pathToFileURL(path(name)).href;
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(path(name)), { recursive: true });
-    writeFileSync(path(name), content);
-  }
   const messages = [];
   const resolver = new Resolver({ roots: [folder], writeRoots: [path("out")], hideDotfiles: true, ...policy });
   const environment = { resolver, onMessage: (message) => messages.push(message) };
@@ -29,35 +23,6 @@ export function workspace(files = {}, policy = {}) {
     parse: (text, name = "source.xml") => parseDocument({ uri: uri(name), text }, {}, environment),
   };
 }
-
-export function thrownBy(work) {
-  try {
-    work();
-  } catch (error) {
-    return error;
-  }
-  throw new Error("nothing was thrown");
-}
-
-const PREFIXES = {
-  exsl: "http://exslt.org/common",
-  str: "http://exslt.org/strings",
-  math: "http://exslt.org/math",
-  set: "http://exslt.org/sets",
-  date: "http://exslt.org/dates-and-times",
-  dyn: "http://exslt.org/dynamic",
-  crypto: "http://exslt.org/crypto",
-  regexp: "http://exslt.org/regular-expressions",
-  saxon6: "http://icl.com/saxon",
-  saxon: "http://saxon.sf.net/",
-  libxslt: "http://xmlsoft.org/XSLT/namespace",
-  xt: "http://www.jclark.com/xt",
-  xalan: "http://xml.apache.org/xalan",
-  redirect: "http://xml.apache.org/xalan/redirect",
-  sql: "http://xml.apache.org/xalan/sql",
-  response: "urn:pixsl:response",
-  my: "urn:my",
-};
 
 export const SOURCE = '<r><n>3</n><n>1</n><n>3</n><s>a</s><s>ab</s><s/><t k="z">X</t><t k="y"><b>Y</b></t></r>';
 

@@ -22,15 +22,6 @@ export async function transformed(stylesheet, source = SOURCE, options = {}) {
   return (await compileStylesheet({ text: stylesheet }, quiet)).transform({ text: source }, quiet);
 }
 
-export async function errorOf(promise) {
-  const outcome = await promise.then(
-    () => undefined,
-    (error) => error,
-  );
-  if (outcome === undefined) throw new Error("nothing was thrown");
-  return outcome;
-}
-
 /** Runs page.xsl on source.xml. */
 export async function transformFiles(files, options = {}) {
   const folder = makeFolder(files);

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { PixslError } from "../../engine/errors.js";
 import { serializeTree } from "../../engine/output/serialize.js";
 import { Resolver } from "../../engine/resources/resolver.js";
 import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
@@ -44,15 +43,4 @@ export function parseFiles(files, { root = ".", catalogs = [], entities, ...opti
     policy: { roots: [inFolder(root)] },
   });
   return Object.assign(result, { folder });
-}
-
-/** The engine's own error that some work throws. */
-export function faultOf(work) {
-  try {
-    work();
-  } catch (error) {
-    if (error instanceof PixslError) return error;
-    throw error;
-  }
-  throw new Error("expected an error, but there was none");
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { expect } from "vitest";
+import { PREFIXES } from "./prefixes.js";
 import { configWith, object, startSite } from "./site.js";
 
 export const FORM = { "Content-Type": "application/x-www-form-urlencoded" };
@@ -9,22 +10,10 @@ export const BROWSER = {
   "Sec-Fetch-Dest": "document",
 };
 
-const EXTENSIONS = {
-  exsl: "http://exslt.org/common",
-  date: "http://exslt.org/dates-and-times",
-  dyn: "http://exslt.org/dynamic",
-  math: "http://exslt.org/math",
-  str: "http://exslt.org/strings",
-  redirect: "http://xml.apache.org/xalan/redirect",
-  sql: "http://xml.apache.org/xalan/sql",
-  response: "urn:pixsl:response",
-  test: "urn:test",
-};
-
 /** A stylesheet with this template for the root, after these top-level elements. It declares the extensions it uses. */
 export function sheet(body, top = "") {
-  const used = Object.keys(EXTENSIONS).filter((prefix) => `${top}${body}`.includes(`${prefix}:`));
-  const declarations = used.map((prefix) => ` xmlns:${prefix}="${EXTENSIONS[prefix]}"`).join("");
+  const used = Object.keys(PREFIXES).filter((prefix) => new RegExp(`\\b${prefix}:`).test(top + body));
+  const declarations = used.map((prefix) => ` xmlns:${prefix}="${PREFIXES[prefix]}"`).join("");
   const prefixes = used.length > 0 ? ` extension-element-prefixes="${used.join(" ")}"` : "";
   const start = `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"${declarations}${prefixes}>`;
   return `${start}${top}<xsl:template match="/">${body}</xsl:template></xsl:stylesheet>`;

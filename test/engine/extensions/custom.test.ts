@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { defineFunction, extensionFromObject, stringValue, TransformError } from "../../../dist/index.js";
-import { evaluate, prepare, printing, thrownBy, workspace } from "../../support/extensions.js";
+import { evaluate, prepare, printing, workspace } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 
 describe("declared functions", () => {
   const functions = {

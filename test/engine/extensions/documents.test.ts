@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { prepare, thrownBy, workspace } from "../../support/extensions.js";
+import { prepare, workspace } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 
 function write(body, { files, policy, declarations, ...options } = {}) {
   const space = workspace(files, policy);

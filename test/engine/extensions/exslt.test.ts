@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { evaluate, prepare, printing, thrownBy, workspace } from "../../support/extensions.js";
+import { evaluate, prepare, printing, workspace } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 import { LIBEXSLT_CASES } from "./exslt-cases.js";
 
 test.each(LIBEXSLT_CASES)("%s is what libexslt gives", (expression, expected) => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { LimitError } from "../../../dist/engine/errors.js";
-import { evaluate, prepare, thrownBy } from "../../support/extensions.js";
+import { evaluate, prepare } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 
 const NESTED = `${"<a>text ".repeat(900)}${"</a>".repeat(900)}`;
 const long = "str:padding(90000, 'é')";

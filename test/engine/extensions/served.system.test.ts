@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { stylesheetWith } from "../../support/extensions.js";
+import { codeOf } from "../../support/manual.js";
 import { configWith, object, startSite } from "../../support/site.js";
 
 const siteWith = (options, files, more = "") =>
@@ -29,9 +29,8 @@ test("a statement that never ends meets Timeout, and its transaction is undone",
 });
 
 test("the plugins in the manual work as it says", async () => {
-  const manual = readFileSync(new URL("../../../docs/extensions.md", import.meta.url), "utf8");
   const library = JSON.stringify(new URL("../../../dist/index.js", import.meta.url).href);
-  const plugins = Array.from(manual.matchAll(/```js\n(.*?)```/gs), ([, code], index) => [
+  const plugins = codeOf("docs/extensions.md", "js").map((code, index) => [
     `plugin${index}.mjs`,
     code.replace('"pixsl"', library),
   ]);

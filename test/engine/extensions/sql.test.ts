@@ -5,7 +5,8 @@ import { describe, expect, test } from "vitest";
 import { Interruption, LimitError } from "../../../dist/engine/errors.js";
 import { withEffects } from "../../../dist/engine/extensions/effects/effects.js";
 import { isRefusedWrite } from "../../../dist/engine/extensions/sql/session.js";
-import { prepare, printing, thrownBy, workspace } from "../../support/extensions.js";
+import { prepare, printing, workspace } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 
 const SETUP = "CREATE TABLE IF NOT EXISTS t (id INTEGER PRIMARY KEY, v UNIQUE)";
 const DECLARATIONS = `<xsl:output omit-xml-declaration="yes" indent="no"/><xsl:variable name="db" select="sql:new('main')"/>`;

@@ -4,9 +4,10 @@ import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
 import { compileStylesheet, parseXml, ResourceError, XmlError } from "../../../dist/index.js";
+import { errorOf } from "../../support/faults.js";
 import { mockServer } from "../../support/mock-server.js";
 import { makeFolder, writeFiles } from "../../support/site.js";
-import { errorOf, inTemplate, SOURCE, sheet, transformed, values, XSL } from "../../support/stylesheets.js";
+import { inTemplate, SOURCE, sheet, transformed, values, XSL } from "../../support/stylesheets.js";
 
 const quiet = { onMessage() {} };
 

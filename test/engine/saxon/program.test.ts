@@ -4,7 +4,8 @@ import { LimitError, StylesheetError, TerminationError, TransformError } from ".
 import { serializeTree } from "../../../dist/engine/output/serialize.js";
 import { compileSaxonProgram } from "../../../dist/engine/saxon/program.js";
 import { XPathParameter } from "../../../dist/engine/xslt/api.js";
-import { thrownBy, workspace } from "../../support/extensions.js";
+import { workspace } from "../../support/extensions.js";
+import { thrownBy } from "../../support/faults.js";
 
 const XSL = 'xmlns:xsl="http://www.w3.org/1999/XSL/Transform"';
 const module = (body) =>

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { faultOf, parse, parseFiles } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse, parseFiles } from "../../support/xml.js";
 
 const DOCTYPE = '<!doctype Book public "-//OASIS//DTD DocBook V4.1//EN"';
 const sgml = (content) => parse(content, { format: "docbook" });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { baseUriOf, locationOf } from "../../../engine/xml/tree.js";
-import { faultOf, parse, parseFiles } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse, parseFiles } from "../../support/xml.js";
 
 describe("entities", () => {
   it("parses the markup in an entity in the namespaces of the place where it is used", () => {

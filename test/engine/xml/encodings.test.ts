@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { findEncoding } from "../../../engine/encoding/index.js";
-import { faultOf, parse } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse } from "../../support/xml.js";
 
 const declaration = (label) => `<?xml version="1.0" encoding="${label}"?>`;
 const labelled = (label, bytes) =>

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { faultOf, parse } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse } from "../../support/xml.js";
 
 const html = (content, options) => parse(content, { format: "html", ...options });
 const body = (content) => html(content).markup.replace(/^<html><body>|<\/body><\/html>$/g, "");

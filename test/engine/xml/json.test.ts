@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { faultOf, parse } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse } from "../../support/xml.js";
 
 const json = (content) => parse(content, { format: "json" });
 

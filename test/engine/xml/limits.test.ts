@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { faultOf, parse, parseFiles } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse, parseFiles } from "../../support/xml.js";
 
 const times = (count, piece) => Array.from({ length: count }, (_, n) => piece(n)).join("");
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { locationOf } from "../../../engine/xml/tree.js";
-import { faultOf, parse } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse } from "../../support/xml.js";
 
 describe("well-formed XML", () => {
   it("keeps comments and instructions, and joins text, CDATA and references into one node", () => {

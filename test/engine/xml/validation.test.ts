@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { faultOf, parse } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parse } from "../../support/xml.js";
 
 const DTD = `<!DOCTYPE list [<!ELEMENT list (title, (item | rule)+, note?)> <!ELEMENT title (#PCDATA)>
   <!ELEMENT item (#PCDATA | note)*> <!ELEMENT rule EMPTY> <!ELEMENT note ANY>

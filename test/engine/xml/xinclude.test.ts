@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { baseUriOf, locationOf } from "../../../engine/xml/tree.js";
-import { faultOf, parseFiles } from "../../support/xml.js";
+import { faultOf } from "../../support/faults.js";
+import { parseFiles } from "../../support/xml.js";
 
 const XI = ' xmlns:xi="http://www.w3.org/2001/XInclude"';
 const PARTS = '<parts><p xml:id="one">1</p><p>2<b>x</b></p><n:p xmlns:n="u">(3</n:p></parts>';

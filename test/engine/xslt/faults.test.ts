@@ -3,8 +3,9 @@ import { describe, expect, test, vi } from "vitest";
 import { compileProgram } from "../../../dist/engine/xslt/program.js";
 import { LimitError, PixslError, StylesheetError, TerminationError, TransformError } from "../../../dist/index.js";
 import { workspace } from "../../support/extensions.js";
+import { errorOf } from "../../support/faults.js";
 import { stylesheets } from "../../support/random-xslt.js";
-import { errorOf, inTemplate, SOURCE, sheet, transformed, transformFiles, values } from "../../support/stylesheets.js";
+import { inTemplate, SOURCE, sheet, transformed, transformFiles, values } from "../../support/stylesheets.js";
 
 describe("at load", () => {
   test.for([

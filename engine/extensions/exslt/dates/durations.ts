@@ -10,7 +10,7 @@ export interface Duration {
 }
 
 /** Sums of decimal fractions are not exact in binary; what they stray by is far less than this. */
-export const toNanoseconds = (seconds: number) => Math.round(seconds * 1e9) / 1e9;
+const toNanoseconds = (seconds: number) => Math.round(seconds * 1e9) / 1e9;
 
 /** Undefined if it is too long to be counted exactly. */
 export function durationOf(months: number, days: number, seconds: number): Duration | undefined {

@@ -1,0 +1,21 @@
+/** The namespace of each extension prefix that tests use. */
+export const PREFIXES = {
+  exsl: "http://exslt.org/common",
+  str: "http://exslt.org/strings",
+  math: "http://exslt.org/math",
+  set: "http://exslt.org/sets",
+  date: "http://exslt.org/dates-and-times",
+  dyn: "http://exslt.org/dynamic",
+  crypto: "http://exslt.org/crypto",
+  regexp: "http://exslt.org/regular-expressions",
+  saxon6: "http://icl.com/saxon",
+  saxon: "http://saxon.sf.net/",
+  libxslt: "http://xmlsoft.org/XSLT/namespace",
+  xt: "http://www.jclark.com/xt",
+  xalan: "http://xml.apache.org/xalan",
+  redirect: "http://xml.apache.org/xalan/redirect",
+  sql: "http://xml.apache.org/xalan/sql",
+  response: "urn:pixsl:response",
+  my: "urn:my",
+  test: "urn:test",
+};

@@ -1,6 +1,8 @@
 export { ConfigError } from "./config/errors.js";
+export type { Line, Option, ReadContext, Values } from "./config/option.js";
 export {
   LimitError,
+  type Message,
   PixslError,
   ResourceError,
   StylesheetError,
@@ -37,6 +39,8 @@ export {
   defineHandler,
   type ExpressionFunctions,
   type Handler,
+  type HandlerClass,
+  type LoadContext,
   type Phase,
   type Reference,
   type Result,
@@ -47,6 +51,6 @@ export { HttpError } from "./handlers/http-error.js";
 export { option } from "./handlers/options.js";
 export type { Request } from "./handlers/request.js";
 export type { Config } from "./server/config-types.js";
-export { createMiddleware, type MiddlewareOptions } from "./server/koa/middleware.js";
-export { type XsltMiddlewareOptions, xslt } from "./server/koa/xslt.js";
+export { createMiddleware, type MiddlewareOptions, type SiteMiddleware } from "./server/koa/middleware.js";
+export { type XsltMiddleware, type XsltMiddlewareOptions, xslt } from "./server/koa/xslt.js";
 export { createServer, type Server, type ServerOptions } from "./server/server.js";

@@ -50,7 +50,11 @@ export interface Scope {
   readonly handlerName: string;
   readonly lastResult: string;
   readonly lastDuration: number;
-  readonly host: { readonly name: string; readonly hostName?: string; readonly administrator?: string };
+  readonly host: {
+    readonly name: string;
+    readonly hostName?: string | undefined;
+    readonly administrator?: string | undefined;
+  };
   readonly site: { readonly serverStamp: string; readonly log: { readonly debugging: boolean } };
   readonly response: {
     readonly status: number;

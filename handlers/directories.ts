@@ -1,12 +1,13 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { hasDotfile } from "../engine/resources/confinement.js";
 import { escapeMarkup } from "../expressions/escape.js";
 import { defineHandler, type Result } from "./contract.js";
 import { admit, statOf } from "./files.js";
 import { option } from "./options.js";
 import type { Request } from "./request.js";
 import { refuseWriting } from "./send-file.js";
-import { encodePath, hasDotfile } from "./url-path.js";
+import { encodePath } from "./url-path.js";
 
 function mappedFolder(request: Request): string | undefined {
   const { file, site } = request;

@@ -1,6 +1,7 @@
 import { realpathSync } from "node:fs";
 import { sep } from "node:path";
 import { describePlace } from "../config/errors.js";
+import { hasDotfile } from "../engine/resources/confinement.js";
 import type { Expression } from "../expressions/expression.js";
 import { defineHandler, type Handler, type Result } from "./contract.js";
 import { statOf } from "./files.js";
@@ -8,7 +9,7 @@ import { mapPath, restAfter } from "./mapping.js";
 import { option } from "./options.js";
 import type { Request } from "./request.js";
 import type { Mapping } from "./site.js";
-import { hasDotfile, normalisePath } from "./url-path.js";
+import { normalisePath } from "./url-path.js";
 
 /** macOS and Windows give a file several names, and a condition on the path would know only one of them. */
 function isAlias(folder: string, rest: string): boolean {

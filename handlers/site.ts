@@ -14,8 +14,8 @@ export interface Mapping {
 export interface Host {
   /** The name of its object. */
   readonly name: string;
-  readonly hostName?: string;
-  readonly administrator?: string;
+  readonly hostName?: string | undefined;
+  readonly administrator?: string | undefined;
   readonly database: Database;
 }
 

@@ -30,8 +30,3 @@ export function decodePath(rawPath: string): string | undefined {
 export function encodePath(path: string): string {
   return path.replace(/[^\w\-.~!$&'()*+,=:@/]+/g, percentEncode);
 }
-
-/** A name that starts with a dot, other than `.well-known`, stands in the path. */
-export function hasDotfile(path: string): boolean {
-  return /(?:^|[/\\])\.(?!well-known(?:[/\\]|$))/.test(path);
-}

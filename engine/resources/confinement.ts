@@ -36,8 +36,9 @@ function below(root: string, path: string): string | undefined {
   return rest === "" || rest.startsWith(sep) || root.endsWith(sep) ? rest : undefined;
 }
 
-function hasDotfile(path: string): boolean {
-  return path.split(sep).some((name) => name.startsWith(".") && name !== ".well-known");
+/** A name that starts with a dot, other than `.well-known`, stands in the path. */
+export function hasDotfile(path: string): boolean {
+  return /(?:^|[/\\])\.(?!well-known(?:[/\\]|$))/.test(path);
 }
 
 function isProtected(real: string, { hiddenEnding, protectedFiles = [] }: AccessPolicy): boolean {

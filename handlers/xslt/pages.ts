@@ -9,13 +9,14 @@ import type { Request } from "../request.js";
 import type { Site } from "../site.js";
 import type { Access } from "./access.js";
 import { budgetsOf } from "./budgets.js";
+import { failureOf } from "./failures.js";
 import type { RenderJob } from "./jobs/job.js";
 import type { Runner } from "./jobs/runner.js";
 import { withCharset } from "./media-types.js";
 import { READ_METHODS } from "./methods.js";
 import { hasFlag, type XsltOptions } from "./options.js";
 import { isCurrent, type Page, PageCache } from "./page-cache.js";
-import { failureOf, type Reporter } from "./reports.js";
+import type { Reporter } from "./reports.js";
 
 const createShared = (site: Site) => ({ cache: new PageCache(budgetsOf(site).pages), users: 0 });
 

@@ -6,8 +6,9 @@ import type { Site } from "../site.js";
 import type { Access } from "./access.js";
 import { budgetsOf } from "./budgets.js";
 import type { Choice } from "./choice.js";
+import { failureOf } from "./failures.js";
 import type { Runner } from "./jobs/runner.js";
-import { failureOf, type Reporter } from "./reports.js";
+import type { Reporter } from "./reports.js";
 
 type Named = Pick<Choice, "uri" | "within" | "namedAt">;
 

@@ -24,6 +24,13 @@ test("init writes a site that checks and serves", async () => {
   });
 });
 
+test("init in a project serves none of npm's files, and says that the rest is public", async () => {
+  const folder = makeFolder({ "package.json": "{}", "node_modules/a/index.js": "", "notes.txt": "" });
+  expect(runPixsl(["init"], { cwd: folder }).stdout).toContain("will be public, notes.txt too");
+  const daemon = await startDaemon([], folder);
+  for (const path of ["/package.json", "/node_modules/a/index.js"]) expect((await daemon.get(path)).status).toBe(403);
+});
+
 test("init overwrites nothing", () => {
   const folder = makeFolder({ "index.xml": "mine" });
   expect(runPixsl(["init"], { cwd: folder }).stdout).toContain("kept  index.xml");

@@ -30,7 +30,7 @@ function install(source) {
   return { project, serve };
 }
 
-const TYPED = `import { createServer, defineHandler, option, xslt } from "pixsl";
+const TYPED = `import { createMiddleware, createServer, defineFunction, defineHandler, option, xslt } from "pixsl";
 export const AClass = defineHandler({
   options: { Count: option.integer("").default("1"), Names: option.text("").list(), File: option.path("") },
   create({ Count, Names, File }) {
@@ -39,6 +39,8 @@ export const AClass = defineHandler({
     return (request) => (Names[Count] === request.path ? "COMPLETED" : "CONTINUE");
   },
 });
+export const twice = defineFunction({ args: ["number"], returns: "number", call: (n) => 2 * n });
+export const middlewares = [xslt(), await createMiddleware("site.pi3")];
 createServer({ objects: { Main: { Class: "HTTPDispatcherClass", Compress: true, Handlers: ["SendFile"] } } });
 createServer<"AClass">({ objects: { A: { Class: "AClass", Count: 2 } } });
 // @ts-expect-error: a misspelt option
@@ -59,19 +61,9 @@ test("the packed package serves a folder, runs a plugin in several workers, and 
   );
 
   writeFiles(project, { "typed.ts": TYPED });
-  expect(
-    run(
-      project,
-      join(CHECKOUT, "node_modules/.bin/tsc"),
-      "--noEmit",
-      "--strict",
-      "--module",
-      "nodenext",
-      "--types",
-      "node",
-      "typed.ts",
-    ),
-  ).toBe("");
+  // A plugin that is published needs declarations, and so a name for each type in its exports.
+  const flags = "--strict --exactOptionalPropertyTypes --declaration --module nodenext --types node".split(" ");
+  expect(run(project, join(CHECKOUT, "node_modules/.bin/tsc"), ...flags, "typed.ts")).toBe("");
 }, 300_000);
 
 test("installed from a git URL, it serves a page", async () => {

@@ -24,6 +24,13 @@ export interface TopLevel {
   readonly isSimplified: boolean;
 }
 
+/** A stylesheet with all that it includes. */
+interface Level {
+  readonly elements: TopLevel[];
+  /** As in libxslt, a namespace that one of its files excludes stays excluded in all that is read later. */
+  excluded: ReadonlySet<string>;
+}
+
 /** A file can be imported many times over, so a few small ones could otherwise stand for millions. */
 const MAX_MODULES = 5000;
 const MAX_IMPORT_DEPTH = 100;
@@ -47,27 +54,29 @@ export class ModuleLoader {
 
   /** Adds a stylesheet, which then outranks all that were added before. */
   import(stylesheet: XmlNode): void {
-    const level: TopLevel[] = [];
+    const level: Level = { elements: [], excluded: new Set() };
     this.include(stylesheet, level);
-    this.levels.push(level);
+    this.levels.push(level.elements);
   }
 
-  private include(stylesheet: XmlNode, level: TopLevel[]): void {
+  private include(stylesheet: XmlNode, level: Level): void {
     const { document } = stylesheet;
     const root = stylesheet.kind === ROOT ? documentElement(document) : stylesheet;
     this.documents.set(document.source.uri, document);
     if (root !== null && isStylesheetElement(root)) this.includeChildren(root, level);
     else if (root !== null && attributeNode(root, `@{${XSLT_NAMESPACE}}version`) !== null) {
-      level.push({ element: root, around: outermost(this.reader), isSimplified: true });
+      level.elements.push({ element: root, around: outermost(this.reader), isSimplified: true });
     } else this.reader.fault(root ?? stylesheet, notAStylesheet(root));
   }
 
-  private includeChildren(root: XmlNode, level: TopLevel[]): void {
-    const around = withSpaceOf(root, withSettingsOf(root, outermost(this.reader)));
+  private includeChildren(root: XmlNode, level: Level): void {
+    let around = withSpaceOf(root, withSettingsOf(root, outermost(this.reader)));
+    level.excluded = new Set([...level.excluded, ...around.excluded]);
     if (attributeNode(root, "@version") === null) this.reader.warn(root, `${root.name.qualified} has no version`);
     this.open.push(root);
     let importsEnded = false;
     for (const element of significantChildren(root)) {
+      if (around.excluded !== level.excluded) around = { ...around, excluded: level.excluded };
       const isImport = isXslt(element, "import");
       if (isImport && importsEnded && !around.forwardsCompatible) {
         this.reader.fault(element, "xsl:import must come before every other top-level element");
@@ -75,7 +84,7 @@ export class ModuleLoader {
         const target = this.load(required(element, "@href", around));
         if (target !== undefined && isImport) this.import(target);
         else if (target !== undefined) this.include(target, level);
-      } else level.push({ element, around: withSpaceOf(element, around), isSimplified: false });
+      } else level.elements.push({ element, around: withSpaceOf(element, around), isSimplified: false });
       importsEnded ||= !isImport;
     }
     this.open.pop();

@@ -120,6 +120,14 @@ export const REAL_CASES = {
       '<xsl:template match="r"><custom><xsl:call-template name="inner"/></custom></xsl:template><xsl:template name="inner"><xsl:apply-imports/></xsl:template>',
     ),
   },
+  "namespaces that only an included file excludes, or that a variable's elements do not need": {
+    "page.xsl": sheet(
+      `<xsl:include href="part.xsl"/><xsl:variable name="v"><v/></xsl:variable>
+       <xsl:template match="/"><xsl:copy-of select="$v"/><o/></xsl:template>`,
+      'version="1.0" xmlns:a="urn:a" xmlns:b="urn:b"',
+    ),
+    "part.xsl": sheet("", 'version="1.0" xmlns:a="urn:a" exclude-result-prefixes="a"'),
+  },
   "faults that libxslt overlooks": {
     "page.xsl": inTemplate(
       `${values("$twice", "$both", "count(key('none', 1))")}<xsl:apply-templates select="b[1]">stray</xsl:apply-templates>

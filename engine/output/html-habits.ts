@@ -1,14 +1,14 @@
 import { attributeName, XHTML_NAMESPACE, XML_NAMESPACE } from "../xml/names.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 import { AS_IT_IS } from "./escape.js";
-import type { NameMarkup } from "./name-markup.js";
+import { isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 import type { OpenElement } from "./open-element.js";
 import type { StartTag } from "./start-tag.js";
 
 const NAMED_BY_ID = new Set(["a", "p", "div", "img", "map", "applet", "form", "frame", "iframe"]);
 const XML_LANG = attributeName("xml:lang", XML_NAMESPACE);
 
-/** XHTML 1.0, appendix C: `name` is repeated as `id`, and `lang` and `xml:lang` go together. */
+/** XHTML 1.0, appendix C: `name` is repeated as `id`, `lang` and `xml:lang` go together, and flags have values. */
 export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   const { local, uri } = markup.name;
   const name = NAMED_BY_ID.has(local) ? tag.get("@name") : undefined;
@@ -16,6 +16,11 @@ export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   const [lang, xmlLang] = [tag.get("@lang"), tag.get(XML_LANG.key)];
   if (lang !== undefined && xmlLang === undefined) tag.set(XML_LANG, lang);
   else if (xmlLang !== undefined && lang === undefined) tag.set(attributeName("lang"), xmlLang);
+  if (markup.folded === "input" || markup.folded === "option" || markup.folded === "select") {
+    for (const [attribute, value] of tag.all()) {
+      if (value === "" && isBooleanAttribute(markupOf(attribute))) tag.set(attribute, attribute.local);
+    }
+  }
   if (local === "html" && uri === "" && tag.bindings.scope === tag.bindings.inherited) {
     // As an attribute, so that the elements inside do not undeclare it.
     tag.set(attributeName("xmlns"), XHTML_NAMESPACE);

@@ -76,7 +76,7 @@ export const REAL_CASES = {
   "XHTML through the XML method": {
     "page.xsl": page(
       'method="xml" encoding="UTF-8" doctype-public="-//W3C//DTD XHTML 1.0 Strict//EN" doctype-system="http://www.w3.org/TR/xhtml1/DTD/xhtml1-strict.dtd"',
-      `<html ${XHTML} lang="en"><head><script src="a.js"/></head><body><a name="top"/><br/></body></html>`,
+      `<html ${XHTML} lang="en"><head><script src="a.js"/></head><body><a name="top"/><br/><input checked=""/></body></html>`,
     ),
   },
   "the namespace axis": {

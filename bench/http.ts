@@ -47,12 +47,15 @@ async function firstPage(port: number): Promise<string> {
 }
 
 function requestsPerSecond(port: number, options: readonly string[], cwd: string): number {
-  const rates = [0, 1, 2].map(() => {
-    const report = execFileSync("wrk", ["-t1", "-c16", "-d2s", ...options, addressOf(port)], { cwd, encoding: "utf8" });
-    if (report.includes("Non-2xx")) throw new Error(`some requests failed:\n${report}`);
-    return Number(/Requests\/sec: *(\S+)/.exec(report)?.[1]);
-  });
-  return median(rates);
+  const report = execFileSync("wrk", ["-t1", "-c16", "-d3s", ...options, addressOf(port)], { cwd, encoding: "utf8" });
+  if (/Non-2xx|Socket errors/.test(report)) throw new Error(`some requests failed:\n${report}`);
+  return Number(/Requests\/sec: *(\S+)/.exec(report)?.[1]);
+}
+
+/** The median rate of each server. They take turns, so that a busy moment slows both; the first turn warms up. */
+function rates(ports: readonly number[], options: readonly string[], cwd: string): number[] {
+  const turns = Array.from({ length: 4 }, () => ports.map((port) => requestsPerSecond(port, options, cwd))).slice(1);
+  return ports.map((_port, server) => median(turns.map((turn) => turn[server])));
 }
 
 /** Loads one worker with wrk, beside one of nginx with its xslt module. */
@@ -81,8 +84,7 @@ export async function benchHttp(cwd: string): Promise<void> {
     if (compares && page !== (await firstPage(nginxPort))) throw new Error("the two servers give different pages");
     printRow("requests/s", "pixsl", ...(compares ? ["nginx", "times as fast"] : []));
     for (const [name, options] of Object.entries({ fresh: ["-s", "new.lua"], repeated: [] })) {
-      const ours = requestsPerSecond(port, options, cwd);
-      const theirs = compares ? requestsPerSecond(nginxPort, options, cwd) : undefined;
+      const [ours, theirs] = rates(compares ? [port, nginxPort] : [port], options, cwd);
       printRow(name, ours, ...(theirs ? [theirs, ours / theirs] : []));
     }
   } finally {

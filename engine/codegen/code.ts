@@ -39,7 +39,7 @@ export abstract class Code {
   abstract print(names: Names): string;
 }
 
-export function printPart(part: Part, names: Names): string {
+function printPart(part: Part, names: Names): string {
   if (part instanceof Code) return part.print(names);
   if (typeof part === "string") return JSON.stringify(part);
   if (typeof part === "function") return names.ofConstant(part, part.name);

@@ -32,7 +32,7 @@ export function uriOf(location: string | URL): string {
 }
 
 /** The folder that a local file's URI lets be read by default. */
-export function folderOf(uri: string): string[] {
+function folderOf(uri: string): string[] {
   if (!uri.startsWith("file:")) return [];
   const path = fileOf(uri);
   return [path.endsWith(sep) ? resolve(path) : dirname(path)];

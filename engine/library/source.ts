@@ -20,7 +20,7 @@ function isSource(source: unknown): source is Source {
   return "text" in source ? typeof source.text === "string" : "bytes" in source && source.bytes instanceof Uint8Array;
 }
 
-export function addressOf(source: Source | XmlDocument): string {
+function addressOf(source: Source | XmlDocument): string {
   if (source instanceof XmlDocument) return source.source.uri;
   if (!isSource(source)) throw new PixslError("expected { file }, { text }, { bytes } or a document from parseXml()");
   const location = "file" in source ? source.file : source.baseUri;

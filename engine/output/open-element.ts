@@ -14,7 +14,7 @@ export const AFTER_COMMENT = 5;
 export const ESCAPED = 0;
 export const VERBATIM = 1;
 export const CDATA = 2;
-export const TOP_LEVEL = 3;
+const TOP_LEVEL = 3;
 
 const ROOT_MARKUP = markupOf(ROOT_NAME);
 

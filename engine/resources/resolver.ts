@@ -8,7 +8,7 @@ import { type Download, Downloads, type Network } from "./network.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
 import { fileOf, resolveUri, splitFragment } from "./uri.js";
 
-export type { AccessPolicy, Purpose };
+export type { Purpose };
 
 export interface Resource {
   /** The address after redirects: the base of the references inside. */

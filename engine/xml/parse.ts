@@ -29,8 +29,6 @@ import { readXmlDeclaration } from "./syntax/xml-declaration.js";
 import type { XmlDocument } from "./tree.js";
 import { expandIncludes } from "./xinclude/xinclude.js";
 
-export type { XmlInput };
-
 interface Format {
   readonly rules: EncodingRules;
   prepare(uri: string, text: string): SourceText;

@@ -3,9 +3,9 @@ import { XmlError } from "../../errors.js";
 import { NC_NAME } from "../names.js";
 import { SourceText } from "../source-text.js";
 
-export const TAB = 0x09;
+const TAB = 0x09;
 export const NEWLINE = 0x0a;
-export const RETURN = 0x0d;
+const RETURN = 0x0d;
 export const SPACE = 0x20;
 export const EXCLAMATION = 0x21;
 export const QUOTE = 0x22;

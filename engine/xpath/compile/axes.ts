@@ -35,7 +35,7 @@ const WALKS: Readonly<Record<Exclude<Axis, "self" | "parent">, Walk>> = {
 };
 
 /** The condition of a node test, or null if every node passes. */
-export function passes(node: Code, test: NodeTest): Code | null {
+function passes(node: Code, test: NodeTest): Code | null {
   if (test.kind === "any") return null;
   if (test.kind === "name") return js`${node}.key === ${test.key}`;
   const ofKind = js`${node}.kind === ${test.nodeKind}`;

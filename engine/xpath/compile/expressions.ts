@@ -122,7 +122,7 @@ export function compileTyped(expression: Expression, cx: Context): Typed {
 }
 
 /** As `compileTyped`, for a user that reads only the first node of a node-set. */
-export function compileScalar(expression: Expression, cx: Context): Typed {
+function compileScalar(expression: Expression, cx: Context): Typed {
   return isPath(expression) ? { type: "node", code: asFirstNode(expression, cx) } : compileTyped(expression, cx);
 }
 

@@ -1,7 +1,7 @@
 import { LimitError } from "../../errors.js";
 import { meter } from "../../meter.js";
 
-export const DEFAULT_MAX_OUTPUT_SIZE = 256 * 1024 * 1024;
+const DEFAULT_MAX_OUTPUT_SIZE = 256 * 1024 * 1024;
 /** The units of work between two calls of the watchdog. */
 const FUEL_PER_CHECK = 2048;
 

@@ -30,7 +30,7 @@ function makesOnlyText(instruction: Instruction): boolean {
 }
 
 /** Whether instructions can be run into a string, with no `Output`. */
-export function isTextOnly(body: Body): boolean {
+function isTextOnly(body: Body): boolean {
   return body.every(makesOnlyText);
 }
 

@@ -19,7 +19,7 @@ export function required(element: XmlNode, key: string, { reader }: Surroundings
 }
 
 /** In forwards-compatible mode, a fault counts only if it is reached (XSLT 1.0, section 2.5). */
-export function faultyExpression(reason: string, attribute: XmlNode, around: Surroundings): Expression {
+function faultyExpression(reason: string, attribute: XmlNode, around: Surroundings): Expression {
   if (around.forwardsCompatible) return { kind: "failure", reason: `${reason} (${LATER_VERSIONS})` };
   around.reader.fault(attribute, reason);
   return { kind: "failure", reason };

@@ -7,7 +7,7 @@ import type { Routine } from "./routine.js";
 import type { Run } from "./run.js";
 
 /** The nodes of one document by key value. */
-export class KeyIndex {
+class KeyIndex {
   readonly nodes = new Map<string, XmlNode[]>();
 
   /** Nodes must come in document order. */

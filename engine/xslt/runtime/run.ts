@@ -9,7 +9,7 @@ import { type Outcome, type RunOptions, type TracePoint, XPathParameter } from "
 import { Documents } from "./documents.js";
 import type { Routine } from "./routine.js";
 
-export const DEFAULT_MAX_DEPTH = 3000;
+const DEFAULT_MAX_DEPTH = 3000;
 /** Up to this depth, templates call each other on the JavaScript stack. */
 const STACK_DEPTH = 400;
 

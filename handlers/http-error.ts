@@ -4,6 +4,8 @@ export interface HttpErrorOptions extends ErrorOptions {
   readonly headers?: Readonly<Record<string, string>>;
 }
 
+export const RETRY_AFTER = { "Retry-After": "5" };
+
 /** Thrown by a handler to answer with an error status. The message goes to the error log. Any other error is a 500. */
 export class HttpError extends Error {
   override readonly name = "HttpError";

@@ -212,7 +212,8 @@ export class Request implements Scope {
     const mark = target.indexOf("?");
     const rawPath = mark < 0 ? target : target.slice(0, mark);
     const path = decodePath(rawPath);
-    if (path === undefined) throw new HttpError(400, "the path is not percent-encoded UTF-8", { expose: true });
+    if (path === undefined)
+      throw new HttpError(400, "the path is not percent-encoded UTF-8, or holds a NUL", { expose: true });
     this.path = path;
     this.rawPath = rawPath;
     if (mark >= 0) {

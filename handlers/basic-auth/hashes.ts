@@ -31,13 +31,18 @@ function apr1(password: Buffer, salt: string): string {
   return `$apr1$${salt}$${text}`;
 }
 
-async function hashLike(stored: string, password: Buffer): Promise<string> {
-  if (BCRYPT.test(stored)) return (await import("bcryptjs")).hash(password.toString(), stored.slice(0, 29));
+async function hashLike(stored: string, password: string): Promise<string> {
+  if (BCRYPT.test(stored)) return (await import("bcryptjs")).hash(password, stored.slice(0, 29));
   const salt = APR1.exec(stored)?.[1];
-  return salt === undefined ? `{SHA}${hash("sha1", password, "base64")}` : apr1(password, salt);
+  return salt === undefined ? `{SHA}${hash("sha1", password, "base64")}` : apr1(Buffer.from(password), salt);
 }
 
-/** Whether a password gives an htpasswd hash. The two are compared in constant time. */
-export async function verifyPassword(password: Buffer, stored: string): Promise<boolean> {
+export interface Trial {
+  readonly password: string;
+  readonly stored: string;
+}
+
+/** Whether a password gives an htpasswd hash. The two are compared in constant time. It runs on the `Verifier`'s thread. */
+export async function verifyPassword({ password, stored }: Trial): Promise<boolean> {
   return timingSafeEqual(hash("sha256", await hashLike(stored, password), "buffer"), hash("sha256", stored, "buffer"));
 }

@@ -3,16 +3,17 @@ import { messageOf } from "../../config/errors.js";
 import { defineHandler, type Result } from "../contract.js";
 import { option } from "../options.js";
 import { UserFile } from "./user-file.js";
+import { createVerifier } from "./verifier.js";
 
 /** htpasswd takes no longer password, and hashing costs by the byte. */
 const MAX_CREDENTIALS = 1024;
 
-function credentialsIn(header = ""): { user: string; password: Buffer } | undefined {
+function credentialsIn(header = ""): { user: string; password: string } | undefined {
   const sent = Buffer.from(/^Basic +([\w+/=]+)$/i.exec(header)?.[1] ?? "", "base64");
   const bytes = isUtf8(sent) ? sent : Buffer.from(sent.toString("latin1"));
   const colon = bytes.indexOf(":");
   if (colon < 0 || bytes.length > MAX_CREDENTIALS) return undefined;
-  return { user: bytes.subarray(0, colon).toString(), password: bytes.subarray(colon + 1) };
+  return { user: bytes.subarray(0, colon).toString(), password: bytes.subarray(colon + 1).toString() };
 }
 
 export const BasicAuthClass = defineHandler({
@@ -24,7 +25,7 @@ export const BasicAuthClass = defineHandler({
     UserFile: option.path("An htpasswd file with bcrypt, apr1 or SHA hashes. Edits take effect at once.").required(),
   },
   async create(options, setup) {
-    const users = new UserFile(options.UserFile);
+    const users = new UserFile(options.UserFile, setup.site.shared(createVerifier));
     const challenge = `Basic realm="${options.Realm.replace(/["\\]/g, "\\$&")}", charset="UTF-8"`;
     setup.protect(options.UserFile);
     const place = setup.placeOf("UserFile");
@@ -37,12 +38,13 @@ export const BasicAuthClass = defineHandler({
       const credentials = credentialsIn(request.header("Authorization"));
       if (credentials) {
         for (const fault of await users.refresh()) request.warn(fault);
-        if (await users.accepts(credentials.user, credentials.password)) {
+        if (await users.accepts(credentials.user, credentials.password, request.signal)) {
           request.user = credentials.user;
           request.authType = "Basic";
           request.response.markPrivate();
           return "CONTINUE";
         }
+        if (request.signal.aborted) return "ABORT";
         request.warn(`wrong name or password for "${credentials.user}" from ${request.client.address}`);
       }
       request.response.headers.set("WWW-Authenticate", challenge);

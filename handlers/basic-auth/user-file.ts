@@ -2,7 +2,8 @@ import { createHmac, randomBytes } from "node:crypto";
 import { describePlace } from "../../config/errors.js";
 import { readText } from "../../config/text.js";
 import { statOf } from "../files.js";
-import { isKnownHash, verifyPassword } from "./hashes.js";
+import { isKnownHash } from "./hashes.js";
+import type { Verifier } from "./verifier.js";
 
 /** An htpasswd file, read again whenever it changes. */
 export class UserFile {
@@ -12,7 +13,10 @@ export class UserFile {
   private readonly accepted = new Map<string, string>();
   private readonly key = randomBytes(32);
 
-  constructor(private readonly file: string) {}
+  constructor(
+    private readonly file: string,
+    private readonly verifier: Verifier,
+  ) {}
 
   /** Returns what is wrong with the lines that it had to leave out. */
   async refresh(): Promise<string[]> {
@@ -33,14 +37,14 @@ export class UserFile {
     return faults;
   }
 
-  async accepts(user: string, password: Buffer): Promise<boolean> {
+  async accepts(user: string, password: string, departure: AbortSignal): Promise<boolean> {
     const stored = this.hashes.get(user);
     // An unknown name costs what a known one does, so that timing does not tell them apart.
     const [tried] = stored === undefined ? this.hashes.values() : [stored];
     if (tried === undefined) return false;
-    const login = createHmac("sha256", this.key).update(tried).update(password).digest("base64");
+    const login = createHmac("sha256", this.key).update(`${user}:${tried}:${password}`).digest("base64");
     if (stored !== undefined && this.accepted.get(user) === login) return true;
-    const isRight = (await verifyPassword(password, tried)) && stored !== undefined;
+    const isRight = (await this.verifier.verify(login, { password, stored: tried }, departure)) && stored !== undefined;
     if (isRight) this.accepted.set(user, login);
     return isRight;
   }

@@ -1,8 +1,7 @@
 import { LimitError, PixslError } from "../../engine/errors.js";
-import { HttpError } from "../http-error.js";
+import { HttpError, RETRY_AFTER } from "../http-error.js";
 import type { Access } from "./access.js";
 import type { Blame } from "./jobs/job.js";
-import { RETRY_AFTER } from "./jobs/pool.js";
 
 /** A stylesheet was edited between the lookup of its parameters and its run. */
 export class StylesheetChanged extends Error {}

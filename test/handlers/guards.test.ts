@@ -13,9 +13,9 @@ sha:{SHA}P8sXUw+lKBR1Z3YIEPcnJ0aPOJs=
 const login = (user, password = "sésame:1") => ({
   authorization: `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`,
 });
-const guarded = () =>
+const guarded = (users = USERS) =>
   startSite({
-    users: USERS,
+    users,
     "site.pi3": configWith(
       'CheckAuth BasicAuth Realm="The \\"back\\" room" UserFile=users\nHandle SendPi3Expression Pi3Expression="$u $x"',
     ),
@@ -28,6 +28,31 @@ test.each(["bcrypt", "apr1", "sha"])("BasicAuth checks a %s hash", async (user) 
     headers: { "cache-control": "private" },
   });
   for (const password of ["sésame:2", ""]) expect((await site.get("/", login(user, password))).status).toBe(401);
+});
+
+test("a flood of wrong passwords holds up no other page, and no user who has logged in", async () => {
+  // All these guesses together would take minutes, so the server closes in time only if it drops them with their clients.
+  const costly = `$2y$13$${"a".repeat(21)}u${"a".repeat(31)}`;
+  const site = await guarded(`${USERS}slow:${costly}`);
+  expect((await site.get("/", login("sha"))).status).toBe(200);
+  const departure = new AbortController();
+  const guesses = Array.from({ length: 400 }, (_, guess) =>
+    fetch(site.url, { headers: login("slow", guess), signal: departure.signal }),
+  );
+  const refused = await Promise.any(
+    guesses.map(async (guess) => ((await guess).status === 503 ? guess : Promise.reject())),
+  );
+  expect(refused.headers.get("retry-after")).toBe("5");
+  expect((await site.get("/", login("sha"))).text).toBe("sha Basic");
+  expect((await site.get("/")).status).toBe(401);
+  departure.abort();
+  await Promise.allSettled(guesses);
+});
+
+test("equal logins that arrive together are all let in", async () => {
+  const site = await guarded();
+  const answers = await Promise.all(Array.from({ length: 300 }, () => site.get("/", login("bcrypt"))));
+  expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([200]));
 });
 
 test("BasicAuth challenges anyone else", async () => {

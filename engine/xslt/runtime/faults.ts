@@ -27,12 +27,16 @@ export function asLimit(error: unknown, site?: Site): unknown {
   if (error.message.includes("call stack")) {
     return new LimitError(
       "MaxDepth",
-      "calls are nested deeper than the stack allows, whatever MaxDepth is",
+      "calls are nested deeper than the stack allows; a higher MaxDepth would not help",
       site?.location,
     );
   }
   if (!/^Invalid (?:string|array) length|^(?:Map|Set) maximum size/.test(error.message)) return error;
-  return new LimitError("MaxOutputSize", "a value is too large for memory, whatever MaxOutputSize is", site?.location);
+  return new LimitError(
+    "MaxOutputSize",
+    "a string or node-set is larger than JavaScript allows; a higher MaxOutputSize would not help",
+    site?.location,
+  );
 }
 
 /** Gives an error from the serializer or the budget, which know no places, that of the template. */

@@ -118,3 +118,7 @@ export type Report<Product = unknown> = { readonly notes: Notes; readonly record
   | { readonly product: Product; readonly failure?: undefined }
   | { readonly failure: Error; readonly blame?: Blame }
 );
+
+/** Why a job on a thread is told to stop. */
+export const UNWANTED = 1;
+export const OUT_OF_TIME = 2;

@@ -1,9 +1,10 @@
 import type { Piscina } from "piscina";
-import { HttpError } from "../../http-error.js";
+import { LimitError } from "../../../engine/errors.js";
+import { HttpError, RETRY_AFTER } from "../../http-error.js";
 import type { Site } from "../../site.js";
 import { budgetsOf } from "../budgets.js";
 import { timedOut } from "./inline.js";
-import type { Report } from "./job.js";
+import { OUT_OF_TIME, type Report, UNWANTED } from "./job.js";
 import { unpackError } from "./packed-errors.js";
 import type { PackedReport, Task, WorkerSettings } from "./worker.js";
 
@@ -17,7 +18,6 @@ export interface PoolSettings {
 /** How long an abandoned job has to stop by itself before its thread is ended. */
 const GRACE_MS = 500;
 const IDLE_MS = 60_000;
-export const RETRY_AFTER = { "Retry-After": "5" };
 
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
@@ -78,7 +78,7 @@ export class Pool {
     const kill = new AbortController();
     let grace: NodeJS.Timeout | undefined;
     stop.addEventListener("abort", () => {
-      Atomics.store(abandoned, 0, 1);
+      Atomics.store(abandoned, 0, stop.reason instanceof LimitError ? OUT_OF_TIME : UNWANTED);
       grace = setTimeout(() => kill.abort(), GRACE_MS);
     });
     try {

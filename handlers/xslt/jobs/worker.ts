@@ -7,7 +7,8 @@ import { HttpError } from "../../http-error.js";
 import { readForm } from "../posts/form-fields.js";
 import { type Permissions, policyOf } from "../site-addresses.js";
 import { Attempt } from "./attempt.js";
-import type { Blame, EngineSettings, Job, Report } from "./job.js";
+import { timedOut } from "./inline.js";
+import { type Blame, type EngineSettings, type Job, OUT_OF_TIME, type Report, UNWANTED } from "./job.js";
 import { type PackedError, packError } from "./packed-errors.js";
 import { type NetworkLine, ThreadNetwork } from "./thread-network.js";
 import { type Budgets, Workshop } from "./workshop.js";
@@ -23,7 +24,7 @@ export interface Task {
   readonly permissions: Permissions;
   /** Absent if nothing may be fetched. */
   readonly line: NetworkLine | undefined;
-  /** In shared memory: not zero once nobody waits for the job. Stopping by this keeps the thread and its caches. */
+  /** In shared memory: zero until the job is to stop. Stopping by this keeps the thread and its caches. */
   readonly abandoned: Int32Array;
 }
 
@@ -42,7 +43,10 @@ async function perform({ job, settings, permissions, line, abandoned }: Task): P
   let checks = 0;
   const watchdog = (): void => {
     checks++;
-    if (Atomics.load(abandoned, 0) !== 0) throw new Interruption("nobody waits for the job");
+    const order = Atomics.load(abandoned, 0);
+    if (order === UNWANTED) throw new Interruption("nobody waits for the job");
+    // Thrown here, the error learns which templates were running.
+    if (order === OUT_OF_TIME) throw timedOut(settings.timeout);
   };
   try {
     if (job.kind === "render" && job.posted && "form" in job.posted) {

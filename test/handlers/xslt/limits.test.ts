@@ -113,7 +113,7 @@ describe("slow pages", () => {
     for (let n = 1; n <= 5; n++) expect(await site.text(`/doc.xml?quick=${n}`)).toBe("done");
     expect(isOver).toBe(false);
     expect(await slow).toMatchObject({ status: 503, headers: { "retry-after": "5" } });
-    await site.logged(/Timeout \(2 s\)/);
+    await site.logged(/Timeout \(2 s\); in \S+\.xsl:\d+/);
   });
 
   test("a full queue answers 503, and a client that leaves frees its place", async () => {

@@ -8,6 +8,7 @@ import { parseDocument } from "../../../engine/xml/parse.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
 import { type Outcome, type RunOptions, XPathParameter } from "../../../engine/xslt/api.js";
+import type { DecodedPost, RawPost } from "../posts/decode-post.js";
 import { formDocument } from "../posts/form-document.js";
 import { Diagnostics } from "./diagnostics.js";
 import {
@@ -16,7 +17,6 @@ import {
   type Job,
   type Notes,
   type Parameter,
-  type Posted,
   REQUESTED_DOCUMENT,
   type Rendered,
   type RenderJob,
@@ -127,9 +127,9 @@ export class Attempt {
     return { bytes: result.bytes, mediaType: result.mediaType, encoding: result.encoding, impurity, control: response };
   }
 
-  private postedDocument(posted: Posted, uri: string): XmlDocument {
+  private postedDocument(posted: RawPost | DecodedPost, uri: string): XmlDocument {
     if ("fields" in posted) return formDocument(posted.fields, uri);
-    if ("form" in posted) throw new Error("a form must be split before its job starts");
+    if ("body" in posted) throw new Error("a post must be decoded before its job starts");
     const { bytes, charset, format } = posted;
     return parseDocument({ uri, bytes, charset }, { format, untrusted: true }, this.environment);
   }

@@ -5,8 +5,7 @@ import type { SqlSettings } from "../../../engine/extensions/sql/session.js";
 import type { Dependency } from "../../../engine/resources/dependencies.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
 import type { Outcome } from "../../../engine/xslt/api.js";
-import type { Field } from "../posts/form-document.js";
-import type { FormBody } from "../posts/form-fields.js";
+import type { DecodedPost, RawPost } from "../posts/decode-post.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
 export type Parameter = readonly [name: string, value: ParameterValue];
@@ -30,13 +29,6 @@ export interface Source {
   readonly content?: Content;
   readonly json: boolean;
 }
-
-export type Posted = { readonly size: number } & (
-  | { readonly fields: readonly Field[] }
-  /** A form that is too large to be split on the event loop. The thread that gets the job does that first. */
-  | { readonly form: FormBody }
-  | { readonly bytes: Uint8Array; readonly charset?: string; readonly format: "xml" | "json" }
-);
 
 export interface StylesheetAddress {
   /** With a fragment, the element of that ID. */
@@ -74,7 +66,8 @@ export type Diagnostic = "steps" | "profile" | "tree" | "timing";
 export interface RenderJob {
   readonly kind: "render";
   readonly source: Source;
-  readonly posted?: Posted;
+  /** A raw one is too large for the event loop. The thread that gets the job decodes it first. */
+  readonly posted?: RawPost | DecodedPost;
   readonly stages: readonly Stage[];
   readonly sql: SqlSettings;
 }

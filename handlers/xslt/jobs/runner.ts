@@ -41,9 +41,11 @@ function nameOf(job: Job): string {
   return `${job.posted ? "POST" : "GET"} ${job.source.uri} ${job.stages[0].stylesheet.uri}`;
 }
 
-function suppliedBytes(job: Job): number {
+/** Whether what comes with the job is too much to read on the event loop. */
+function bringsMuch(job: Job): boolean {
+  if (job.kind === "render" && job.posted && "body" in job.posted) return true;
   const source = job.kind === "compile" ? job.stylesheet.within : job.source;
-  return (source?.content?.bytes.length ?? 0) + ((job.kind === "render" && job.posted?.size) || 0);
+  return (source?.content?.bytes.length ?? 0) > INLINE_BYTES;
 }
 
 /**
@@ -105,7 +107,7 @@ export class Runner {
 
   /** A job that is cut short only because the event loop `isCrowded` is owed its full try later. */
   private tryInline(job: Job, { policy, network }: Access, isCrowded: boolean): Report | "later" | undefined {
-    if (this.settings.engine === "saxon" || suppliedBytes(job) > INLINE_BYTES) return undefined;
+    if (this.settings.engine === "saxon" || bringsMuch(job)) return undefined;
     const history = this.heavy.size === 0 ? undefined : this.heavy.get(nameOf(job));
     if (history === "always") return undefined;
     const watchdog = inlineWatchdog(history || isCrowded ? LATER_TRY_MS : FIRST_TRY_MS);

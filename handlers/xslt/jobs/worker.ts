@@ -1,14 +1,14 @@
 // The module that each worker thread runs.
-import { workerData } from "piscina";
+import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import { Interruption } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { HttpError } from "../../http-error.js";
-import { readForm } from "../posts/form-fields.js";
+import { decodePost } from "../posts/decode-post.js";
 import { type Permissions, policyOf } from "../site-addresses.js";
 import { Attempt } from "./attempt.js";
 import { timedOut } from "./inline.js";
-import { type Blame, type EngineSettings, type Job, OUT_OF_TIME, type Report, UNWANTED } from "./job.js";
+import { type Blame, type EngineSettings, type Job, OUT_OF_TIME, type Rendered, type Report, UNWANTED } from "./job.js";
 import { type PackedError, packError } from "./packed-errors.js";
 import { type NetworkLine, ThreadNetwork } from "./thread-network.js";
 import { type Budgets, Workshop } from "./workshop.js";
@@ -49,8 +49,8 @@ async function perform({ job, settings, permissions, line, abandoned }: Task): P
     if (order === OUT_OF_TIME) throw timedOut(settings.timeout);
   };
   try {
-    if (job.kind === "render" && job.posted && "form" in job.posted) {
-      job = { ...job, posted: await readForm(job.posted.form) };
+    if (job.kind === "render" && job.posted && "body" in job.posted) {
+      job = { ...job, posted: await decodePost(job.posted) };
     }
   } catch (failure) {
     if (failure instanceof HttpError) return { failure, notes: { messages: [] }, record: [] };
@@ -63,7 +63,12 @@ async function perform({ job, settings, permissions, line, abandoned }: Task): P
   return report;
 }
 
-export default async function work(task: Task): Promise<PackedReport> {
+export default async function work(task: Task): Promise<PackedReport | object> {
   const report = await perform(task);
-  return report.failure ? { ...report, failure: packError(report.failure) } : report;
+  if (report.failure) return { ...report, failure: packError(report.failure) };
+  if (task.job.kind !== "render") return report;
+  // Copying a large page would hold up the event loop. A small one may share its memory with other buffers.
+  const { bytes } = report.product as Rendered;
+  const isAlone = bytes.length > Buffer.poolSize && bytes.length === bytes.buffer.byteLength;
+  return isAlone ? move({ [transferableSymbol]: [bytes.buffer], [valueSymbol]: report }) : report;
 }

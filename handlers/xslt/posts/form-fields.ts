@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
 import { MIMEType } from "node:util";
-import { asBuffer } from "../../../engine/encoding/encoding.js";
 import { type Encoding, findEncoding, ISO_8859_1, UTF_8 } from "../../../engine/encoding/index.js";
 import { HttpError } from "../../http-error.js";
 import type { XsltOptions } from "../options.js";
@@ -99,7 +98,8 @@ function plainEncoding(body: Buffer, fallback: Encoding): Encoding {
 
 export const FORM_TYPES = ["application/x-www-form-urlencoded", "text/plain", "multipart/form-data"];
 
-async function readFields(body: Buffer, contentType: string, settings: FormSettings): Promise<Field[]> {
+/** A form's fields in order. `contentType` is one of `FORM_TYPES`, with its parameters. */
+export async function readFields(body: Buffer, contentType: string, settings: FormSettings): Promise<Field[]> {
   const { essence, params } = new MIMEType(contentType);
   const declared = declaredEncoding(params.get("charset"));
   if (essence === "text/plain") {
@@ -115,20 +115,4 @@ async function readFields(body: Buffer, contentType: string, settings: FormSetti
     declared,
     settings,
   );
-}
-
-/** A posted form and how to read it, as plain data. */
-export interface FormBody {
-  readonly bytes: Uint8Array;
-  /** One of `FORM_TYPES`, with its parameters. */
-  readonly contentType: string;
-  readonly maxFields: number;
-  /** The name of `FormEncoding`. */
-  readonly encoding: string;
-}
-
-/** The form's fields in order, and the size of its body. */
-export async function readForm({ bytes, contentType, maxFields, encoding }: FormBody) {
-  const settings = { MaxFields: maxFields, FormEncoding: findEncoding(encoding) ?? UTF_8 };
-  return { fields: await readFields(asBuffer(bytes), contentType, settings), size: bytes.length };
 }

@@ -1,19 +1,13 @@
-import { Readable } from "node:stream";
 import getRawBody from "raw-body";
-import { messageOf } from "../../../config/errors.js";
-import { LimitError } from "../../../engine/errors.js";
-import { parseContentType, readBody } from "../../../engine/resources/http-body.js";
+import { parseContentType } from "../../../engine/resources/http-body.js";
 import { HttpError } from "../../http-error.js";
 import type { Request } from "../../request.js";
 import { INLINE_BYTES } from "../jobs/inline.js";
-import type { Posted } from "../jobs/job.js";
 import { isJsonType, isXmlType } from "../media-types.js";
 import type { XsltOptions } from "../options.js";
 import { within } from "../waiting.js";
-import { FORM_TYPES, readForm } from "./form-fields.js";
-
-const refusal = (status: number, message: string) => new HttpError(status, message, { expose: true });
-const tooLarge = (limit: number) => refusal(413, `the body is larger than MaxBodySize (${limit} bytes)`);
+import { type DecodedPost, decodePost, type RawPost, refusal, tooLarge } from "./decode-post.js";
+import { FORM_TYPES } from "./form-fields.js";
 
 async function receive(request: Request, { MaxBodySize: maxBodySize, Timeout: timeout }: XsltOptions): Promise<Buffer> {
   const reading = getRawBody(request.body, { limit: maxBodySize, length: request.peekHeader("content-length") });
@@ -27,28 +21,29 @@ async function receive(request: Request, { MaxBodySize: maxBodySize, Timeout: ti
   });
 }
 
-async function decompress(body: Buffer, contentEncoding: string, isForm: boolean, options: XsltOptions) {
-  const maxSize = isForm ? options.MaxBodySize : options.MaxDocumentSize;
-  try {
-    return await readBody(Readable.from([body]), { name: "the body", contentEncoding, maxSize });
-  } catch (error) {
-    if (error instanceof LimitError) throw isForm ? tooLarge(maxSize) : refusal(400, error.message);
-    throw refusal(400, `the body cannot be decompressed: ${messageOf(error)}`);
-  }
+function formatOf(contentType: string): RawPost["format"] {
+  const { mediaType = "" } = parseContentType(contentType);
+  if (FORM_TYPES.includes(mediaType)) return "form";
+  if (isJsonType(mediaType)) return "json";
+  if (isXmlType(mediaType)) return "xml";
+  throw refusal(415, `a POST must be a form, XML or JSON, not ${mediaType || "a body with no Content-Type"}`);
 }
 
-/** Reads the body of a POST: a form, XML or JSON. */
-export async function readPost(request: Request, options: XsltOptions): Promise<Posted> {
+/**
+ * Reads the body of a POST: a form, XML or JSON. A large one stays raw for the thread that gets the job, so that
+ * bodies which expand take memory by the number of threads, and not by the number of requests.
+ */
+export async function readPost(request: Request, options: XsltOptions): Promise<RawPost | DecodedPost> {
   const contentType = request.peekHeader("content-type") ?? "";
-  const { mediaType = "", charset } = parseContentType(contentType);
-  const isForm = FORM_TYPES.includes(mediaType);
-  if (!isForm && !isXmlType(mediaType) && !isJsonType(mediaType)) {
-    throw refusal(415, `a POST must be a form, XML or JSON, not ${mediaType || "a body with no Content-Type"}`);
-  }
-  const received = await receive(request, options);
-  const bytes = await decompress(received, request.peekHeader("content-encoding") ?? "", isForm, options);
-  const size = bytes.length;
-  if (!isForm) return { bytes, charset, format: isJsonType(mediaType) ? "json" : "xml", size };
-  const form = { bytes, contentType, maxFields: options.MaxFields, encoding: options.FormEncoding.name };
-  return size > INLINE_BYTES ? { form, size } : readForm(form);
+  const format = formatOf(contentType);
+  const post = {
+    body: await receive(request, options),
+    format,
+    contentType,
+    contentEncoding: request.peekHeader("content-encoding"),
+    maxSize: format === "form" ? options.MaxBodySize : options.MaxDocumentSize,
+    maxFields: options.MaxFields,
+    formEncoding: options.FormEncoding.name,
+  };
+  return decodePost(post, INLINE_BYTES);
 }

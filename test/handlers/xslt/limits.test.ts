@@ -1,5 +1,6 @@
 import { readFileSync, rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mockServer } from "../../support/mock-server.js";
 import { busyFor, FORM, linked, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
@@ -126,6 +127,23 @@ describe("slow pages", () => {
     departure.abort();
     await Promise.allSettled(waiting);
     await expect.poll(() => site.text("/busy.xml"), { timeout: 20_000 }).toBe("done");
+  });
+
+  test("a body that expands waits for a thread before it is decompressed", async () => {
+    const site = await serveSlow("Threads 1\nMaxQueue 1\nTimeout 600\nMaxDocumentSize 1M");
+    const departure = new AbortController();
+    const blockers = [1, 2, 3].map((id) => fetch(`${site.url}/doc.xml?id=${id}`, { signal: departure.signal }));
+    await Promise.race(blockers);
+    const headers = { "Content-Type": "text/xml", "Content-Encoding": "gzip" };
+    const post = async (size) => {
+      const body = gzipSync(`<a>${" ".repeat(size)}</a>`);
+      return (await site.post("/doc.xml?quick=1", body, headers)).status;
+    };
+    expect([await post(1000), await post(2e6)]).toEqual([200, 503]);
+    departure.abort();
+    await Promise.allSettled(blockers);
+    await expect.poll(() => post(2e6)).toBe(400);
+    expect(await post(5e5)).toBe(200);
   });
 
   test("a stylesheet that gains a parameter while its page waits does not run without it", async () => {

@@ -50,7 +50,7 @@ export class FileBody {
 
 /**
  * The writer gives a body its ETag, 304s and ranges, and compresses it unless `Content-Encoding` is set.
- * A stream is at most compressed. A string is sent as UTF-8.
+ * A stream gets no ranges, and 304s only by validators of its own. A string is sent as UTF-8.
  */
 export type Body = string | Uint8Array | StoredBody | FileBody | Readable;
 

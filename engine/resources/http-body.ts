@@ -10,8 +10,8 @@ const DECOMPRESSORS = new Map<string, () => Transform>([
   ["br", createBrotliDecompress],
 ]);
 
-/** The content codings that `readBody` undoes, as a value for Accept-Encoding. */
-export const ACCEPTED_CODINGS = "gzip, deflate, br";
+/** A value for Accept-Encoding. It leaves out deflate, by which servers mean two different formats. */
+export const ACCEPTED_CODINGS = "gzip, br";
 
 export interface BodyOptions {
   /** What the body is, for messages. */
@@ -20,8 +20,7 @@ export interface BodyOptions {
   readonly maxSize: number;
 }
 
-/** The whole of an HTTP body, decompressed. It stops reading as soon as the result is too large. */
-export async function readBody(body: Readable, { name, contentEncoding, maxSize }: BodyOptions): Promise<Buffer> {
+export function decompressed(body: Readable, contentEncoding: string | undefined): Readable {
   const codings = contentEncoding?.toLowerCase().match(/[^\s,]+/g) ?? [];
   let decoded = body;
   for (const coding of codings.filter((each) => each !== "identity").reverse()) {
@@ -30,13 +29,21 @@ export async function readBody(body: Readable, { name, contentEncoding, maxSize 
       decoded.on("error", () => {}).destroy();
       throw new Error(`unknown content encoding "${contentEncoding}"`);
     }
-    // A failure destroys the last stream too, and so reaches the loop below.
+    // A failure destroys the last stream too, and so reaches its reader.
     decoded = pipeline(decoded, decompressor(), () => {});
   }
+  return decoded;
+}
+
+export async function* chunksOf(pieces: AsyncIterable<Buffer | string>): AsyncIterable<Buffer> {
+  for await (const piece of pieces) yield typeof piece === "string" ? Buffer.from(piece) : piece;
+}
+
+/** The whole of an HTTP body, decompressed. It stops reading as soon as the result is too large. */
+export async function readBody(body: Readable, { name, contentEncoding, maxSize }: BodyOptions): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const piece of decoded) {
-    const chunk: Buffer = typeof piece === "string" ? Buffer.from(piece) : piece;
+  for await (const chunk of chunksOf(decompressed(body, contentEncoding))) {
     size += chunk.length;
     if (size > maxSize) throw tooLarge(name, maxSize);
     chunks.push(chunk);

@@ -65,10 +65,7 @@ export class ProxyHandler implements Handler {
   private async askAsSource(request: Request, target: string, headers: Map<string, string>) {
     const { reads = () => true } = exchangeOf(request);
     const codings = headers.get("accept-encoding")?.split(",") ?? [];
-    headers.set(
-      "accept-encoding",
-      codings.filter((item) => /^\s*(?:gzip|deflate|br)\b/i.test(item)).join() || "identity",
-    );
+    headers.set("accept-encoding", codings.filter((item) => /^\s*(?:gzip|br)\b/i.test(item)).join() || "identity");
     if (request.method !== "GET" && request.method !== "HEAD")
       return this.ask(request, target, request.method, headers);
 

@@ -38,10 +38,13 @@ export class XsltHandler implements Handler {
   async handle(request: Request): Promise<Result> {
     const { options, sources } = this.parts;
     try {
-      const requested = options.Source ? await sources.answered(request, options.Source) : sources.mapped(request);
+      const requested = options.Source
+        ? await sources.answered(request, options.Source, async (start) =>
+            Array.isArray(await this.decide(request, start)),
+          )
+        : sources.mapped(request);
       if (typeof requested !== "object") return requested ?? "CONTINUE";
-      const choices = await whenDownloaded(() => this.choose(request, requested));
-      explain(request, choices);
+      const choices = await this.decide(request, requested);
       if (typeof choices === "string") return this.sendAsItIs(request, requested);
       await this.transform(request, requested, choices);
       return "COMPLETED";
@@ -49,6 +52,12 @@ export class XsltHandler implements Handler {
       if (request.signal.aborted) return "ABORT";
       throw withTimeoutStatus(error);
     }
+  }
+
+  private async decide(request: Request, requested: Requested): Promise<Choice[] | string> {
+    const choices = await whenDownloaded(() => this.choose(request, requested));
+    explain(request, choices);
+    return choices;
   }
 
   /** The stylesheet of each stage, or the reason why there is none. */

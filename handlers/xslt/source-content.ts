@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
-import { Readable } from "node:stream";
+import { PassThrough, pipeline, Readable } from "node:stream";
 import { messageOf } from "../../config/errors.js";
 import { LimitError } from "../../engine/errors.js";
-import { parseContentType, readBody } from "../../engine/resources/http-body.js";
+import { chunksOf, decompressed, parseContentType, readBody } from "../../engine/resources/http-body.js";
 import { tooLarge } from "../../engine/resources/policy.js";
 import { type Body, type FileBody, StoredBody } from "../body.js";
 import { HttpError } from "../http-error.js";
@@ -12,51 +12,112 @@ import type { Content } from "./jobs/job.js";
 import type { XsltOptions } from "./options.js";
 import { within } from "./waiting.js";
 
-async function drain(stream: Readable, name: string, { MaxDocumentSize, Timeout }: XsltOptions): Promise<Buffer> {
-  const late = () => new HttpError(504, `${name} did not arrive within Timeout (${Timeout} s)`);
-  try {
-    return await within(
-      Timeout,
-      readBody(stream, { name, contentEncoding: undefined, maxSize: MaxDocumentSize }),
-      late,
-    );
-  } finally {
-    stream.destroy();
+/** A stream that goes on past either of these is judged by its start. A shorter one gains an ETag and ranges. */
+const LONG_BYTES = 1024 * 1024;
+const LONG_MS = 1000;
+
+/** Reads the body that a `Source` answered with. The response keeps the same bytes, in case it is sent as it is. */
+export class SourceReader {
+  readonly charset: string | undefined;
+  private readonly name: string;
+  private readonly started = performance.now();
+
+  /** `target` is the URL that the body came from, if that is an upstream's. */
+  constructor(
+    private readonly response: Response,
+    private body: Exclude<Body, FileBody>,
+    private readonly target: string | undefined,
+    private readonly options: XsltOptions,
+  ) {
+    this.name = target ?? "the response of the Source";
+    this.charset = typeof body === "string" ? "utf-8" : parseContentType(response.type).charset;
   }
-}
 
-async function bytesOf(body: Exclude<Body, FileBody>, name: string, options: XsltOptions): Promise<Uint8Array> {
-  if (body instanceof Readable) return drain(body, name, options);
-  const bytes = body instanceof StoredBody ? body.bytes : typeof body === "string" ? Buffer.from(body) : body;
-  if (bytes.length > options.MaxDocumentSize) throw tooLarge(name, options.MaxDocumentSize);
-  return bytes;
-}
+  /** The first bytes of a long or slow stream, decompressed. Undefined if the whole body is at hand. */
+  async start(): Promise<Buffer | undefined> {
+    const { body } = this;
+    if (!(body instanceof Readable)) return undefined;
+    const { bytes, isWhole } = await this.receive(body, this.firstPart(body));
+    this.keep(isWhole ? bytes : rejoined(bytes, body));
+    return isWhole ? undefined : decompressedStart(bytes, this.response.headers.get("content-encoding"));
+  }
 
-/**
- * Reads the body that a `Source` answered with. The response keeps the same bytes, in case it is sent as it is.
- * `target` is the URL that it came from, if that is an upstream's.
- */
-export async function readContent(
-  response: Response,
-  body: Exclude<Body, FileBody>,
-  target: string | undefined,
-  options: XsltOptions,
-): Promise<Content> {
-  const name = target ?? "the response of the Source";
-  try {
-    const sent = await bytesOf(body, name, options);
-    if (body instanceof Readable) response.body = sent;
+  async content(): Promise<Content> {
+    const { response, name, charset } = this;
+    const maxSize = this.options.MaxDocumentSize;
+    const sent = await this.sentBytes();
+    if (sent.length > maxSize) this.fail(tooLarge(name, maxSize));
     const contentEncoding = sent.length > 0 ? response.headers.get("content-encoding") : undefined;
     const bytes = contentEncoding
-      ? await readBody(Readable.from([sent]), { name, contentEncoding, maxSize: options.MaxDocumentSize })
+      ? await readBody(Readable.from([sent]), { name, contentEncoding, maxSize }).catch((cause) => this.fail(cause))
       : sent;
-    const charset = typeof body === "string" ? "utf-8" : parseContentType(response.type).charset;
     const noStore = /\bno-store\b/i.test(response.headers.all("cache-control").join());
     return { bytes, charset, noStore, digest: `${hash("sha256", bytes, "base64")}${charset ?? ""}` };
-  } catch (cause) {
+  }
+
+  private async firstPart(stream: Readable): Promise<{ bytes: Buffer; isWhole: boolean }> {
+    const chunks: Buffer[] = [];
+    let room = Math.min(LONG_BYTES, this.options.MaxDocumentSize);
+    for await (const chunk of chunksOf(stream.iterator({ destroyOnReturn: false }))) {
+      chunks.push(chunk);
+      room -= chunk.length;
+      if (room < 0 || performance.now() - this.started > LONG_MS)
+        return { bytes: Buffer.concat(chunks), isWhole: false };
+    }
+    return { bytes: Buffer.concat(chunks), isWhole: true };
+  }
+
+  private async sentBytes(): Promise<Uint8Array> {
+    const { body, name } = this;
+    if (body instanceof StoredBody) return body.bytes;
+    if (!(body instanceof Readable)) return typeof body === "string" ? Buffer.from(body) : body;
+    const reading = readBody(body, { name, contentEncoding: undefined, maxSize: this.options.MaxDocumentSize });
+    const bytes = await this.receive(body, reading);
+    this.keep(bytes);
+    return bytes;
+  }
+
+  private keep(body: Buffer | Readable): void {
+    this.body = body;
+    this.response.body = body;
+  }
+
+  private receive<Value>(stream: Readable, reading: Promise<Value>): Promise<Value> {
+    const { Timeout } = this.options;
+    const late = () => new HttpError(504, `${this.name} did not arrive within Timeout (${Timeout} s)`);
+    return within(Timeout - (performance.now() - this.started) / 1000, reading, late).catch((cause) => {
+      stream.on("error", () => {}).destroy();
+      return this.fail(cause);
+    });
+  }
+
+  private fail(cause: unknown): never {
+    const { target } = this;
     if (target === undefined || cause instanceof HttpError) throw cause;
     throw cause instanceof LimitError
       ? new HttpError(502, messageOf(cause), { cause })
       : upstreamFailure(target, cause);
   }
+}
+
+/** The stream as it was before `start` was read from it. A failure of either ends the other. */
+function rejoined(start: Buffer, rest: Readable): Readable {
+  const whole = new PassThrough().on("error", () => {});
+  whole.write(start);
+  return pipeline(rest, whole, () => {});
+}
+
+async function decompressedStart(start: Buffer, contentEncoding: string | undefined): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let room = LONG_BYTES;
+  try {
+    for await (const chunk of chunksOf(decompressed(Readable.from([start]), contentEncoding))) {
+      chunks.push(chunk);
+      room -= chunk.length;
+      if (room < 0) break;
+    }
+  } catch {
+    // It is cut short. Any other fault shows when the whole is read.
+  }
+  return Buffer.concat(chunks);
 }

@@ -12,13 +12,13 @@ import type { Site } from "../site.js";
 import type { Access, AccessRules } from "./access.js";
 import { isNavigation } from "./audience.js";
 import { budgetsOf } from "./budgets.js";
-import type { Source } from "./jobs/job.js";
+import type { Content, Source } from "./jobs/job.js";
 import { essenceOf, isJsonType, isXmlType } from "./media-types.js";
 import { allowOnly, FORM_METHODS, READ_METHODS } from "./methods.js";
 import type { XsltOptions } from "./options.js";
 import { type Outline, outlineOf, weighOutline } from "./outline.js";
 import { explain } from "./respond.js";
-import { readContent } from "./source-content.js";
+import { SourceReader } from "./source-content.js";
 
 /** The document that a request is for. */
 export interface Requested {
@@ -95,8 +95,15 @@ export class Sources {
     }
   }
 
-  /** Runs the `Source`. A result means that its response stands as it is. */
-  async answered(request: Request, handler: Reference): Promise<Requested | Result> {
+  /**
+   * Runs the `Source`. A result means that its response stands as it is. A long stream is read whole only if
+   * `isTransformed` says so of its start.
+   */
+  async answered(
+    request: Request,
+    handler: Reference,
+    isTransformed: (start: Requested) => Promise<boolean>,
+  ): Promise<Requested | Result> {
     const { response } = request;
     const leavesBody = READ_ONLY_SOURCES.has(handler.className);
     const isPosted = leavesBody && request.method === "POST";
@@ -117,12 +124,18 @@ export class Sources {
 
     const access = this.rules.for(request, exchange.upstream);
     if (body instanceof FileBody) return this.file(body.path, type, access, isPosted);
-    const content = await readContent(response, body, exchange.target, this.options);
-    if (content.bytes.length === 0) return result;
+    const reader = new SourceReader(response, body, exchange.target, this.options);
     const uri =
       exchange.target === undefined ? pathToFileURL(nominalFile(request)).href : new URL(exchange.target).href;
-    const head = (length: number) => content.bytes.subarray(0, length);
-    const outline = await whenDownloaded(() => outlineOf(uri, head, access.resolver, content.charset));
-    return { source: { uri, content, json: isJsonType(type) }, outline, access, isPosted };
+    const requestedOf = async (bytes: Uint8Array, content?: Content): Promise<Requested> => {
+      const head = (length: number) => bytes.subarray(0, length);
+      const outline = await whenDownloaded(() => outlineOf(uri, head, access.resolver, reader.charset));
+      return { source: { uri, content, json: isJsonType(type) }, outline, access, isPosted };
+    };
+    const start = await reader.start();
+    const glimpse = start && (await requestedOf(start));
+    if (glimpse?.outline.root && !isPosted && !(await isTransformed(glimpse))) return result;
+    const content = await reader.content();
+    return content.bytes.length === 0 ? result : requestedOf(content.bytes, content);
   }
 }

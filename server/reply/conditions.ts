@@ -8,12 +8,13 @@ export interface Range {
 
 const withoutWeakness = (tag: string) => tag.trim().replace(/^W\//, "");
 
-function lists(header: string, etag: string): boolean {
-  return header.trim() === "*" || header.split(",").some((tag) => withoutWeakness(tag) === withoutWeakness(etag));
+function lists(header: string, etag: string | undefined): boolean {
+  if (header.trim() === "*") return true;
+  return etag !== undefined && header.split(",").some((tag) => withoutWeakness(tag) === withoutWeakness(etag));
 }
 
 /** 304 or 412 if the request's conditions call for it, in the order of RFC 9110, section 13.2.2. */
-export function conditionalStatus(request: Request, etag: string): 304 | 412 | undefined {
+export function conditionalStatus(request: Request, etag: string | undefined): 304 | 412 | undefined {
   const timeOf = (header: string) => Date.parse(request.peekHeader(header) ?? "");
   const lastModified = request.response.headers.get("last-modified");
   const ifMatch = request.peekHeader("if-match");

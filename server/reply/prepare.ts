@@ -25,6 +25,11 @@ function withoutContent(request: Request, status: number): Reply {
   return reply(request, undefined, status === 204 || status === 304 ? undefined : 0);
 }
 
+/** Whether the request's conditions and range count for this response. */
+function isConditional({ response, method }: Request): boolean {
+  return response.status === 200 && (method === "GET" || method === "HEAD");
+}
+
 /** Sets the ETag, and weighs the request's conditions and range. It gives the reply if they leave nothing to send. */
 function select(
   request: Request,
@@ -32,10 +37,10 @@ function select(
   size: number,
   coding?: Coding,
 ): Reply | Range | undefined {
-  const { response, method } = request;
+  const { response } = request;
   const { headers } = response;
   if (coding) headers.set("Content-Encoding", coding);
-  if (response.status !== 200 || (method !== "GET" && method !== "HEAD")) return undefined;
+  if (!isConditional(request)) return undefined;
   const plain = headers.get("etag") ?? content.etag;
   const etag = coding ? plain.replace(/"$/, `-${coding}"`) : plain;
   headers.set("ETag", etag);
@@ -92,6 +97,8 @@ function mayRecode({ status, headers, type }: Request["response"]): boolean {
 
 function streamReply(request: Request, body: Readable, compress: boolean): Reply {
   const { response } = request;
+  if (isConditional(request) && conditionalStatus(request, response.headers.get("etag")) === 304)
+    return withoutContent(request, 304);
   const length = Number.isSafeInteger(response.length) ? response.length : undefined;
   const coding = compress && mayRecode(response) ? codingFor(request, length ?? Number.POSITIVE_INFINITY) : undefined;
   if (request.method === "HEAD") body.on("error", () => {}).destroy();

@@ -116,6 +116,15 @@ describe("xslt()", () => {
     expect(await ask("/")).toMatchObject({ text: "<a/>", headers: { "content-type": "text/xml; charset=utf-8" } });
   });
 
+  test("passes a long stream with no stylesheet whole", async () => {
+    const pieces = ["<a>", ...Array(300).fill("é".repeat(9000)), "</a>"];
+    const ask = await startApp(
+      xslt({ root: makeFolder(), MaxDocumentSize: "2M" }),
+      answering("text/xml", () => Readable.from(pieces)),
+    );
+    expect((await ask("/")).text === pieces.join("")).toBe(true);
+  });
+
   test("throws its errors to the app", async () => {
     const catcher = (ctx, next) => next().catch((error) => Object.assign(ctx, { status: 500, body: error.name }));
     expect((await (await startApp(catcher, withDefault(), answering("text/xml", "<a>")))("/")).text).toBe("XmlError");

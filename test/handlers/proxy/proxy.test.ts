@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { text as readText } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
@@ -111,6 +112,44 @@ describe("the response", () => {
     expect(Buffer.from((await reader.read()).value).toString()).toBe("first");
     finish();
     expect((await reader.read()).done).toBe(true);
+  });
+
+  test.each([
+    ["plain", Buffer.from, {}],
+    ["compressed", gzipSync, { "Content-Encoding": "gzip" }],
+  ])("passes a %s document over MaxDocumentSize to whoever needs no page", async (_, encode, coding) => {
+    const feed = encode(linked("a.xsl", `<rss>${randomBytes(1e6).toString("hex")}</rss>`));
+    const { site } = await proxied(
+      (_request, response) => response.writeHead(200, { ...XML, ...coding, ETag: '"1"' }).end(feed),
+      "Audience auto\nMaxDocumentSize 100k",
+    );
+    expect((await site.get("/feed")).bytes.equals(feed)).toBe(true);
+    expect((await site.get("/feed", { "If-None-Match": '"1"' })).status).toBe(304);
+    expect((await site.get("/feed", { "Sec-Fetch-Dest": "document" })).status).toBe(502);
+  });
+
+  test("is read whole if it is long and has a stylesheet", async () => {
+    const text = "0123456789".repeat(300_000);
+    const { site } = await proxied((_request, response) =>
+      response.writeHead(200, XML).end(linked("a.xsl", `<d>${text}</d>`)),
+    );
+    expect((await site.text("/long")) === `page ${text}`).toBe(true);
+  });
+
+  test("streams endless XML that has no stylesheet, until the client leaves", async () => {
+    let isClosed = false;
+    const { site } = await proxied((_request, response) => {
+      response.writeHead(200, XML).write("<events>");
+      const ticks = setInterval(() => response.write("<tick/>"), 50);
+      response.on("close", () => {
+        clearInterval(ticks);
+        isClosed = true;
+      });
+    });
+    const reader = (await fetch(`${site.url}/events`)).body.getReader();
+    expect(Buffer.from((await reader.read()).value).toString()).toMatch(/^<events><tick\/>/);
+    await reader.cancel();
+    await expect.poll(() => isClosed).toBe(true);
   });
 
   test("reaches a program byte for byte, and a browser as a page", async () => {

@@ -1,9 +1,5 @@
-import { createRequire } from "node:module";
+import { latePackage } from "../late-packages.js";
 import { asBuffer, decodingError, type Encoding } from "./encoding.js";
-
-type Labels = typeof import("@exodus/bytes/encoding-lite.js");
-type SingleByte = typeof import("@exodus/bytes/single-byte.js");
-type MultiByte = typeof import("@exodus/bytes/multi-byte.js");
 
 const MULTI_BYTE = new Set(["gbk", "gb18030", "big5", "euc-jp", "iso-2022-jp", "shift_jis", "euc-kr"]);
 
@@ -28,17 +24,12 @@ const ALIASES = new Map([
   ["macroman", "macintosh"],
 ]);
 
-/** The tables take milliseconds to load, so only those who need them pay. */
-function load<Module>(file: string): Module {
-  return createRequire(import.meta.url)(`@exodus/bytes/${file}`);
-}
-
 function codecOf(id: string) {
   if (MULTI_BYTE.has(id)) {
-    const { createMultibyteDecoder, createMultibyteEncoder } = load<MultiByte>("multi-byte.js");
+    const { createMultibyteDecoder, createMultibyteEncoder } = latePackage("@exodus/bytes/multi-byte.js");
     return { decoder: createMultibyteDecoder, encode: createMultibyteEncoder(id) };
   }
-  const { createSinglebyteDecoder, createSinglebyteEncoder } = load<SingleByte>("single-byte.js");
+  const { createSinglebyteDecoder, createSinglebyteEncoder } = latePackage("@exodus/bytes/single-byte.js");
   return { decoder: createSinglebyteDecoder, encode: createSinglebyteEncoder(id) };
 }
 
@@ -81,7 +72,7 @@ const loaded = new Map<string, Encoding>();
 export function findLegacyEncoding(label: string): Encoding | undefined {
   const name =
     TRUE_ISO.find(([pattern]) => pattern.test(label))?.[1] ??
-    load<Labels>("encoding-lite.js").labelToName(ALIASES.get(label) ?? label);
+    latePackage("@exodus/bytes/encoding-lite.js").labelToName(ALIASES.get(label) ?? label);
   if (name === null || /^(replacement|x-user-defined|UTF-)/.test(name)) return undefined;
   const encoding = loaded.get(name) ?? legacyEncoding(name);
   loaded.set(name, encoding);

@@ -3,7 +3,7 @@ import { PixslError } from "../errors.js";
 
 const require = createRequire(import.meta.url);
 
-/** A function that gives a package, which is loaded at the first call so that start-up does not pay for it. */
+/** Loads a CommonJS package at the first call, so that start-up does not pay for it. See `latePackage` for ES modules. */
 export function lazily<Package>(name: string): () => Package {
   let loaded: Package | undefined;
   return () => (loaded ??= require(name) as Package);

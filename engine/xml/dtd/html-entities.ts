@@ -1,6 +1,4 @@
-import { createRequire } from "node:module";
-
-let decoder: typeof import("entities/decode") | undefined;
+import { latePackage } from "../../late-packages.js";
 
 /** The letters from alpha on, as ISO's set of Greek letters spells them before "gr". HTML lacks that set. */
 const GREEK = "a b g d e z ee th i k l m n x o p r sf s t u ph kh ps oh".split(" ");
@@ -14,9 +12,8 @@ function greekLetter(name: string): string | undefined {
 
 /** The text of one of HTML's named characters, which include those of XHTML, MathML and the ISO sets. */
 export function builtInEntity(name: string): string | undefined {
-  decoder ??= createRequire(import.meta.url)("entities/decode");
   const reference = `&${name};`;
-  const text = decoder?.decodeHTMLStrict(reference);
+  const text = latePackage("entities/decode").decodeHTMLStrict(reference);
   return text === reference ? greekLetter(name) : text;
 }
 

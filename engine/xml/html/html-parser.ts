@@ -1,6 +1,6 @@
-import { createRequire } from "node:module";
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes as Html, TreeAdapter } from "parse5";
 import { replaceEach } from "../../encoding/slices.js";
+import { latePackage } from "../../late-packages.js";
 import { expansionError, MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
 import { type PlainAttribute, startPlainElement } from "../plain-element.js";
@@ -22,7 +22,7 @@ const MARKUP_OVERHEAD = 2;
 
 /** Parses within the limits. HTML reopens unclosed formatting elements, so a small text can make a huge tree. */
 function parseWithinLimits(context: ParseContext): Html.Document {
-  const { parse, defaultTreeAdapter }: typeof import("parse5") = createRequire(import.meta.url)("parse5");
+  const { parse, defaultTreeAdapter } = latePackage("parse5");
   const { source, work, expansion } = context;
   let depth = 0;
   let latest = 0;

@@ -2,6 +2,7 @@
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import { Interruption } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
+import { importLatePackages } from "../../../engine/late-packages.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { HttpError } from "../../http-error.js";
 import { decodePost } from "../posts/decode-post.js";
@@ -32,6 +33,7 @@ export type PackedReport =
   | (Report & { readonly failure?: undefined })
   | (Pick<Report, "notes" | "record"> & { readonly failure: PackedError; readonly blame?: Blame });
 
+await importLatePackages();
 const { budgets, extensionModules }: WorkerSettings = workerData;
 const modules: { extensions: readonly Extension[] }[] = await Promise.all(extensionModules.map((url) => import(url)));
 const workshop = new Workshop(

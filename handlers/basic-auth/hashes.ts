@@ -43,6 +43,6 @@ export interface Trial {
 }
 
 /** Whether a password gives an htpasswd hash. The two are compared in constant time. It runs on the `Verifier`'s thread. */
-export async function verifyPassword({ password, stored }: Trial): Promise<boolean> {
+export default async function verifyPassword({ password, stored }: Trial): Promise<boolean> {
   return timingSafeEqual(hash("sha256", await hashLike(stored, password), "buffer"), hash("sha256", stored, "buffer"));
 }

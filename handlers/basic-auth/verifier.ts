@@ -1,10 +1,10 @@
 import type { Piscina } from "piscina";
 import { HttpError, RETRY_AFTER } from "../http-error.js";
 import type { Site } from "../site.js";
+import { startThreads } from "../threads.js";
 import type { Trial } from "./hashes.js";
 
 const MAX_WAITING = 256;
-const IDLE_MS = 60_000;
 
 interface Check {
   readonly verdict: Promise<boolean>;
@@ -33,7 +33,7 @@ export class Verifier {
       const message = `the server is busy: ${MAX_WAITING} passwords are waiting to be checked`;
       throw new HttpError(503, message, { expose: true, headers: RETRY_AFTER });
     }
-    this.thread ??= this.start();
+    this.thread ??= startThreads(this.site, { module: new URL("./hashes.js", import.meta.url), maxThreads: 1 });
     const departures: AbortSignal[] = [];
     const verdict = Promise.all([this.thread, this.last])
       .then(([thread]) => departures.some(({ aborted }) => !aborted) && thread.run(trial))
@@ -41,19 +41,6 @@ export class Verifier {
     this.last = verdict.catch(() => false);
     this.checks.set(key, { verdict, departures });
     return { verdict, departures };
-  }
-
-  private async start(): Promise<Piscina<Trial, boolean>> {
-    const { Piscina } = await import("piscina");
-    const thread = new Piscina<Trial, boolean>({
-      filename: new URL("./hashes.js", import.meta.url).href,
-      name: "verifyPassword",
-      minThreads: 0,
-      maxThreads: 1,
-      idleTimeout: IDLE_MS,
-      recordTiming: false,
-    });
-    return thread.on("error", (error) => this.site.log.error(error, "the thread that checks passwords"));
   }
 }
 

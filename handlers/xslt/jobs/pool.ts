@@ -2,6 +2,7 @@ import type { Piscina } from "piscina";
 import { LimitError } from "../../../engine/errors.js";
 import { HttpError, RETRY_AFTER } from "../../http-error.js";
 import type { Site } from "../../site.js";
+import { startThreads } from "../../threads.js";
 import { budgetsOf } from "../budgets.js";
 import { timedOut } from "./inline.js";
 import { OUT_OF_TIME, type Report, UNWANTED } from "./job.js";
@@ -17,7 +18,6 @@ export interface PoolSettings {
 
 /** How long an abandoned job has to stop by itself before its thread is ended. */
 const GRACE_MS = 500;
-const IDLE_MS = 60_000;
 
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
@@ -96,24 +96,10 @@ export class Pool {
     }
   }
 
-  private async start(): Promise<Piscina<Task, PackedReport>> {
-    const { Piscina } = await import("piscina");
-    const { site, settings } = this;
-    const workerData: WorkerSettings = {
-      budgets: budgetsOf(site).thread,
-      extensionModules: site.extensionModules,
-    };
-    const threads = new Piscina<Task, PackedReport>({
-      filename: new URL("./worker.js", import.meta.url).href,
-      minThreads: 0,
-      maxThreads: settings.threads,
-      idleTimeout: IDLE_MS,
-      resourceLimits: { maxOldGenerationSizeMb: Math.ceil(settings.maxMemory / 2 ** 20) },
-      // An idle thread keeps its event loop running, for plugins' timers.
-      atomics: "disabled",
-      recordTiming: false,
-      workerData,
-    });
-    return threads.on("error", (error) => site.log.error(error, "a worker thread"));
+  private start(): Promise<Piscina<Task, PackedReport>> {
+    const { site } = this;
+    const { threads: maxThreads, maxMemory } = this.settings;
+    const workerData: WorkerSettings = { budgets: budgetsOf(site).thread, extensionModules: site.extensionModules };
+    return startThreads(site, { module: new URL("./worker.js", import.meta.url), maxThreads, maxMemory, workerData });
   }
 }

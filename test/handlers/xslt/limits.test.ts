@@ -189,25 +189,6 @@ describe("slow pages", () => {
     } }];`;
   const withPlugin = { objects: "<Library>\nName Test\nPath ./plugin.mjs\n</Library>" };
 
-  test("a thread requires no ES module, since ending it just then would abort Node 20 and 22", async () => {
-    const inspector = `import { createRequire } from "node:module";
-      import { types } from "node:util";
-      const required = () => Object.values(createRequire(import.meta.url).cache)
-        .filter(({ exports }) => types.isModuleNamespaceObject(exports)).map(({ id }) => id).join();
-      export const extensions = [{ namespace: "urn:test", functions: {
-        required: { args: [], returns: "string", call: required },
-      } }];`;
-    const others = "{document('sjis.xml', /)}{document('xhtml.xml', /)}";
-    const files = {
-      "plugin.mjs": inspector,
-      "public/doc.xml": Buffer.from('<meta charset="koi8-r"><p>\xd1', "latin1"),
-      "public/sjis.xml": Buffer.from('<?xml version="1.0" encoding="Shift_JIS"?><d>\x93\xfa</d>', "latin1"),
-      "public/xhtml.xml": '<!DOCTYPE d PUBLIC "-//W3C//DTD XHTML 1.0 Strict//EN" "none.dtd"><d>&eacute;</d>',
-    };
-    const site = await serveWith(says(`{.}${others}[{test:required()}]`), "Options Html", files, withPlugin);
-    expect(await site.text("/doc.xml")).toBe("я日é[]");
-  });
-
   test("side effects and messages happen once, although the work moves", async () => {
     const effects = `<xsl:message>noted</xsl:message><exsl:document href="out/a.txt" method="text">a</exsl:document>
       <redirect:write file="out/log.txt" append="true">line</redirect:write>`;

@@ -1,11 +1,34 @@
 // Node takes most of a millisecond to load a module, and `pixsl transform` needs some 170. A build script may run it
-// for every file, so the build replaces what tsc made of that command with one bundle. Nothing else is bundled.
+// for every file, so the build bundles that command and stores its bytecode. Nothing else is bundled.
+import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { compileChunk, storeBytecode } from "./dist/cli/xml-tools/bundle.js";
+
+const bytecode = {
+  name: "bytecode",
+  writeBundle({ dir }, chunks) {
+    for (const name of Object.keys(chunks)) {
+      const file = resolve(dir, name);
+      // V8 compiles a function only when it is called, and takes bytecode only under the flags that it was stored with.
+      setFlagsFromString("--no-lazy");
+      const script = compileChunk(file, undefined);
+      setFlagsFromString("--lazy");
+      storeBytecode(file, script);
+    }
+  },
+};
+
 export default {
   input: "dist/cli/transform.js",
   platform: "node",
   external: /^[^./](?!:)/,
+  plugins: [bytecode],
   output: {
-    dir: "dist/cli",
-    chunkFileNames: "transform-parts/[name].js",
+    dir: "dist/cli/bundle",
+    format: "cjs",
+    strict: true,
+    dynamicImportInCjs: false,
+    entryFileNames: "[name].cjs",
+    chunkFileNames: "[name].cjs",
   },
 };

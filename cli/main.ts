@@ -5,7 +5,7 @@ const [command, ...args] = words[0] === "help" ? [words[1], "--help"] : words;
 
 // These two read their own flags, which are xsltproc's and do not fit commander.
 if (command === "transform") {
-  const code = await (await import("./transform.js")).transform(args);
+  const code = await (await import("./xml-tools/bundle.js")).loadTransform().transform(args);
   // Its result is written by now. Once its messages are too, exiting spares it Node's slow tidying of the heap.
   process.stderr.write("", () => process.exit(code));
 } else if (command === "xpath") process.exitCode = await (await import("./xpath.js")).xpath(args);

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -37,7 +38,7 @@ function findEntry(folder: string): string {
   return join(folder, importTarget(exports?.["."] ?? exports) ?? main);
 }
 
-/** The URL by which to import a module. It changes with the file, so that a reload runs the new code. */
+/** The URL by which to import a module. It changes with the file's bytes, so that a reload runs the new code. */
 export function moduleUrl(file: string): string {
-  return `${pathToFileURL(file).href}?version=${Math.round(statSync(file).mtimeMs)}`;
+  return `${pathToFileURL(file).href}?version=${hash("sha1", readFileSync(file))}`;
 }

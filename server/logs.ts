@@ -69,7 +69,7 @@ export function explain(cause: unknown): string {
   }
   if (!(cause instanceof Error) || isHttpError(cause) || cause instanceof PixslError || cause instanceof ConfigError)
     return text;
-  const frame = /^\s+(at .*)$/m.exec(cause.stack ?? "")?.[1].replace(/\?version=\d+/, "");
+  const frame = /^\s+(at .*)$/m.exec(cause.stack ?? "")?.[1].replace(/\?version=\w+/, "");
   return frame ? `${text} (${frame})` : text;
 }
 

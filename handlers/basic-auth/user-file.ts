@@ -1,13 +1,15 @@
 import { createHmac, randomBytes } from "node:crypto";
 import { describePlace } from "../../config/errors.js";
 import { readText } from "../../config/text.js";
+import { UNSETTLED } from "../../engine/resources/dependencies.js";
+import { versionOf } from "../../engine/resources/files.js";
 import { statOf } from "../files.js";
 import { isKnownHash } from "./hashes.js";
 import type { Verifier } from "./verifier.js";
 
 /** An htpasswd file, read again whenever it changes. */
 export class UserFile {
-  private version: string | undefined;
+  private version = UNSETTLED;
   private hashes = new Map<string, string>();
   /** Each user's last accepted login, keyed: bcrypt is too slow to run for every image of a page. */
   private readonly accepted = new Map<string, string>();
@@ -21,8 +23,8 @@ export class UserFile {
   /** Returns what is wrong with the lines that it had to leave out. */
   async refresh(): Promise<string[]> {
     const stats = statOf(this.file);
-    const version = stats && [stats.ino, stats.size, stats.ctimeMs].join();
-    if (version !== undefined && version === this.version) return [];
+    const version = stats ? versionOf(stats).stamp : UNSETTLED;
+    if (version !== UNSETTLED && version === this.version) return [];
     const hashes = new Map<string, string>();
     const faults: string[] = [];
     for (const [i, line] of (await readText(this.file)).split("\n").entries()) {

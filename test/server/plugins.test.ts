@@ -1,3 +1,5 @@
+import { utimesSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Database } from "../../dist/handlers/database.js";
 import { createServer, defineHandler, option } from "../../dist/index.js";
@@ -39,9 +41,13 @@ test("<Class> names an export, and a reload runs the module's new code", async (
     "p.mjs": `export const greeter = ${saying("one")};`,
   });
   expect((await site.get("/")).text).toBe("one");
-  site.write({ "p.mjs": `export const greeter = ${saying("two")};` });
-  await site.server.reload();
-  expect((await site.get("/")).text).toBe("two");
+  for (const word of ["two", "six"]) {
+    site.write({ "p.mjs": `export const greeter = ${saying(word)};` });
+    // Some deployments give every file the same time.
+    utimesSync(join(site.folder, "p.mjs"), 1, 1);
+    await site.server.reload();
+    expect((await site.get("/")).text).toBe(word);
+  }
 });
 
 test.each([

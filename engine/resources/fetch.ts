@@ -71,7 +71,7 @@ async function follow(
     const known = stale?.download.uri === url.href ? stale : undefined;
     const headers = {
       accept: "application/xslt+xml, application/xml, text/xml, */*;q=0.5",
-      "accept-encoding": ACCEPTED_CODINGS,
+      "accept-encoding": ACCEPTED_CODINGS.join(", "),
       "user-agent": "pixsl",
       ...(credentials?.origin === url.origin ? credentials.headers : {}),
       ...known?.conditions,

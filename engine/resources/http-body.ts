@@ -10,8 +10,8 @@ const DECOMPRESSORS = new Map<string, () => Transform>([
   ["br", createBrotliDecompress],
 ]);
 
-/** A value for Accept-Encoding. It leaves out deflate, by which servers mean two different formats. */
-export const ACCEPTED_CODINGS = "gzip, br";
+/** What other servers are asked for. It leaves out deflate, by which servers mean two different formats. */
+export const ACCEPTED_CODINGS = ["gzip", "br"];
 
 export interface BodyOptions {
   /** What the body is, for messages. */
@@ -35,20 +35,27 @@ export function decompressed(body: Readable, contentEncoding: string | undefined
   return decoded;
 }
 
-export async function* chunksOf(pieces: AsyncIterable<Buffer | string>): AsyncIterable<Buffer> {
-  for await (const piece of pieces) yield typeof piece === "string" ? Buffer.from(piece) : piece;
+/** Reads until the end, or until `isEnough` says so of the number of bytes that have come. */
+export async function gather(
+  pieces: AsyncIterable<Buffer | string>,
+  isEnough: (size: number) => boolean,
+): Promise<{ chunks: Buffer[]; isWhole: boolean }> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const piece of pieces) {
+    const chunk = typeof piece === "string" ? Buffer.from(piece) : piece;
+    chunks.push(chunk);
+    size += chunk.length;
+    if (isEnough(size)) return { chunks, isWhole: false };
+  }
+  return { chunks, isWhole: true };
 }
 
 /** The whole of an HTTP body, decompressed. It stops reading as soon as the result is too large. */
 export async function readBody(body: Readable, { name, contentEncoding, maxSize }: BodyOptions): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of chunksOf(decompressed(body, contentEncoding))) {
-    size += chunk.length;
-    if (size > maxSize) throw tooLarge(name, maxSize);
-    chunks.push(chunk);
-  }
-  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size);
+  const { chunks, isWhole } = await gather(decompressed(body, contentEncoding), (size) => size > maxSize);
+  if (!isWhole) throw tooLarge(name, maxSize);
+  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
 }
 
 export interface ContentType {

@@ -38,7 +38,7 @@ export const BasicAuthClass = defineHandler({
       const credentials = credentialsIn(request.header("Authorization"));
       if (credentials) {
         for (const fault of await users.refresh()) request.warn(fault);
-        if (await users.accepts(credentials.user, credentials.password, request.signal)) {
+        if (await users.accepts(credentials.user, credentials.password, request)) {
           request.user = credentials.user;
           request.authType = "Basic";
           request.response.markPrivate();

@@ -4,6 +4,7 @@ import { readText } from "../../config/text.js";
 import { UNSETTLED } from "../../engine/resources/dependencies.js";
 import { versionOf } from "../../engine/resources/files.js";
 import { statOf } from "../files.js";
+import type { Request } from "../request.js";
 import { isKnownHash } from "./hashes.js";
 import type { Verifier } from "./verifier.js";
 
@@ -39,14 +40,16 @@ export class UserFile {
     return faults;
   }
 
-  async accepts(user: string, password: string, departure: AbortSignal): Promise<boolean> {
+  /** A request makes its `signal` when that is first read, which a remembered login is spared. */
+  async accepts(user: string, password: string, request: Pick<Request, "signal">): Promise<boolean> {
     const stored = this.hashes.get(user);
     // An unknown name costs what a known one does, so that timing does not tell them apart.
     const [tried] = stored === undefined ? this.hashes.values() : [stored];
     if (tried === undefined) return false;
     const login = createHmac("sha256", this.key).update(`${user}:${tried}:${password}`).digest("base64");
     if (stored !== undefined && this.accepted.get(user) === login) return true;
-    const isRight = (await this.verifier.verify(login, { password, stored: tried }, departure)) && stored !== undefined;
+    const isRight =
+      (await this.verifier.verify(login, { password, stored: tried }, request.signal)) && stored !== undefined;
     if (isRight) this.accepted.set(user, login);
     return isRight;
   }

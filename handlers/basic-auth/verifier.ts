@@ -39,8 +39,9 @@ export class Verifier {
       .then(([thread]) => departures.some(({ aborted }) => !aborted) && thread.run(trial))
       .finally(() => this.checks.delete(key));
     this.last = verdict.catch(() => false);
-    this.checks.set(key, { verdict, departures });
-    return { verdict, departures };
+    const check = { verdict, departures };
+    this.checks.set(key, check);
+    return check;
   }
 }
 

@@ -1,5 +1,6 @@
 import { PassThrough, type Readable } from "node:stream";
 import type { Dispatcher } from "undici";
+import { ACCEPTED_CODINGS } from "../../engine/resources/http-body.js";
 import type { Handler, Result } from "../contract.js";
 import { HttpError } from "../http-error.js";
 import type { Request } from "../request.js";
@@ -8,6 +9,7 @@ import { essenceOf } from "../xslt/media-types.js";
 import { exchangeOf } from "./exchange.js";
 import { AddressRewriter, copyHeaders, forwardedHeaders } from "./headers.js";
 
+const ACCEPTED_CODING = new RegExp(`^\\s*(?:${ACCEPTED_CODINGS.join("|")})\\b`, "i");
 const TIMEOUTS = new Set(["UND_ERR_CONNECT_TIMEOUT", "UND_ERR_HEADERS_TIMEOUT", "UND_ERR_BODY_TIMEOUT"]);
 
 /** 504 for an upstream that is slow, 502 for one that fails in any other way. */
@@ -65,7 +67,7 @@ export class ProxyHandler implements Handler {
   private async askAsSource(request: Request, target: string, headers: Map<string, string>) {
     const { reads = () => true } = exchangeOf(request);
     const codings = headers.get("accept-encoding")?.split(",") ?? [];
-    headers.set("accept-encoding", codings.filter((item) => /^\s*(?:gzip|br)\b/i.test(item)).join() || "identity");
+    headers.set("accept-encoding", codings.filter((item) => ACCEPTED_CODING.test(item)).join() || "identity");
     if (request.method !== "GET" && request.method !== "HEAD")
       return this.ask(request, target, request.method, headers);
 

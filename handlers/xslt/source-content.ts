@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { PassThrough, pipeline, Readable } from "node:stream";
 import { messageOf } from "../../config/errors.js";
 import { LimitError } from "../../engine/errors.js";
-import { chunksOf, decompressed, parseContentType, readBody } from "../../engine/resources/http-body.js";
+import { decompressed, gather, parseContentType, readBody } from "../../engine/resources/http-body.js";
 import { tooLarge } from "../../engine/resources/policy.js";
 import { type Body, type FileBody, StoredBody } from "../body.js";
 import { HttpError } from "../http-error.js";
@@ -37,7 +37,10 @@ export class SourceReader {
   async start(): Promise<Buffer | undefined> {
     const { body } = this;
     if (!(body instanceof Readable)) return undefined;
-    const { bytes, isWhole } = await this.receive(body, this.firstPart(body));
+    const longest = Math.min(LONG_BYTES, this.options.MaxDocumentSize);
+    const isLong = (size: number) => size > longest || performance.now() - this.started > LONG_MS;
+    const { chunks, isWhole } = await this.receive(body, gather(body.iterator({ destroyOnReturn: false }), isLong));
+    const bytes = Buffer.concat(chunks);
     this.keep(isWhole ? bytes : rejoined(bytes, body));
     return isWhole ? undefined : decompressedStart(bytes, this.response.headers.get("content-encoding"));
   }
@@ -53,18 +56,6 @@ export class SourceReader {
       : sent;
     const noStore = /\bno-store\b/i.test(response.headers.all("cache-control").join());
     return { bytes, charset, noStore, digest: `${hash("sha256", bytes, "base64")}${charset ?? ""}` };
-  }
-
-  private async firstPart(stream: Readable): Promise<{ bytes: Buffer; isWhole: boolean }> {
-    const chunks: Buffer[] = [];
-    let room = Math.min(LONG_BYTES, this.options.MaxDocumentSize);
-    for await (const chunk of chunksOf(stream.iterator({ destroyOnReturn: false }))) {
-      chunks.push(chunk);
-      room -= chunk.length;
-      if (room < 0 || performance.now() - this.started > LONG_MS)
-        return { bytes: Buffer.concat(chunks), isWhole: false };
-    }
-    return { bytes: Buffer.concat(chunks), isWhole: true };
   }
 
   private async sentBytes(): Promise<Uint8Array> {
@@ -108,16 +99,12 @@ function rejoined(start: Buffer, rest: Readable): Readable {
 }
 
 async function decompressedStart(start: Buffer, contentEncoding: string | undefined): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let room = LONG_BYTES;
-  try {
-    for await (const chunk of chunksOf(decompressed(Readable.from([start]), contentEncoding))) {
-      chunks.push(chunk);
-      room -= chunk.length;
-      if (room < 0) break;
+  async function* readable(): AsyncIterable<Buffer> {
+    try {
+      yield* decompressed(Readable.from([start]), contentEncoding);
+    } catch {
+      // It is cut short. Any other fault shows when the whole is read.
     }
-  } catch {
-    // It is cut short. Any other fault shows when the whole is read.
   }
-  return Buffer.concat(chunks);
+  return Buffer.concat((await gather(readable(), (size) => size > LONG_BYTES)).chunks);
 }

@@ -43,9 +43,10 @@ function nameOf(job: Job): string {
 
 /** Whether what comes with the job is too much to read on the event loop. */
 function bringsMuch(job: Job): boolean {
-  if (job.kind === "render" && job.posted && "body" in job.posted) return true;
+  const posted = job.kind === "render" ? job.posted : undefined;
+  if (posted && "body" in posted) return true;
   const source = job.kind === "compile" ? job.stylesheet.within : job.source;
-  return (source?.content?.bytes.length ?? 0) > INLINE_BYTES;
+  return (source?.content?.bytes.length ?? 0) + (posted?.size ?? 0) > INLINE_BYTES;
 }
 
 /**

@@ -21,9 +21,10 @@ export interface RawPost {
   readonly formEncoding: string;
 }
 
-export type DecodedPost =
+export type DecodedPost = { readonly size: number } & (
   | { readonly fields: readonly Field[] }
-  | { readonly bytes: Uint8Array; readonly charset?: string; readonly format: "xml" | "json" };
+  | { readonly bytes: Uint8Array; readonly charset?: string; readonly format: "xml" | "json" }
+);
 
 export const refusal = (status: number, message: string) => new HttpError(status, message, { expose: true });
 export const tooLarge = (limit: number) => refusal(413, `the body is larger than MaxBodySize (${limit} bytes)`);
@@ -40,7 +41,8 @@ export async function decodePost(post: RawPost, effort = post.maxSize): Promise<
     if (effort < maxSize) return post;
     throw format === "form" ? tooLarge(maxSize) : refusal(400, error.message);
   }
-  if (format !== "form") return { bytes, charset: parseContentType(contentType).charset, format };
+  const size = bytes.length;
+  if (format !== "form") return { bytes, charset: parseContentType(contentType).charset, format, size };
   const settings = { MaxFields: post.maxFields, FormEncoding: findEncoding(post.formEncoding) ?? UTF_8 };
-  return { fields: await readFields(bytes, contentType, settings) };
+  return { fields: await readFields(bytes, contentType, settings), size };
 }

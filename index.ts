@@ -45,12 +45,12 @@ export {
   type Reference,
   type Result,
   type Setup,
-} from "./handlers/contract.js";
-export type { Database } from "./handlers/database.js";
-export { HttpError } from "./handlers/http-error.js";
-export { option } from "./handlers/options.js";
-export type { Request } from "./handlers/request.js";
-export type { Config } from "./server/config-types.js";
+} from "./handlers/core/contract.js";
+export { HttpError } from "./handlers/core/http-error.js";
+export { option } from "./handlers/core/options.js";
+export type { Database } from "./handlers/core/pi3-database.js";
+export type { Request } from "./handlers/core/request.js";
 export { createMiddleware, type MiddlewareOptions, type SiteMiddleware } from "./server/koa/middleware.js";
 export { type XsltMiddleware, type XsltMiddlewareOptions, xslt } from "./server/koa/xslt.js";
+export type { Config } from "./server/load/config-types.js";
 export { createServer, type Server, type ServerOptions } from "./server/server.js";

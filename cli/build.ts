@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { oneLine } from "../handlers/log-line.js";
+import { oneLine } from "../handlers/core/log-line.js";
 import { buildSite } from "../server/build/build.js";
 import type { Progress } from "../server/build/entry.js";
 import { counted } from "./counted.js";

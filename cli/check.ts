@@ -1,5 +1,5 @@
 import { checkSite } from "../server/check.js";
-import { readConfig } from "../server/config-source.js";
+import { readConfig } from "../server/load/config-source.js";
 import { counted } from "./counted.js";
 import { chooseSite } from "./site-argument.js";
 

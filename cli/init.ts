@@ -1,7 +1,7 @@
 import { constants, copyFileSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { statOf } from "../handlers/files.js";
-import { assetPath } from "../server/config-source.js";
+import { statOf } from "../handlers/shared/files.js";
+import { assetPath } from "../server/load/config-source.js";
 
 /** Copies a file unless there is one already, and says whether it did. */
 function copyIfAbsent(from: string, to: string): boolean {

@@ -1,7 +1,7 @@
-import { readConfig, upstreamConfig } from "../server/config-source.js";
+import { runDaemon } from "../server/cluster/daemon.js";
+import { readConfig, upstreamConfig } from "../server/load/config-source.js";
 import { parseWorkers } from "../server/load/dispatcher-options.js";
 import { streamLog } from "../server/logs.js";
-import { runDaemon } from "../server/workers/daemon.js";
 import { chooseSite } from "./site-argument.js";
 
 interface Flags {

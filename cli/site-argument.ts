@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { CONFIG_NAMES } from "../server/config-source.js";
+import { CONFIG_NAMES } from "../server/load/config-source.js";
 
 const configIn = (folder: string) => CONFIG_NAMES.map((name) => join(folder, name)).find(existsSync);
 

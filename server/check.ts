@@ -1,6 +1,6 @@
 import { Faults, messageOf } from "../config/errors.js";
 import type { ConfigModel } from "../config/model.js";
-import { Metrics } from "../handlers/metrics.js";
+import { Metrics } from "../handlers/core/metrics.js";
 import { loadWithFaults } from "./load/load.js";
 import { siteFiles } from "./site-files.js";
 

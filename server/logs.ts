@@ -3,9 +3,9 @@ import { dirname } from "node:path";
 import { ConfigError, describePlace, messageOf } from "../config/errors.js";
 import { describeFileFault } from "../config/text.js";
 import { located, PixslError, TransformError } from "../engine/errors.js";
-import { isHttpError } from "../handlers/http-error.js";
-import { oneLine } from "../handlers/log-line.js";
-import type { Log, LogFile } from "../handlers/site.js";
+import { isHttpError } from "../handlers/core/http-error.js";
+import { oneLine } from "../handlers/core/log-line.js";
+import type { Log, LogFile } from "../handlers/core/site.js";
 
 /** What a reader of standard output may fall behind before lines are dropped. */
 const MAX_BACKLOG = 8 * 1024 * 1024;

@@ -1,7 +1,7 @@
-import { oneLine } from "../handlers/log-line.js";
-import { readConfig } from "./config-source.js";
-import type { Config } from "./config-types.js";
+import { oneLine } from "../handlers/core/log-line.js";
 import { Listeners, type ListenOptions } from "./listen/listeners.js";
+import { readConfig } from "./load/config-source.js";
+import type { Config } from "./load/config-types.js";
 import { Service } from "./service.js";
 
 export interface ServerOptions {

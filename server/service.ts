@@ -1,5 +1,5 @@
 import type { ConfigModel } from "../config/model.js";
-import { Metrics } from "../handlers/metrics.js";
+import { Metrics } from "../handlers/core/metrics.js";
 import { Dispatcher } from "./dispatch/dispatcher.js";
 import { type GatherMetrics, snapshotOf } from "./dispatch/status.js";
 import { type LoadOptions, loadConfig } from "./load/load.js";

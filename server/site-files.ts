@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { hasDotfile } from "../engine/resources/confinement.js";
-import { admit, statOf } from "../handlers/files.js";
-import type { Site } from "../handlers/site.js";
+import type { Site } from "../handlers/core/site.js";
+import { admit, statOf } from "../handlers/shared/files.js";
 
 export interface SiteFile {
   readonly file: string;

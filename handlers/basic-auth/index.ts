@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { messageOf } from "../../config/errors.js";
-import { defineHandler, type Result } from "../contract.js";
-import { option } from "../options.js";
+import { defineHandler, type Result } from "../core/contract.js";
+import { option } from "../core/options.js";
 import { UserFile } from "./user-file.js";
 import { createVerifier } from "./verifier.js";
 

@@ -3,8 +3,8 @@ import { describePlace } from "../../config/errors.js";
 import { readText } from "../../config/text.js";
 import { UNSETTLED } from "../../engine/resources/dependencies.js";
 import { versionOf } from "../../engine/resources/files.js";
-import { statOf } from "../files.js";
-import type { Request } from "../request.js";
+import type { Request } from "../core/request.js";
+import { statOf } from "../shared/files.js";
 import { isKnownHash } from "./hashes.js";
 import type { Verifier } from "./verifier.js";
 

@@ -1,7 +1,7 @@
 import type { Piscina } from "piscina";
-import { HttpError, RETRY_AFTER } from "../http-error.js";
-import type { Site } from "../site.js";
-import { startThreads } from "../threads.js";
+import { HttpError, RETRY_AFTER } from "../core/http-error.js";
+import type { Site } from "../core/site.js";
+import { startThreads } from "../shared/threads.js";
 import type { Trial } from "./hashes.js";
 
 const MAX_WAITING = 256;

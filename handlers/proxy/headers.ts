@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { restAfter } from "../mapping.js";
-import type { Request } from "../request.js";
+import type { Request } from "../core/request.js";
+import { restAfter } from "../shared/mapping.js";
 
 /** RFC 9110, section 7.6.1: these describe one connection, as does whatever `Connection` names. */
 const HOP_BY_HOP = [

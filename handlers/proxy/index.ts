@@ -1,5 +1,5 @@
-import { defineHandler } from "../contract.js";
-import { option } from "../options.js";
+import { defineHandler } from "../core/contract.js";
+import { option } from "../core/options.js";
 import { ProxyHandler } from "./proxy.js";
 
 function upstreamRoot(text: string): string {

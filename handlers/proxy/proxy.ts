@@ -1,12 +1,12 @@
 import { PassThrough, type Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import { ACCEPTED_CODINGS } from "../../engine/resources/http-body.js";
-import type { Handler, Result } from "../contract.js";
-import { HttpError } from "../http-error.js";
-import type { Request } from "../request.js";
-import { encodePath } from "../url-path.js";
-import { essenceOf } from "../xslt/media-types.js";
-import { exchangeOf } from "./exchange.js";
+import type { Handler, Result } from "../core/contract.js";
+import { HttpError } from "../core/http-error.js";
+import type { Request } from "../core/request.js";
+import { encodePath } from "../core/url-path.js";
+import { essenceOf } from "../shared/media-types.js";
+import { exchangeOf } from "../shared/source-exchange.js";
 import { AddressRewriter, copyHeaders, forwardedHeaders } from "./headers.js";
 
 const ACCEPTED_CODING = new RegExp(`^\\s*(?:${ACCEPTED_CODINGS.join("|")})\\b`, "i");

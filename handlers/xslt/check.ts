@@ -1,14 +1,14 @@
 import type { Place } from "../../config/errors.js";
 import { messageOf } from "../../config/errors.js";
 import { located, StylesheetError, XmlError } from "../../engine/errors.js";
-import { HttpError } from "../http-error.js";
-import type { Site } from "../site.js";
-import { type Choice, choiceOfLink } from "./choice.js";
-import type { XsltSetup } from "./engine-settings.js";
+import { HttpError } from "../core/http-error.js";
+import type { Site } from "../core/site.js";
+import { essenceOf, isXmlType } from "../shared/media-types.js";
 import type { Parts } from "./handler.js";
-import type { Runner } from "./jobs/runner.js";
-import { essenceOf, isXmlType } from "./media-types.js";
-import { atInstruction } from "./stylesheets.js";
+import { atInstruction } from "./params/declared.js";
+import type { XsltSetup } from "./run/engine-settings.js";
+import type { Runner } from "./run/scheduler.js";
+import { type Choice, choiceOfLink } from "./stylesheet/choose.js";
 
 /** Compiles the stylesheets that the config names. A server that is down now may be up when a page is asked for. */
 export async function compileConfigured({ chooser, stylesheets, rules }: Parts, setup: XsltSetup): Promise<void> {

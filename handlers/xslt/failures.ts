@@ -1,7 +1,7 @@
 import { LimitError, PixslError } from "../../engine/errors.js";
-import { HttpError, RETRY_AFTER } from "../http-error.js";
-import type { Access } from "./access.js";
-import type { Blame } from "./jobs/job.js";
+import { HttpError, RETRY_AFTER } from "../core/http-error.js";
+import type { Access } from "./access/rules.js";
+import type { Blame } from "./run/job.js";
 
 /** A stylesheet was edited between the lookup of its parameters and its run. */
 export class StylesheetChanged extends Error {}

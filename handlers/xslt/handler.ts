@@ -1,24 +1,24 @@
 import type { DatabaseSettings } from "../../engine/extensions/sql/driver.js";
 import { whenDownloaded } from "../../engine/resources/settle.js";
-import type { Handler, Result } from "../contract.js";
-import type { Request } from "../request.js";
-import { sendFile } from "../send-file.js";
-import type { Access, AccessRules } from "./access.js";
-import { isNavigation, wantsPage } from "./audience.js";
-import type { Choice, Chooser } from "./choice.js";
+import type { Handler, Result } from "../core/contract.js";
+import type { Request } from "../core/request.js";
+import { allowOnly, READ_METHODS } from "../shared/methods.js";
+import { sendFile } from "../standard/send-file.js";
+import type { Access, AccessRules } from "./access/rules.js";
+import { writeAccessOf } from "./access/write-access.js";
+import type { Pages } from "./cache/pages.js";
+import type { Page } from "./cache/store.js";
 import { StylesheetChanged, withTimeoutStatus } from "./failures.js";
-import type { Stage } from "./jobs/job.js";
-import { allowOnly, READ_METHODS } from "./methods.js";
+import { readPost } from "./form/read.js";
 import type { XsltOptions } from "./options.js";
-import type { Page } from "./page-cache.js";
-import type { Pages } from "./pages.js";
-import type { Parameters } from "./parameters.js";
-import { readPost } from "./posts/read-post.js";
-import { writeAccessOf } from "./posts/write-access.js";
+import type { Stylesheets } from "./params/declared.js";
+import type { Parameters } from "./params/values.js";
 import { explain, respond } from "./respond.js";
-import type { Requested, Sources } from "./sources.js";
-import type { NamedStylesheet } from "./stylesheet-path.js";
-import type { Stylesheets } from "./stylesheets.js";
+import type { Stage } from "./run/job.js";
+import type { Requested, Sources } from "./source/find.js";
+import { isNavigation, wantsPage } from "./stylesheet/audience.js";
+import type { Choice, Chooser } from "./stylesheet/choose.js";
+import type { NamedStylesheet } from "./stylesheet/path.js";
 
 /** The parts of one XSLT object, in the order in which a request meets them. */
 export interface Parts {

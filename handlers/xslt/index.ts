@@ -1,17 +1,17 @@
 import { findCompiler } from "../../engine/saxon/saxon-js.js";
-import { defineHandler } from "../contract.js";
-import { AccessRules } from "./access.js";
+import { defineHandler } from "../core/contract.js";
+import { AccessRules } from "./access/rules.js";
+import { Pages } from "./cache/pages.js";
 import { compileConfigured, SiteCheck } from "./check.js";
-import { Chooser } from "./choice.js";
-import { databasesOf, engineSettingsOf } from "./engine-settings.js";
 import { type Parts, XsltHandler } from "./handler.js";
-import { Runner } from "./jobs/runner.js";
 import { XSLT_OPTIONS } from "./options.js";
-import { Pages } from "./pages.js";
-import { Parameters } from "./parameters.js";
-import { Reporter } from "./reports.js";
-import { Sources } from "./sources.js";
-import { Stylesheets } from "./stylesheets.js";
+import { Stylesheets } from "./params/declared.js";
+import { Parameters } from "./params/values.js";
+import { databasesOf, engineSettingsOf } from "./run/engine-settings.js";
+import { Reporter } from "./run/logging.js";
+import { Runner } from "./run/scheduler.js";
+import { Sources } from "./source/find.js";
+import { Chooser } from "./stylesheet/choose.js";
 
 export const XSLTClass = defineHandler({
   help: "Transforms the mapped file, a posted form or another handler's response with XSLT.",

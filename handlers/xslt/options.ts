@@ -4,9 +4,9 @@ import { readText } from "../../config/text.js";
 import { findEncoding } from "../../engine/encoding/index.js";
 import { isNcName } from "../../engine/xml/names.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
-import type { LoadContext } from "../contract.js";
-import { option } from "../options.js";
-import { AUDIENCES } from "./audience.js";
+import type { LoadContext } from "../core/contract.js";
+import { option } from "../core/options.js";
+import { AUDIENCES } from "./stylesheet/audience.js";
 
 const FLAGS = [
   "SkipDtdLoading",

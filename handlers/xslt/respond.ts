@@ -1,11 +1,11 @@
 import { displayPath } from "../../engine/errors.js";
 import { fileOf } from "../../engine/resources/uri.js";
 import { percentEncode } from "../../expressions/escape.js";
-import type { Request } from "../request.js";
-import type { Access } from "./access.js";
-import type { Choice } from "./choice.js";
-import type { Source } from "./jobs/job.js";
-import type { Page } from "./page-cache.js";
+import type { Request } from "../core/request.js";
+import type { Access } from "./access/rules.js";
+import type { Page } from "./cache/store.js";
+import type { Source } from "./run/job.js";
+import type { Choice } from "./stylesheet/choose.js";
 
 /** These describe the bytes of a `Source`'s response, and are not among those that go with its body. */
 const DIGESTS = ["content-md5", "content-digest", "repr-digest", "digest"];

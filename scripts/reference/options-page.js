@@ -1,4 +1,4 @@
-import { PHASES } from "../../dist/handlers/contract.js";
+import { PHASES } from "../../dist/handlers/core/contract.js";
 import { CLASSES } from "./classes.js";
 
 const cell = (text) => text.replaceAll("|", "\\|");

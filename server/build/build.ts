@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { readConfig } from "../config-source.js";
+import { readConfig } from "../load/config-source.js";
 import { Service } from "../service.js";
 import { siteFiles } from "../site-files.js";
 import type { Progress } from "./entry.js";

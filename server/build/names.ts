@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { lookup as typeByName, extension as usualExtension } from "mime-types";
-import { isXmlType, PAGE_TYPES } from "../../handlers/xslt/media-types.js";
+import { isXmlType, PAGE_TYPES } from "../../handlers/shared/media-types.js";
 import type { Entry, Progress } from "./entry.js";
 
 /** The extension by which a static host will give an entry its type, unless the path has one that serves. */

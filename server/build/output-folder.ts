@@ -3,8 +3,8 @@ import { copyFileSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSyn
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { displayPath } from "../../engine/errors.js";
 import { confine } from "../../engine/resources/confinement.js";
-import { statOf } from "../../handlers/files.js";
-import type { Site } from "../../handlers/site.js";
+import type { Site } from "../../handlers/core/site.js";
+import { statOf } from "../../handlers/shared/files.js";
 
 function contains(folder: string, path: string): boolean {
   const rest = relative(folder, path);

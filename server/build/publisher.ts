@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { messageOf } from "../../config/errors.js";
 import { escapeUrlComponent } from "../../expressions/escape.js";
-import { isXmlType } from "../../handlers/xslt/media-types.js";
+import { isXmlType } from "../../handlers/shared/media-types.js";
 import type { Entry, Progress } from "./entry.js";
 import { feedLinks, type Link, relink } from "./links.js";
 import { editable, forwardingPage, withCharsetMeta, withFeedLink } from "./markup.js";

@@ -1,12 +1,12 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { Resolver } from "../../engine/resources/resolver.js";
-import { FileBody } from "../../handlers/body.js";
-import { restAfter } from "../../handlers/mapping.js";
-import { decodePath, encodePath } from "../../handlers/url-path.js";
-import { isMachineFormat } from "../../handlers/xslt/audience.js";
-import { outlineOf, type RootElement } from "../../handlers/xslt/outline.js";
+import { FileBody } from "../../handlers/core/body.js";
+import { decodePath, encodePath } from "../../handlers/core/url-path.js";
+import { restAfter } from "../../handlers/shared/mapping.js";
+import { outlineOf, type RootElement } from "../../handlers/xslt/source/prolog.js";
+import { isMachineFormat } from "../../handlers/xslt/stylesheet/audience.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
-import { type LocalResponse, requestInProcess } from "../in-process.js";
+import { type LocalResponse, requestInProcess } from "./in-process.js";
 
 /** Reserved for documentation. What a config shows only to loopback or to a private network must not be published. */
 const STRANGER = "192.0.2.1";

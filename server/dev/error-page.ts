@@ -9,10 +9,10 @@ import {
   TransformError,
 } from "../../engine/errors.js";
 import { escapeMarkup } from "../../expressions/escape.js";
-import { isHttpError } from "../../handlers/http-error.js";
-import type { Request } from "../../handlers/request.js";
-import { type UsedFiles, usedFilesOf } from "../../handlers/used-files.js";
-import { assetPath } from "../config-source.js";
+import { isHttpError } from "../../handlers/core/http-error.js";
+import type { Request } from "../../handlers/core/request.js";
+import { type UsedFiles, usedFilesOf } from "../../handlers/shared/used-files.js";
+import { assetPath } from "../load/config-source.js";
 import { excerptOf } from "./excerpt.js";
 
 const MAX_FAULTS = 20;

@@ -1,13 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { escapeMarkup } from "../../expressions/escape.js";
-import { FileBody, StoredBody } from "../../handlers/body.js";
-import type { Request } from "../../handlers/request.js";
-import type { Site } from "../../handlers/site.js";
-import { type UsedFiles, usedFilesOf } from "../../handlers/used-files.js";
-import { isNavigation } from "../../handlers/xslt/audience.js";
-import { essenceOf, PAGE_TYPES } from "../../handlers/xslt/media-types.js";
-import { assetPath } from "../config-source.js";
+import { FileBody, StoredBody } from "../../handlers/core/body.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Site } from "../../handlers/core/site.js";
+import { essenceOf, PAGE_TYPES } from "../../handlers/shared/media-types.js";
+import { type UsedFiles, usedFilesOf } from "../../handlers/shared/used-files.js";
+import { isNavigation } from "../../handlers/xslt/stylesheet/audience.js";
+import { assetPath } from "../load/config-source.js";
 
 /** No site can have these, because dotfiles are never mapped. */
 const SCRIPT_PATH = "/.pixsl/reload.js";

@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import type { Request } from "../../handlers/request.js";
+import type { Request } from "../../handlers/core/request.js";
 import { LiveReload } from "../dev/live-reload.js";
 import type { LoadedConfig } from "../load/load.js";
 import type { LoadedSite } from "../load/loaded-site.js";

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import { escapeMarkup } from "../../expressions/escape.js";
-import { isHttpError } from "../../handlers/http-error.js";
-import type { Request } from "../../handlers/request.js";
+import { isHttpError } from "../../handlers/core/http-error.js";
+import type { Request } from "../../handlers/core/request.js";
 import { devErrorPage } from "../dev/error-page.js";
 
 const STYLE = [

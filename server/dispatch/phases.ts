@@ -1,7 +1,7 @@
-import { ANSWERING_PHASES, type Phase, type Result } from "../../handlers/contract.js";
-import { HttpError, isHttpError } from "../../handlers/http-error.js";
-import type { Request } from "../../handlers/request.js";
-import { type Runnable, runSequence } from "../../handlers/sequence.js";
+import { ANSWERING_PHASES, type Phase, type Result } from "../../handlers/core/contract.js";
+import { HttpError, isHttpError } from "../../handlers/core/http-error.js";
+import type { Request } from "../../handlers/core/request.js";
+import { type Runnable, runSequence } from "../../handlers/core/sequence.js";
 import type { LoadedObject } from "../load/loaded-object.js";
 
 /** How a run of the phases ended. After "answered" and "failed", the response has its status. */

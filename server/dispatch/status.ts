@@ -1,8 +1,8 @@
-import type { Outcome, Result } from "../../handlers/contract.js";
-import type { Counter, Histogram, Metrics, MetricsSnapshot } from "../../handlers/metrics.js";
-import type { Request } from "../../handlers/request.js";
-import { refuseWriting } from "../../handlers/send-file.js";
-import type { Runnable } from "../../handlers/sequence.js";
+import type { Outcome, Result } from "../../handlers/core/contract.js";
+import type { Counter, Histogram, Metrics, MetricsSnapshot } from "../../handlers/core/metrics.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Runnable } from "../../handlers/core/sequence.js";
+import { refuseWriting } from "../../handlers/standard/send-file.js";
 
 /** The metrics of every worker. */
 export type GatherMetrics = () => Promise<MetricsSnapshot[]>;

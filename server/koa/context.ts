@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import type { ParameterizedContext } from "koa";
-import { Request } from "../../handlers/request.js";
-import type { Site } from "../../handlers/site.js";
+import { Request } from "../../handlers/core/request.js";
+import type { Site } from "../../handlers/core/site.js";
 import { groupHeaders, type Reply } from "../reply/reply.js";
 import { watchStream } from "../reply/write.js";
 

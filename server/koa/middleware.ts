@@ -1,6 +1,6 @@
 import type { Middleware } from "koa";
-import { encodePath, normalisePath } from "../../handlers/url-path.js";
-import type { Config } from "../config-types.js";
+import { encodePath, normalisePath } from "../../handlers/core/url-path.js";
+import type { Config } from "../load/config-types.js";
 import { whenDone } from "../reply/write.js";
 import { type Server, type ServerOptions, startService } from "../server.js";
 import { applyReply, requestFor } from "./context.js";

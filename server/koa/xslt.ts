@@ -1,11 +1,11 @@
 import { Readable } from "node:stream";
 import type { Middleware, ParameterizedContext } from "koa";
-import type { Body } from "../../handlers/body.js";
-import { defineHandler } from "../../handlers/contract.js";
-import type { Request } from "../../handlers/request.js";
-import { decodePath } from "../../handlers/url-path.js";
-import { essenceOf, isXmlType } from "../../handlers/xslt/media-types.js";
-import type { Config, ConfigOptions, OptionsOf } from "../config-types.js";
+import type { Body } from "../../handlers/core/body.js";
+import { defineHandler } from "../../handlers/core/contract.js";
+import type { Request } from "../../handlers/core/request.js";
+import { decodePath } from "../../handlers/core/url-path.js";
+import { essenceOf, isXmlType } from "../../handlers/shared/media-types.js";
+import type { Config, ConfigOptions, OptionsOf } from "../load/config-types.js";
 import { prepareReply } from "../reply/prepare.js";
 import { type ServerOptions, startService } from "../server.js";
 import type { Service } from "../service.js";

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import http, { type IncomingMessage, type ServerResponse } from "node:http";
 import https from "node:https";
 import type { AddressInfo, Socket } from "node:net";
-import { Request } from "../../handlers/request.js";
+import { Request } from "../../handlers/core/request.js";
 import type { Dispatcher, Verdict } from "../dispatch/dispatcher.js";
 import { stampHeader } from "../reply/headers.js";
 import { whenDone, writeReply } from "../reply/write.js";

@@ -1,9 +1,9 @@
 import { BlockList, isIP } from "node:net";
 import { availableParallelism } from "node:os";
 import type { Values } from "../../config/option.js";
-import { option } from "../../handlers/options.js";
-import { normalisePath } from "../../handlers/url-path.js";
-import { asVirtualHost } from "../../handlers/virtual-hosts.js";
+import { option } from "../../handlers/core/options.js";
+import { normalisePath } from "../../handlers/core/url-path.js";
+import { asVirtualHost } from "../../handlers/standard/virtual-hosts.js";
 import { parseAddress } from "../listen/address.js";
 import { parseMimeEntry, readMimeFile } from "./media-types.js";
 

@@ -4,7 +4,6 @@ import { didYouMean } from "../../config/nearest.js";
 import { readOptions } from "../../config/option.js";
 import { classLineOf } from "../../config/registry.js";
 import { ExpressionCompiler } from "../../expressions/compiler.js";
-import { DEFAULT_AFTER, DEFAULT_BEFORE } from "../dispatch/tracer.js";
 import { DISPATCHER_CLASS, DISPATCHER_OPTIONS, ROOT_OPTION, SITE_OPTIONS, type Wiring } from "./dispatcher-options.js";
 import type { LoadedObject } from "./loaded-object.js";
 import { LoadedSite, type Surroundings } from "./loaded-site.js";
@@ -20,6 +19,7 @@ import {
   readCredentials,
   readSettings,
 } from "./settings.js";
+import { DEFAULT_AFTER, DEFAULT_BEFORE } from "./tracer.js";
 
 export interface LoadOptions extends Surroundings {
   /** Modules that count as libraries. */

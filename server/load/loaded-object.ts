@@ -7,9 +7,9 @@ import {
   RESULTS,
   type Reference,
   type Result,
-} from "../../handlers/contract.js";
-import type { Request } from "../../handlers/request.js";
-import type { Tracer } from "../dispatch/tracer.js";
+} from "../../handlers/core/contract.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Tracer } from "./tracer.js";
 
 /** What one call of a class's `create` gave. */
 export interface Instance {

@@ -1,11 +1,11 @@
 import { realpathSync } from "node:fs";
 import type { Extension } from "../../engine/extensions/contract.js";
-import { Database } from "../../handlers/database.js";
-import { statOf } from "../../handlers/files.js";
-import type { Metrics } from "../../handlers/metrics.js";
-import type { Request } from "../../handlers/request.js";
-import type { Host, LogFile, Mapping, Site } from "../../handlers/site.js";
-import { VirtualHost } from "../../handlers/virtual-hosts.js";
+import type { Metrics } from "../../handlers/core/metrics.js";
+import { Database } from "../../handlers/core/pi3-database.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Host, LogFile, Mapping, Site } from "../../handlers/core/site.js";
+import { statOf } from "../../handlers/shared/files.js";
+import { VirtualHost } from "../../handlers/standard/virtual-hosts.js";
 import { FileLog, SiteLog, streamLog } from "../logs.js";
 import type { Settings } from "./dispatcher-options.js";
 import { MappingTable } from "./mapping-table.js";

@@ -1,9 +1,9 @@
 import type { Expression } from "../../expressions/expression.js";
-import { statOf } from "../../handlers/files.js";
-import { FlexibleHandler } from "../../handlers/flexible.js";
-import { PathMapper } from "../../handlers/path-mapper.js";
-import type { Request } from "../../handlers/request.js";
-import type { Mapping } from "../../handlers/site.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Mapping } from "../../handlers/core/site.js";
+import { statOf } from "../../handlers/shared/files.js";
+import { FlexibleHandler } from "../../handlers/standard/flexible.js";
+import { PathMapper } from "../../handlers/standard/path-mapper.js";
 import type { LoadedObject } from "./loaded-object.js";
 
 interface Entry {

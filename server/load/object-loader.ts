@@ -4,11 +4,11 @@ import { hasKey, type Setting } from "../../config/model.js";
 import { readOptions } from "../../config/option.js";
 import type { Blueprint, Registry } from "../../config/registry.js";
 import type { ExpressionCompiler } from "../../expressions/compiler.js";
-import type { FileCheck, HandlerClass, LoadContext, Phase, Setup } from "../../handlers/contract.js";
-import { VirtualHost } from "../../handlers/virtual-hosts.js";
-import { Tracer } from "../dispatch/tracer.js";
+import type { FileCheck, HandlerClass, LoadContext, Phase, Setup } from "../../handlers/core/contract.js";
+import { VirtualHost } from "../../handlers/standard/virtual-hosts.js";
 import { type Instance, LoadedObject } from "./loaded-object.js";
 import type { LoadedSite } from "./loaded-site.js";
+import { Tracer } from "./tracer.js";
 
 /** The object that is being loaded. */
 interface Owner {

@@ -3,7 +3,7 @@ import type { ConfigModel } from "../../config/model.js";
 import { type Exports, type Library, Registry } from "../../config/registry.js";
 import type { ExpressionCompiler } from "../../expressions/compiler.js";
 import type { ExpressionFunction } from "../../expressions/expression.js";
-import type { HandlerClass } from "../../handlers/contract.js";
+import type { HandlerClass } from "../../handlers/core/contract.js";
 import { DISPATCHER_CLASS } from "./dispatcher-options.js";
 import type { LoadedSite } from "./loaded-site.js";
 

@@ -13,7 +13,7 @@ import { didYouMean } from "../../config/nearest.js";
 import { readOptions, type Schema, type Values } from "../../config/option.js";
 import { classLineOf } from "../../config/registry.js";
 import { describeFileFault } from "../../config/text.js";
-import { statOf } from "../../handlers/files.js";
+import { statOf } from "../../handlers/shared/files.js";
 import { DISPATCHER_CLASS, ROOT_OPTION, type Settings, SITE_OPTIONS } from "./dispatcher-options.js";
 
 const classNameOf = (definition: Definition) => classLineOf(definition)?.text.replaceAll('"', "");

@@ -2,7 +2,7 @@ import { pipeline, type Readable } from "node:stream";
 import { promisify } from "node:util";
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from "node:zlib";
 import Negotiator from "negotiator";
-import type { Request } from "../../handlers/request.js";
+import type { Request } from "../../handlers/core/request.js";
 
 export type Coding = "br" | "gzip";
 

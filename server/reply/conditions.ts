@@ -1,4 +1,4 @@
-import type { Request } from "../../handlers/request.js";
+import type { Request } from "../../handlers/core/request.js";
 
 export interface Range {
   readonly start: number;

@@ -3,9 +3,9 @@ import { open, readFile } from "node:fs/promises";
 import { pipeline, type Readable, Transform } from "node:stream";
 import { LRUCache } from "lru-cache";
 import { describeFileFault } from "../../config/text.js";
-import { type FileBody, StoredBody } from "../../handlers/body.js";
-import { HttpError } from "../../handlers/http-error.js";
-import type { Site } from "../../handlers/site.js";
+import { type FileBody, StoredBody } from "../../handlers/core/body.js";
+import { HttpError } from "../../handlers/core/http-error.js";
+import type { Site } from "../../handlers/core/site.js";
 import type { Range } from "./conditions.js";
 
 /** A file up to this size is read whole, so that its ETag comes from its bytes and it is compressed only once. */

@@ -1,6 +1,6 @@
 import { percentEncode } from "../../expressions/escape.js";
-import type { Request } from "../../handlers/request.js";
-import type { Response } from "../../handlers/response.js";
+import type { Request } from "../../handlers/core/request.js";
+import type { Response } from "../../handlers/core/response.js";
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const PRINTABLE = /^[\t\x20-\x7e]*$/;

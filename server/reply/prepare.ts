@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { inspect } from "node:util";
-import { FileBody, StoredBody } from "../../handlers/body.js";
-import type { Request } from "../../handlers/request.js";
+import { FileBody, StoredBody } from "../../handlers/core/body.js";
+import type { Request } from "../../handlers/core/request.js";
 import { COMPRESSORS, type Coding, codingFor, compressStream } from "./compression.js";
 import { conditionalStatus, type Range, rangeOf } from "./conditions.js";
 import { readSmallFile, SMALL_FILE, streamFile } from "./file-content.js";

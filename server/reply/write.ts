@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { pipeline, Readable } from "node:stream";
-import type { Request } from "../../handlers/request.js";
+import type { Request } from "../../handlers/core/request.js";
 import type { Reply } from "./reply.js";
 
 /** How long a client may go on sending a body that nobody wants. Closing at once could lose it the answer. */

@@ -2,10 +2,10 @@ import { readFileSync } from "node:fs";
 import { Agent } from "node:http";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { PHASES } from "../../dist/handlers/contract.js";
+import { PHASES } from "../../dist/handlers/core/contract.js";
 import { defineHandler, HttpError, option } from "../../dist/index.js";
-import { readConfig } from "../../dist/server/config-source.js";
-import { requestInProcess } from "../../dist/server/in-process.js";
+import { requestInProcess } from "../../dist/server/build/in-process.js";
+import { readConfig } from "../../dist/server/load/config-source.js";
 import { Service } from "../../dist/server/service.js";
 import { configWith, makeFolder, object, startSite } from "../support/site.js";
 

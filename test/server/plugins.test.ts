@@ -1,7 +1,7 @@
 import { utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { Database } from "../../dist/handlers/database.js";
+import { Database } from "../../dist/handlers/core/pi3-database.js";
 import { createServer, defineHandler, option } from "../../dist/index.js";
 import { until } from "../support/daemon.js";
 import { configWith, object, refusalOf, send, startSite } from "../support/site.js";

@@ -1,0 +1,56 @@
+import { Readable } from "node:stream";
+import { type Body, lengthOf } from "./body.js";
+import { Table } from "./pi3-database.js";
+
+/** Part of the address, or a description of the request's own body: no cache needs to be told. */
+const NEVER_VARIES = new Set(["host", "content-type", "content-length"]);
+
+/** The answer as handlers describe it. One place writes it, after the Handle phase. */
+export class Response {
+  status = 200;
+  /** Values may hold any text: the writer encodes what HTTP forbids. It also sets `Content-Length` and `Vary`. */
+  readonly headers = new Table<string>(true);
+  /** `Path`, `PathInfo`, `PathTranslated`, `ScriptName`, `ObjectMap`, and whatever a config adds. */
+  readonly strings = new Table<string>();
+  /** Replacing a stream does not close it: read it, or call `discardBody`. */
+  body: Body | undefined = undefined;
+  /** The request headers that shaped it. */
+  readonly varies: string[] = [];
+  /** It depends on who is asking in a way that `Vary` cannot say, so shared caches must not keep it. */
+  isPrivate = false;
+  /** The bytes of the body that went out; known in the Log phase. */
+  bytesSent = 0;
+
+  /** The `Content-Type` header. */
+  get type(): string | undefined {
+    return this.headers.get("content-type");
+  }
+
+  set type(type: string | undefined) {
+    if (type === undefined) this.headers.delete("content-type");
+    else this.headers.set("Content-Type", type);
+  }
+
+  get length(): number | undefined {
+    const declared = this.headers.get("content-length");
+    return declared === undefined ? lengthOf(this.body) : Number(declared);
+  }
+
+  vary(header: string): void {
+    const name = header.toLowerCase();
+    if (NEVER_VARIES.has(name) || this.varies.some((known) => known.toLowerCase() === name)) return;
+    this.varies.push(header);
+  }
+
+  markPrivate(): void {
+    this.isPrivate = true;
+  }
+
+  /** Drops the body, and the headers that describe it. */
+  discardBody(): void {
+    if (this.body instanceof Readable) this.body.on("error", () => {}).destroy();
+    this.body = undefined;
+    for (const name of ["type", "length", "encoding", "range", "disposition"]) this.headers.delete(`content-${name}`);
+    for (const name of ["etag", "last-modified", "accept-ranges"]) this.headers.delete(name);
+  }
+}

@@ -1,0 +1,33 @@
+import type { Piscina } from "piscina";
+import type { Site } from "../core/site.js";
+
+const IDLE_MS = 60_000;
+
+interface ThreadOptions {
+  /** Its default export does each task. */
+  readonly module: URL;
+  readonly maxThreads: number;
+  /** In bytes, for each thread. */
+  readonly maxMemory?: number;
+  readonly workerData?: object;
+}
+
+/** A pool whose threads start when they are needed. The caller destroys it. */
+export async function startThreads<Task, Result>(
+  site: Site,
+  { module, maxThreads, maxMemory, workerData }: ThreadOptions,
+): Promise<Piscina<Task, Result>> {
+  const { Piscina } = await import("piscina");
+  const threads = new Piscina<Task, Result>({
+    filename: new URL("./thread-entry.cjs", import.meta.url).href,
+    minThreads: 0,
+    maxThreads,
+    idleTimeout: IDLE_MS,
+    resourceLimits: maxMemory === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(maxMemory / 2 ** 20) },
+    // An idle thread keeps its event loop running, for plugins' timers.
+    atomics: "disabled",
+    recordTiming: false,
+    workerData: { ...workerData, module: module.href },
+  });
+  return threads.on("error", (error) => site.log.error(error, "a worker thread"));
+}

@@ -1,0 +1,69 @@
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { hasDotfile } from "../../engine/resources/confinement.js";
+import { escapeMarkup } from "../../expressions/escape.js";
+import { defineHandler, type Result } from "../core/contract.js";
+import { option } from "../core/options.js";
+import type { Request } from "../core/request.js";
+import { encodePath } from "../core/url-path.js";
+import { admit, statOf } from "../shared/files.js";
+import { refuseWriting } from "./send-file.js";
+
+function mappedFolder(request: Request): string | undefined {
+  const { file, site } = request;
+  if (file === undefined || !statOf(file)?.isDirectory()) return undefined;
+  return typeof admit(file, site, site.mappingsFor(request)) === "string" ? file : undefined;
+}
+
+/** A folder's address needs its final slash, or the relative links in its page would miss. */
+function addSlash(request: Request): Result | undefined {
+  const { path, query, method, response } = request;
+  if (request.rawPath.endsWith("/")) return undefined;
+  response.status = method === "GET" || method === "HEAD" ? 301 : 308;
+  response.headers.set("Location", request.urlOf(path.replace(/\/?$/, "/")) + (query && `?${query}`));
+  return "COMPLETED";
+}
+
+export const DirectoryIndexClass = defineHandler({
+  help: "Turns a request for a folder into one for its index file, by an internal redirect.",
+  phases: ["CheckPath"],
+  options: {
+    IndexFile: option.text("The names to look for, in order.").list().default("index.xml index.html index.xhtml"),
+  },
+  create:
+    ({ IndexFile }) =>
+    (request) => {
+      const folder = mappedFolder(request);
+      if (folder === undefined) return "CONTINUE";
+      const redirect = addSlash(request);
+      if (redirect) return redirect;
+      const index = IndexFile.find((name) => statOf(join(folder, name))?.isFile());
+      return index === undefined ? "CONTINUE" : request.redirectInternally(encodePath(request.path + index));
+    },
+});
+
+async function list(request: Request, folder: string): Promise<Result> {
+  const { site, response } = request;
+  const entries = { directory: "", file: "" };
+  for (const name of (await readdir(folder)).sort()) {
+    const path = join(folder, name);
+    if (hasDotfile(name) || name.endsWith(".pi3")) continue;
+    const stats = await stat(path).catch(() => undefined);
+    if (!stats || typeof admit(path, site, site.mappingsFor(request)) !== "string") continue;
+    const mtime = `mtime="${stats.mtime.toISOString().replace(/\.\d+/, "")}"`;
+    if (stats.isDirectory()) entries.directory += `<directory ${mtime}>${escapeMarkup(name)}</directory>\n`;
+    else if (stats.isFile()) entries.file += `<file ${mtime} size="${stats.size}">${escapeMarkup(name)}</file>\n`;
+  }
+  response.type = "text/xml; charset=utf-8";
+  response.body = `<?xml version="1.0"?>\n<list>\n${entries.directory}${entries.file}</list>\n`;
+  return "COMPLETED";
+}
+
+export const DirectoryListingClass = defineHandler({
+  help: "Lists the mapped folder as XML, in the format of nginx's autoindex. It passes for anything but a folder.",
+  create: () => (request) => {
+    const folder = mappedFolder(request);
+    if (folder === undefined) return "CONTINUE";
+    return addSlash(request) ?? refuseWriting(request) ?? list(request, folder);
+  },
+});

@@ -1,0 +1,142 @@
+import { statSync } from "node:fs";
+import { LRUCache } from "lru-cache";
+import { Dependencies, UNSETTLED } from "../../../engine/resources/dependencies.js";
+import { versionOf } from "../../../engine/resources/files.js";
+import { whenDownloaded } from "../../../engine/resources/settle.js";
+import { StoredBody } from "../../core/body.js";
+import type { Counter, Histogram } from "../../core/metrics.js";
+import type { Request } from "../../core/request.js";
+import type { Site } from "../../core/site.js";
+import { budgetsOf } from "../../shared/cache-shares.js";
+import { withCharset } from "../../shared/media-types.js";
+import { READ_METHODS } from "../../shared/methods.js";
+import type { Access } from "../access/rules.js";
+import { failureOf } from "../failures.js";
+import { hasFlag, type XsltOptions } from "../options.js";
+import type { RenderJob } from "../run/job.js";
+import type { Reporter } from "../run/logging.js";
+import type { Runner } from "../run/scheduler.js";
+import { isCurrent, type Page, PageCache } from "./store.js";
+
+const createShared = (site: Site) => ({ cache: new PageCache(budgetsOf(site).pages), users: 0 });
+
+function stampOf(path: string): string {
+  try {
+    return versionOf(statSync(path)).stamp;
+  } catch {
+    return "missing";
+  }
+}
+
+/** The pages of one XSLT object: each is found in the cache, awaited from an equal request, or made. */
+export class Pages {
+  private readonly cache: PageCache;
+  /** Sets this object's keys apart from those of the others. */
+  private readonly id: number;
+  private readonly stores: boolean;
+  /** What is being made. Each gives nothing if its client left. */
+  private readonly underWay = new Map<string, Promise<Page | undefined>>();
+  /** The documents whose last page could not be shared, so that waiting for another's would be in vain. */
+  private readonly unshared = new LRUCache<string, true>({ max: 1000 });
+  private readonly hits: Counter;
+  private readonly misses: Counter;
+  private readonly durations: Histogram;
+
+  constructor(
+    site: Site,
+    private readonly options: XsltOptions,
+    private readonly runner: Runner,
+    private readonly reporter: Reporter,
+  ) {
+    const shared = site.shared(createShared);
+    this.cache = shared.cache;
+    this.id = shared.users++;
+    const isWatched =
+      hasFlag(options, "Profile") || hasFlag(options, "Debug") || (hasFlag(options, "Verbose") && site.log.debugging);
+    this.stores = options.Cache && options.CacheExpires !== 0 && !isWatched;
+    this.hits = site.metrics.counter("pixsl_cache_hits_total", "Pages that were answered from the cache.");
+    this.misses = site.metrics.counter("pixsl_cache_misses_total", "Pages that had to be made.");
+    this.durations = site.metrics.histogram("pixsl_transform_seconds", "The time to make a page, waiting included.");
+  }
+
+  async obtain(request: Request, job: RenderJob, access: Access): Promise<Page> {
+    const key = this.keyOf(request, job, access);
+    if (key === undefined) return this.make(request, job, access);
+    const { resolver, credentials } = access;
+    let page = await whenDownloaded(() => this.cache.find(key, resolver));
+    // A failure is shared too, and that may depend on what was fetched for the visitor.
+    const flight = resolver.online ? `${JSON.stringify([credentials, request.client.host])}${key}` : key;
+    while (page === undefined) {
+      const other = this.underWay.get(flight);
+      if (other === undefined || this.unshared.has(job.source.uri)) return this.lead(key, flight, request, job, access);
+      const made = await other;
+      if (made !== undefined && (await whenDownloaded(() => isCurrent(made, resolver)))) page = made;
+      else if (made !== undefined) return this.lead(key, flight, request, job, access);
+    }
+    this.hits.add();
+    this.reporter.hit(request);
+    return page;
+  }
+
+  /** Makes the page, for this request and for the equal ones that come meanwhile. */
+  private async lead(key: string, flight: string, request: Request, job: RenderJob, access: Access): Promise<Page> {
+    const making = this.make(request, job, access);
+    const shared = making.catch((error) => (request.signal.aborted ? undefined : Promise.reject(error)));
+    shared.catch(() => {});
+    this.underWay.set(flight, shared);
+    try {
+      const page = await making;
+      if (page.expires === 0) this.unshared.set(job.source.uri, true);
+      else {
+        this.unshared.delete(job.source.uri);
+        this.cache.store(key, page);
+      }
+      return page;
+    } finally {
+      if (this.underWay.get(flight) === shared) this.underWay.delete(flight);
+    }
+  }
+
+  private async make(request: Request, job: RenderJob, access: Access): Promise<Page> {
+    const start = performance.now();
+    this.misses.add();
+    const report = await this.runner.run(job, access);
+    this.durations.observe((performance.now() - start) / 1000);
+    this.reporter.pass(report, request);
+    if (report.failure) throw failureOf(report, access);
+
+    const { bytes, mediaType, encoding, impurity, control } = report.product;
+    const { DefaultContentType, CacheExpires } = this.options;
+    const isStorable = impurity === "none" || (impurity === "clock" && CacheExpires !== undefined);
+    return {
+      body: new StoredBody(bytes),
+      contentType: withCharset(DefaultContentType ?? mediaType, encoding),
+      control,
+      dependencies: new Dependencies(report.record),
+      pure: impurity === "none",
+      expires: isStorable ? start + (CacheExpires ?? Number.POSITIVE_INFINITY) * 1000 : 0,
+      compressedSize: 0,
+    };
+  }
+
+  /** All that a page depends on besides the files that it reads. Undefined if it may not be stored. */
+  private keyOf(request: Request, { source, stages }: RenderJob, { policy }: Access): string | undefined {
+    const { CacheKey, CacheDependsOn } = this.options;
+    if (!this.stores || source.content?.noStore || !READ_METHODS.includes(request.method)) return undefined;
+    // No URI or stamp holds a line end, and each other text has its length before it.
+    let key = `${this.id} ${policy.site.key} ${source.json} ${source.content?.digest ?? ""}\n${source.uri}`;
+    for (const { stylesheet, params } of stages) {
+      key += `\n${stylesheet.uri}\n`;
+      for (const [name, value] of params) {
+        const text = typeof value === "object" ? value.xpath : String(value);
+        key += `${name}=${(typeof value)[0]}${text.length}:${text}`;
+      }
+    }
+    for (const path of CacheDependsOn) {
+      const stamp = stampOf(path);
+      if (stamp === UNSETTLED) return undefined;
+      key += `\n\n${stamp}`;
+    }
+    return CacheKey ? `${key}\n\n${CacheKey.evaluate(request)}` : key;
+  }
+}

@@ -1,0 +1,103 @@
+import { LRUCache } from "lru-cache";
+import type { ResponseControl } from "../../../engine/extensions/effects/effects.js";
+import type { Dependencies } from "../../../engine/resources/dependencies.js";
+import type { Resolver } from "../../../engine/resources/resolver.js";
+import type { StoredBody } from "../../core/body.js";
+
+export interface Page {
+  readonly body: StoredBody;
+  readonly contentType: string;
+  readonly control: ResponseControl;
+  readonly dependencies: Dependencies;
+  /** It follows from its parameters and dependencies alone. */
+  readonly pure: boolean;
+  /** On the clock of `performance.now()`. Zero for a page that serves only the request that it was made for. */
+  readonly expires: number;
+  /** The bytes of the compressed forms that have been made of it. */
+  compressedSize: number;
+}
+
+const ENTRY_OVERHEAD = 1000;
+const DEPENDENCY_OVERHEAD = 100;
+/** The part of the budget for pages that have been asked for only once. */
+const TRIAL_SHARE = 1 / 16;
+const REMEMBERED_KEYS = 4096;
+const MAX_REMEMBERED_LENGTH = 512;
+
+/** A small page may be a slice of a larger buffer, all of which it keeps alive. */
+function weigh({ body, compressedSize, dependencies }: Page, key: string): number {
+  const overhead = key.length * 2 + dependencies.list.length * DEPENDENCY_OVERHEAD + ENTRY_OVERHEAD;
+  return body.bytes.buffer.byteLength + compressedSize + overhead;
+}
+
+export function isCurrent(page: Page, resolver: Resolver): boolean {
+  const hasExpired = page.expires !== Number.POSITIVE_INFINITY && performance.now() >= page.expires;
+  return !hasExpired && resolver.reuse(page.dependencies);
+}
+
+/**
+ * Finished pages, within a budget of bytes. A new page is kept on trial, in a small part of the budget, and moves to
+ * the rest when it is asked for again. So a flood of addresses that come once displaces nothing that is in use.
+ */
+export class PageCache {
+  private readonly kept: LRUCache<string, Page>;
+  private readonly onTrial: LRUCache<string, Page>;
+  /** The keys of pages that got no trial, or whose trial ran out. If one comes again, it is in use after all. */
+  private readonly dismissed = new LRUCache<string, true>({ max: REMEMBERED_KEYS });
+  private busyUntil = 0;
+
+  constructor(budget: number) {
+    const trialBudget = Math.ceil(budget * TRIAL_SHARE);
+    this.kept = new LRUCache({ maxSize: Math.max(1, budget - trialBudget), sizeCalculation: weigh });
+    this.onTrial = new LRUCache({
+      maxSize: trialBudget,
+      sizeCalculation: weigh,
+      dispose: (_page, key, reason) => {
+        if (reason === "evict") this.dismiss(key);
+      },
+    });
+  }
+
+  /** The stored page, if `resolver` would still read what it was made from. It may wait for the network. */
+  find(key: string, resolver: Resolver): Page | undefined {
+    let page = this.kept.get(key);
+    if (page === undefined) {
+      page = this.onTrial.peek(key);
+      if (page !== undefined) this.keep(key, page);
+    }
+    return page !== undefined && isCurrent(page, resolver) ? page : undefined;
+  }
+
+  store(key: string, page: Page): void {
+    const isInUse = this.kept.has(key) || this.dismissed.delete(key);
+    const size = weigh(page, key);
+    if (isInUse || size > this.onTrial.maxSize) this.keep(key, page);
+    else if (this.admits(size)) this.onTrial.set(key, page);
+    else this.dismiss(key);
+    page.body.onGrow = (bytes) => {
+      page.compressedSize += bytes;
+      // The cache weighs a page only when it is put in.
+      const cache = [this.kept, this.onTrial].find((each) => each.peek(key) === page);
+      cache?.delete(key);
+      cache?.set(key, page);
+    };
+  }
+
+  /** Pages that are kept only briefly cost the collector dearly, so the trial takes its own size a second at most. */
+  private admits(size: number): boolean {
+    const now = performance.now();
+    const full = Math.max(this.busyUntil, now) + (1000 * size) / this.onTrial.maxSize;
+    if (full > now + 1000) return false;
+    this.busyUntil = full;
+    return true;
+  }
+
+  private dismiss(key: string): void {
+    if (key.length <= MAX_REMEMBERED_LENGTH) this.dismissed.set(key, true);
+  }
+
+  private keep(key: string, page: Page): void {
+    this.onTrial.delete(key);
+    this.kept.set(key, page);
+  }
+}

@@ -1,0 +1,153 @@
+import type { Environment } from "../../../engine/environment.js";
+import { Interruption, LimitError, type Message, ResourceError, XmlError } from "../../../engine/errors.js";
+import { withEffects } from "../../../engine/extensions/effects/effects.js";
+import { isRefusedWrite } from "../../../engine/extensions/sql/session.js";
+import { DownloadTimeout } from "../../../engine/resources/network.js";
+import type { Resolver } from "../../../engine/resources/resolver.js";
+import { parseDocument } from "../../../engine/xml/parse.js";
+import type { XmlDocument } from "../../../engine/xml/tree.js";
+import type { Value } from "../../../engine/xpath/values.js";
+import { type Outcome, type RunOptions, XPathParameter } from "../../../engine/xslt/api.js";
+import type { DecodedPost, RawPost } from "../form/decode.js";
+import { formDocument } from "../form/document.js";
+import { Diagnostics } from "./diagnostics.js";
+import type { Workshop } from "./engine-cache.js";
+import {
+  type Blame,
+  type EngineSettings,
+  type Job,
+  type Notes,
+  type Parameter,
+  REQUESTED_DOCUMENT,
+  type Rendered,
+  type RenderJob,
+  type Report,
+} from "./job.js";
+
+const MAX_MESSAGES = 1000;
+const MAX_MESSAGE_LENGTH = 10_000;
+
+function paramsOf(given: readonly Parameter[], requested: XmlDocument | undefined) {
+  const params = new Map<string, Value | XPathParameter>();
+  for (const [name, value] of given) {
+    params.set(name, typeof value === "object" ? new XPathParameter(value.xpath) : value);
+  }
+  return requested ? params.set(REQUESTED_DOCUMENT, [requested.root]) : params;
+}
+
+function covers(known: ReadonlySet<string> | undefined, names: ReadonlySet<string>): boolean {
+  return known === undefined || known === names || [...names].every((name) => known.has(name));
+}
+
+function blameOf(error: unknown): Blame | undefined {
+  if (isRefusedWrite(error)) return "write";
+  if (error instanceof DownloadTimeout) return "slow network";
+  if (error instanceof ResourceError && error.code === "network") return "network";
+  return error instanceof Error ? blameOf(error.cause) : undefined;
+}
+
+/** One try at a job. An `Interruption` ends it without a trace: no effect, and no message. */
+export class Attempt {
+  private readonly notes: Notes = { messages: [] };
+  private readonly environment: Environment;
+  private blame: Blame | undefined = undefined;
+
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly settings: EngineSettings,
+    resolver: Resolver,
+    watchdog: () => void,
+  ) {
+    this.environment = { resolver, watchdog, onMessage: (message) => this.note(message) };
+  }
+
+  perform(job: Job): Report {
+    const { notes } = this;
+    const { record } = this.environment.resolver;
+    try {
+      return { product: this.productOf(job), notes, record };
+    } catch (error) {
+      if (error instanceof Interruption) throw error;
+      const failure = error instanceof Error ? error : new Error(String(error));
+      return { failure, blame: this.blame ?? blameOf(error), notes, record };
+    }
+  }
+
+  private productOf(job: Job): unknown {
+    const { workshop, settings, environment } = this;
+    if (job.kind === "render") return this.render(job);
+    if (job.kind === "compile") return workshop.program(job.stylesheet, settings, environment).parameters;
+    workshop.source(job.source, settings, environment);
+    return undefined;
+  }
+
+  private render({ source, posted, stages, sql }: RenderJob): Rendered {
+    const { workshop, settings, environment } = this;
+    const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
+    const programs = stages.map(({ stylesheet }) => workshop.program(stylesheet, settings, environment));
+    if (!stages.every(({ declared }, i) => covers(declared, programs[i].parameters))) {
+      this.blame = "edit";
+      throw new Error("a stylesheet changed while the page was being made");
+    }
+    diagnostics.lap("compile");
+
+    const loadRequested = () => this.parse("source", () => workshop.source(source, settings, environment));
+    let document = posted ? this.parse("posted", () => this.postedDocument(posted, source.uri)) : loadRequested();
+    const isWanted = programs.some(({ parameters }) => parameters.has(REQUESTED_DOCUMENT));
+    const requested = !isWanted ? undefined : posted ? loadRequested() : document;
+    diagnostics.lap("parse");
+
+    let impurity: Rendered["impurity"] = "none";
+    const take = <Result>(outcome: Outcome<Result>): Result => {
+      if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
+      return outcome.result;
+    };
+    const { result, response } = withEffects(sql, (states) => {
+      const optionsOf = (stage: number): RunOptions => ({
+        params: paramsOf(stages[stage].params, requested),
+        input: settings.inputs.document,
+        loadDocument: workshop.loadDocument,
+        sortLocale: settings.sortLocale,
+        asBrowser: settings.asBrowser,
+        maxDepth: settings.maxDepth,
+        maxOutputSize: settings.maxOutputSize,
+        watchdog: environment.watchdog,
+        outputUri: settings.outputUri,
+        tracer: diagnostics.tracer,
+        states,
+      });
+      const last = programs.length - 1;
+      for (let i = 0; i < last; i++) document = take(programs[i].runToTree(document, environment, optionsOf(i)));
+      const serialized = take(programs[last].run(document, environment, optionsOf(last)));
+      diagnostics.lap("transform");
+      // Still inside, because once the effects are committed nothing may interrupt the attempt.
+      diagnostics.finish(serialized, environment);
+      return serialized;
+    });
+    return { bytes: result.bytes, mediaType: result.mediaType, encoding: result.encoding, impurity, control: response };
+  }
+
+  private postedDocument(posted: RawPost | DecodedPost, uri: string): XmlDocument {
+    if ("fields" in posted) return formDocument(posted.fields, uri);
+    if ("body" in posted) throw new Error("a post must be decoded before its job starts");
+    const { bytes, charset, format } = posted;
+    return parseDocument({ uri, bytes, charset }, { format, untrusted: true }, this.environment);
+  }
+
+  /** A document that is malformed or over a limit is the fault of whoever sent it. */
+  private parse(sender: Blame, read: () => XmlDocument): XmlDocument {
+    try {
+      return read();
+    } catch (error) {
+      if (error instanceof XmlError || (error instanceof LimitError && error.limit !== "Timeout")) this.blame = sender;
+      throw error;
+    }
+  }
+
+  private note(message: Message): void {
+    const { messages } = this.notes;
+    if (messages.length < MAX_MESSAGES) messages.push({ ...message, text: message.text.slice(0, MAX_MESSAGE_LENGTH) });
+    else if (messages.length === MAX_MESSAGES)
+      messages.push({ kind: "warning", text: "further messages are left out" });
+  }
+}

@@ -1,0 +1,77 @@
+import { hash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { displayPath } from "../../../engine/errors.js";
+import type { DatabaseSettings } from "../../../engine/extensions/sql/driver.js";
+import { loadLibsql } from "../../../engine/extensions/sql/sqlite-connection.js";
+import { environmentCatalogs } from "../../../engine/xml/catalog/catalogs.js";
+import type { InputOptions } from "../../../engine/xml/input-options.js";
+import type { Setup } from "../../core/contract.js";
+import { type Flag, hasFlag, type XsltOptions } from "../options.js";
+import type { EngineSettings } from "./job.js";
+
+export type XsltSetup = Setup<keyof XsltOptions>;
+
+function inputsOf(options: XsltOptions, setup: XsltSetup): EngineSettings["inputs"] {
+  const has = (flag: Flag) => hasFlag(options, flag);
+  const exclude = (one: Flag, other: Flag) =>
+    has(one) &&
+    has(other) &&
+    setup.fault(`the options ${one} and ${other} exclude each other`, setup.placeOf("Options"));
+  exclude("Html", "Docbook");
+  exclude("Validate", "SkipDtdLoading");
+  for (const key of ["Catalog", "XmlEntities"] as const) {
+    const missing = [options[key] ?? []].flat().filter((file) => !existsSync(file));
+    for (const file of missing) setup.fault(`${displayPath(file)} does not exist`, setup.placeOf(key));
+  }
+  const catalogs = [...options.Catalog, ...(has("SgmlCatalogs") ? environmentCatalogs() : [])];
+  const stylesheet: InputOptions = { catalogs, browserLabels: has("AsBrowser") };
+  const document: InputOptions = {
+    ...stylesheet,
+    loadDtd: !has("SkipDtdLoading"),
+    detectIds: !has("SkipIdDetection"),
+    defaultAttributes: !has("SkipDefaultAttributes"),
+    xinclude: has("XInclude"),
+    entities: options.XmlEntities,
+  };
+  const format = has("Html") ? "html" : has("Docbook") ? "docbook" : "xml";
+  return { source: { ...document, format, validate: has("Validate") }, document, stylesheet };
+}
+
+export function engineSettingsOf(options: XsltOptions, setup: XsltSetup): EngineSettings {
+  const inputs = inputsOf(options, setup);
+  return {
+    engine: options.Engine,
+    inputs,
+    key: hash("sha256", JSON.stringify([options.Engine, inputs]), "base64").slice(0, 12),
+    sortLocale: options.SortLocale,
+    asBrowser: hasFlag(options, "AsBrowser"),
+    maxDepth: options.MaxDepth,
+    maxOutputSize: options.MaxOutputSize,
+    timeout: options.Timeout,
+    outputUri: pathToFileURL(setup.site.root + sep).href,
+    diagnostics: {
+      steps: hasFlag(options, "Verbose") && setup.site.log.debugging,
+      profile: hasFlag(options, "Profile"),
+      tree: hasFlag(options, "Debug"),
+      timing: hasFlag(options, "Timing"),
+    },
+  };
+}
+
+/** The databases by name. Their files are kept from visitors and documents. */
+export function databasesOf(options: XsltOptions, setup: XsltSetup): Map<string, DatabaseSettings> {
+  const databases = new Map<string, DatabaseSettings>();
+  for (const { value: name, args, place } of options.Database) {
+    try {
+      loadLibsql();
+    } catch (error) {
+      setup.fault(error, place);
+    }
+    databases.set(name, { file: args.File, setup: args.Setup?.text });
+    for (const suffix of ["", "-wal", "-shm", "-journal"]) setup.protect(args.File + suffix);
+    if (args.Setup) setup.protect(args.Setup.file);
+  }
+  return databases;
+}

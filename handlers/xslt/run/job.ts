@@ -1,0 +1,117 @@
+// Work for the engine, and what comes of it. All of it is plain data, so that any thread can do it.
+import type { Message } from "../../../engine/errors.js";
+import type { ResponseControl } from "../../../engine/extensions/effects/effects.js";
+import type { SqlSettings } from "../../../engine/extensions/sql/session.js";
+import type { Dependency } from "../../../engine/resources/dependencies.js";
+import type { InputOptions } from "../../../engine/xml/input-options.js";
+import type { Outcome } from "../../../engine/xslt/api.js";
+import type { DecodedPost, RawPost } from "../form/decode.js";
+
+export type ParameterValue = string | number | { readonly xpath: string };
+export type Parameter = readonly [name: string, value: ParameterValue];
+
+/** The node-set parameter that holds the requested document, even where a POST is the source. */
+export const REQUESTED_DOCUMENT = "REQUESTED_DOCUMENT";
+
+/** A document that another handler answered with. */
+export interface Content {
+  readonly bytes: Uint8Array;
+  readonly charset?: string;
+  /** Equal for equal bytes and charset. */
+  readonly digest: string;
+  /** Nothing made from it may be kept. */
+  readonly noStore: boolean;
+}
+
+/** The requested document: the file at `uri`, unless its content is given. */
+export interface Source {
+  readonly uri: string;
+  readonly content?: Content;
+  readonly json: boolean;
+}
+
+export interface StylesheetAddress {
+  /** With a fragment, the element of that ID. */
+  readonly uri: string;
+  /** The requested document, if the stylesheet is embedded in it. */
+  readonly within?: Source;
+}
+
+export interface Stage {
+  readonly stylesheet: StylesheetAddress;
+  readonly params: readonly Parameter[];
+  /** The parameters that were looked up. If the stylesheet has come to declare others, nothing runs. */
+  readonly declared?: ReadonlySet<string>;
+}
+
+/** What an XSLT object's options mean to the engine. */
+export interface EngineSettings {
+  readonly engine: "pixsl" | "saxon";
+  /** How the requested document, those of `document()`, and stylesheets are read. */
+  readonly inputs: Readonly<Record<"source" | "document" | "stylesheet", InputOptions>>;
+  /** Equal for settings that read and compile alike. */
+  readonly key: string;
+  readonly sortLocale?: string;
+  readonly asBrowser: boolean;
+  readonly maxDepth: number;
+  readonly maxOutputSize: number;
+  /** In seconds. */
+  readonly timeout: number;
+  readonly outputUri: string;
+  readonly diagnostics: Readonly<Record<Diagnostic, boolean>>;
+}
+
+export type Diagnostic = "steps" | "profile" | "tree" | "timing";
+
+export interface RenderJob {
+  readonly kind: "render";
+  readonly source: Source;
+  /** A raw one is too large for the event loop. The thread that gets the job decodes it first. */
+  readonly posted?: RawPost | DecodedPost;
+  readonly stages: readonly Stage[];
+  readonly sql: SqlSettings;
+}
+
+export type Job =
+  | RenderJob
+  | { readonly kind: "compile"; readonly stylesheet: StylesheetAddress }
+  | { readonly kind: "parse"; readonly source: Source };
+
+export interface Rendered {
+  readonly bytes: Uint8Array;
+  readonly mediaType: string;
+  readonly encoding: string;
+  readonly impurity: Outcome<unknown>["impurity"];
+  readonly control: ResponseControl;
+}
+
+/** What each kind of job gives. A stylesheet gives the names of its parameters. */
+export interface Products {
+  render: Rendered;
+  compile: ReadonlySet<string>;
+  parse: undefined;
+}
+
+/** Whose fault a failure is, where that is not the site's. */
+export type Blame = "posted" | "source" | "write" | "network" | "slow network" | "edit";
+
+/** What happened on the way, whether or not the job succeeded. */
+export interface Notes {
+  readonly messages: Message[];
+  /** How often a worker thread's watchdog was called: a measure of work that a busy machine does not distort. */
+  checks?: number;
+  /** In milliseconds. */
+  timing?: Readonly<Record<string, number>>;
+  steps?: string[];
+  profile?: string;
+  tree?: string;
+}
+
+export type Report<Product = unknown> = { readonly notes: Notes; readonly record: readonly Dependency[] } & (
+  | { readonly product: Product; readonly failure?: undefined }
+  | { readonly failure: Error; readonly blame?: Blame }
+);
+
+/** Why a job on a thread is told to stop. */
+export const UNWANTED = 1;
+export const OUT_OF_TIME = 2;

@@ -1,0 +1,47 @@
+import { watchFile } from "node:fs";
+import { Faults, messageOf } from "../../config/errors.js";
+import type { ConfigModel } from "../../config/model.js";
+import { findRoot, readSettings } from "../load/settings.js";
+import type { RunOptions } from "./channel.js";
+import { Runner } from "./process-server.js";
+import { Supervisor } from "./supervisor.js";
+
+export interface DaemonOptions extends RunOptions {
+  readonly workers?: number;
+  readonly onListening: (urls: readonly string[]) => void;
+  readonly onReloaded: () => void;
+}
+
+/** Serves until SIGTERM or SIGINT, and reloads at SIGHUP. `read` gives the config as it now stands. */
+export async function runDaemon(read: () => Promise<ConfigModel>, options: DaemonOptions): Promise<void> {
+  const model = await read();
+  // Faults are left for the full load, which lists them all.
+  const { Workers, ShutdownTimeout } = await readSettings(findRoot(model), model.folder, new Faults());
+  const workers = options.workers ?? Workers;
+  // Under `--dev`, one process must see every file that the pages use.
+  const runner = workers === 1 || options.dev ? new Runner() : new Supervisor(workers, ShutdownTimeout);
+  const started = runner.start(model, { port: options.port, host: options.host, dev: options.dev });
+
+  async function reload(): Promise<void> {
+    try {
+      await runner.reload(await read());
+      options.onReloaded();
+    } catch (error) {
+      await runner.report([
+        ...messageOf(error).split("\n"),
+        "the config was not reloaded; the old one is still serving",
+      ]);
+    }
+  }
+  let turn: Promise<unknown> = started.catch(() => {});
+  const reloadInTurn = () => {
+    turn = turn.then(reload);
+  };
+  process.on("SIGHUP", reloadInTurn);
+  if (options.dev) for (const file of model.files) watchFile(file, { persistent: false, interval: 300 }, reloadInTurn);
+  const stopped = new Promise((resolve) => process.on("SIGTERM", resolve).once("SIGINT", resolve));
+
+  options.onListening(await started);
+  await stopped;
+  await runner.close();
+}

@@ -1,5 +1,15 @@
 export { ConfigError } from "./config/errors.js";
 export type { Line, Option, ReadContext, Values } from "./config/option.js";
+export type { AccessOptions } from "./engine/api/access.js";
+export type { TransformResult } from "./engine/api/result.js";
+export { type ParseOptions, parseXml, type Source } from "./engine/api/source.js";
+export {
+  type CompileOptions,
+  compileStylesheet,
+  type Parameter,
+  type Stylesheet,
+  type TransformOptions,
+} from "./engine/api/stylesheet.js";
 export {
   LimitError,
   type Message,
@@ -10,7 +20,6 @@ export {
   TransformError,
   XmlError,
 } from "./engine/errors.js";
-
 export type {
   CallContext,
   ElementContext,
@@ -21,16 +30,6 @@ export type {
 export { defineFunction } from "./engine/extensions/define.js";
 export { type ProfileEntry, Profiler } from "./engine/extensions/diagnostics/profiler.js";
 export { extensionFromObject } from "./engine/extensions/methods.js";
-export type { AccessOptions } from "./engine/library/access.js";
-export type { TransformResult } from "./engine/library/result.js";
-export { type ParseOptions, parseXml, type Source } from "./engine/library/source.js";
-export {
-  type CompileOptions,
-  compileStylesheet,
-  type Parameter,
-  type Stylesheet,
-  type TransformOptions,
-} from "./engine/library/stylesheet.js";
 export type { XmlDocument } from "./engine/xml/tree.js";
 export { stringValue } from "./engine/xml/tree.js";
 

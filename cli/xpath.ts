@@ -1,3 +1,4 @@
+import { Budget } from "../engine/budget.js";
 import { PixslError } from "../engine/errors.js";
 import { copyLeaf, copyTree } from "../engine/output/copy.js";
 import { serialize } from "../engine/output/serialize.js";
@@ -6,7 +7,6 @@ import { ATTRIBUTE, COMMENT, INSTRUCTION, isNcName, NAMESPACE, TEXT } from "../e
 import { bindingsOf, declareNamespace, type NamespaceScope } from "../engine/xml/namespaces.js";
 import { documentElement, stringValue, type XmlDocument, type XmlNode } from "../engine/xml/tree.js";
 import { isNodeSet, toText } from "../engine/xpath/convert.js";
-import { Budget } from "../engine/xpath/runtime/budget.js";
 import { evaluateXPath, prepareXPath } from "../engine/xpath/standalone.js";
 import { print, printError, printFault, printMessage } from "./xml-tools/console.js";
 import { CommandLine, describeFlags, type Flag, UsageError } from "./xml-tools/flags.js";

@@ -3,11 +3,11 @@ import { delimiter, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import type { Environment } from "../../engine/environment.js";
+import { loadDocument, parseDocument } from "../../engine/input/parse.js";
+import { settle } from "../../engine/resources/network/settle.js";
 import type { AccessPolicy, Purpose } from "../../engine/resources/policy.js";
-import { settle } from "../../engine/resources/settle.js";
 import { environmentCatalogs, xmlCatalogFiles } from "../../engine/xml/catalog/catalogs.js";
 import type { InputOptions } from "../../engine/xml/input-options.js";
-import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
 import type { XmlDocument } from "../../engine/xml/tree.js";
 import type { CommandLine, Flag } from "./flags.js";
 

@@ -3,11 +3,11 @@ import { dirname } from "node:path";
 import type { Environment } from "../../engine/environment.js";
 import { displayPath, PixslError, ResourceError } from "../../engine/errors.js";
 import type { Profiler } from "../../engine/extensions/diagnostics/profiler.js";
+import { loadDocument } from "../../engine/input/parse.js";
+import { settle } from "../../engine/resources/network/settle.js";
 import { Resolver } from "../../engine/resources/resolver.js";
-import { settle } from "../../engine/resources/settle.js";
 import { fileOf, splitFragment } from "../../engine/resources/uri.js";
 import type { InputOptions } from "../../engine/xml/input-options.js";
-import { loadDocument } from "../../engine/xml/parse.js";
 import { chooseStylesheetLink, stylesheetLinks } from "../../engine/xml/stylesheet-links.js";
 import { baseUriOf, documentElement, locationOf, type XmlDocument, type XmlNode } from "../../engine/xml/tree.js";
 import type { Program, RunOptions } from "../../engine/xslt/api.js";
@@ -62,7 +62,7 @@ export class Transformer {
   }
 
   async compile(stylesheet: XmlNode): Promise<Program> {
-    const compile = this.saxon ? (await import("../../engine/saxon/program.js")).compileSaxonProgram : compileProgram;
+    const compile = this.saxon ? (await import("../../engine/xslt3/program.js")).compileSaxonProgram : compileProgram;
     return settle(this.environment, (environment) => compile(stylesheet, environment, { input: this.stylesheetInput }));
   }
 

@@ -1,6 +1,6 @@
 import { PixslError } from "../errors.js";
 import { CHARACTERS_PER_UNIT } from "../meter.js";
-import { replaceForbidden } from "../xml/syntax/characters.js";
+import { replaceForbidden } from "../xml/characters.js";
 import { stringValue, type XmlNode } from "../xml/tree.js";
 import type { RunServices } from "./contract.js";
 

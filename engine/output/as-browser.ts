@@ -1,7 +1,7 @@
+import type { Budget } from "../budget.js";
 import { UTF_8 } from "../encoding/index.js";
 import type { XmlDocument } from "../xml/tree.js";
-import type { Budget } from "../xpath/runtime/budget.js";
-import { encodingOf, UnencodableError } from "./charset.js";
+import { encodingOf, UnencodableError } from "./encoding/charset.js";
 import type { Output } from "./output.js";
 import { serialize, serializeTree } from "./serialize.js";
 import type { OutputSettings, Serialized } from "./settings.js";

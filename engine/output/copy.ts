@@ -1,6 +1,6 @@
+import type { Budget } from "../budget.js";
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NAMESPACE, TEXT } from "../xml/names.js";
 import type { XmlNode } from "../xml/tree.js";
-import type { Budget } from "../xpath/runtime/budget.js";
 import type { Output } from "./output.js";
 
 /** Copies a node that cannot have children. False for an attribute or namespace that has no place. */

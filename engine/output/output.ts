@@ -1,7 +1,7 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { XmlNode } from "../xml/tree.js";
-import type { LiteralTag, LiteralText } from "./literals.js";
+import type { LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** Takes a result as events in document order. Empty text is no event. */
 export interface Output {

@@ -1,11 +1,11 @@
+import { Budget } from "../budget.js";
 import type { XmlDocument } from "../xml/tree.js";
-import { Budget } from "../xpath/runtime/budget.js";
-import { encodingOf, requireEncodable, SerializedText } from "./charset.js";
 import { copyTree } from "./copy.js";
-import { MarkupWriter } from "./markup-writer.js";
+import { encodingOf, requireEncodable, SerializedText } from "./encoding/charset.js";
 import type { Output } from "./output.js";
 import type { OutputSettings, Serialized } from "./settings.js";
-import { TextWriter } from "./text-writer.js";
+import { MarkupWriter } from "./writers/markup-writer.js";
+import { TextWriter } from "./writers/text-writer.js";
 
 function serializeText(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
   const encoding = encodingOf(settings);

@@ -1,14 +1,14 @@
+import type { Budget } from "../budget.js";
 import { type Name, XML_NAMESPACE } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { SourceText } from "../xml/source-text.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
-import type { Budget } from "../xpath/runtime/budget.js";
-import { AttributeList } from "./attribute-list.js";
-import { Bindings } from "./bindings.js";
 import { Fragment } from "./fragment.js";
-import type { LiteralTag, LiteralText } from "./literals.js";
+import { AttributeList } from "./namespaces/attribute-list.js";
+import { Bindings } from "./namespaces/bindings.js";
 import type { Output } from "./output.js";
+import type { LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
 export const NODE_SIZE = 32;

@@ -4,7 +4,7 @@ import { LimitError, ResourceError } from "../errors.js";
 import { confine, pathOf } from "./confinement.js";
 import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./dependencies.js";
 import { inspectFile, readFile, writeFile } from "./files.js";
-import { type Download, Downloads, type Network } from "./network.js";
+import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
 import { fileOf, resolveUri, splitFragment } from "./uri.js";
 

@@ -1,7 +1,8 @@
+import { Budget } from "../budget.js";
 import type { Environment } from "../environment.js";
 import { LimitError, type Location, ResourceError, XmlError } from "../errors.js";
 import type { Resource } from "../resources/resolver.js";
-import { Budget } from "../xpath/runtime/budget.js";
+import { checkedSource } from "./characters.js";
 import { declaresIsoEntities, isWebDtd } from "./dtd/html-entities.js";
 import { Dtd, type Entity, type ExternalId } from "./dtd/model.js";
 import type { InputOptions } from "./input-options.js";
@@ -9,7 +10,6 @@ import { inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES } from "./input-text
 import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH } from "./limits.js";
 import { type Catalog, readLocated } from "./locator.js";
 import type { SourceText } from "./source-text.js";
-import { checkedSource } from "./syntax/characters.js";
 import { Scanner } from "./syntax/scanner.js";
 import { readXmlDeclaration } from "./syntax/xml-declaration.js";
 

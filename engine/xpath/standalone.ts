@@ -1,3 +1,4 @@
+import { Budget } from "../budget.js";
 import { Block } from "../codegen/block.js";
 import { constant, Identifier, js } from "../codegen/code.js";
 import { link } from "../codegen/link.js";
@@ -8,8 +9,7 @@ import { RUN, type Scope, USES_LOCAL } from "./compile/context.js";
 import { asValue } from "./compile/expressions.js";
 import { CORE_FUNCTIONS } from "./compile/functions.js";
 import { parseXPath } from "./parser.js";
-import { Budget } from "./runtime/budget.js";
-import { Site } from "./site.js";
+import { Site } from "./source-position.js";
 import type { Expression } from "./syntax.js";
 import { XPathSyntaxFault } from "./tokens.js";
 import type { Value } from "./values.js";

@@ -8,7 +8,7 @@ import { TreeOutput } from "../output/tree-output.js";
 import { ROOT } from "../xml/names.js";
 import { SourceText } from "../xml/source-text.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
-import { Site } from "../xpath/site.js";
+import { Site } from "../xpath/source-position.js";
 import type { Value } from "../xpath/values.js";
 import type { Outcome, Program, ProgramOptions, RunOptions } from "./api.js";
 import { compileDynamic } from "./compile/dynamic.js";

@@ -1,9 +1,9 @@
 import type { OutputSettings } from "../output/settings.js";
 import type { Name } from "../xml/names.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
-import type { Site } from "../xpath/site.js";
+import type { Site } from "../xpath/source-position.js";
 import type { Call, Expression, NodeTest } from "../xpath/syntax.js";
-import type { DecimalFormat } from "./runtime/format-number.js";
+import type { DecimalFormat } from "./runtime/numbering/format-number.js";
 
 // A stylesheet as it is after every static check. Names of variables, templates and modes are expanded names.
 

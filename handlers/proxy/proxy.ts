@@ -1,6 +1,6 @@
 import { PassThrough, type Readable } from "node:stream";
 import type { Dispatcher } from "undici";
-import { ACCEPTED_CODINGS } from "../../engine/resources/http-body.js";
+import { ACCEPTED_CODINGS } from "../../engine/resources/network/http-body.js";
 import type { Handler, Result } from "../core/contract.js";
 import { HttpError } from "../core/http-error.js";
 import type { Request } from "../core/request.js";

@@ -1,5 +1,5 @@
 import type { DatabaseSettings } from "../../engine/extensions/sql/driver.js";
-import { whenDownloaded } from "../../engine/resources/settle.js";
+import { whenDownloaded } from "../../engine/resources/network/settle.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
@@ -15,8 +15,8 @@ import type { Stylesheets } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
 import { explain, respond } from "./respond.js";
 import type { Stage } from "./run/job.js";
+import { isNavigation, wantsPage } from "./source/audience.js";
 import type { Requested, Sources } from "./source/find.js";
-import { isNavigation, wantsPage } from "./stylesheet/audience.js";
 import type { Choice, Chooser } from "./stylesheet/choose.js";
 import type { NamedStylesheet } from "./stylesheet/path.js";
 

@@ -1,4 +1,4 @@
-import { findCompiler } from "../../engine/saxon/saxon-js.js";
+import { findCompiler } from "../../engine/xslt3/saxon-js.js";
 import { defineHandler } from "../core/contract.js";
 import { AccessRules } from "./access/rules.js";
 import { Pages } from "./cache/pages.js";

@@ -6,7 +6,7 @@ import { isNcName } from "../../engine/xml/names.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
 import type { LoadContext } from "../core/contract.js";
 import { option } from "../core/options.js";
-import { AUDIENCES } from "./stylesheet/audience.js";
+import { AUDIENCES } from "./source/audience.js";
 
 const FLAGS = [
   "SkipDtdLoading",

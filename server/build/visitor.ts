@@ -3,8 +3,8 @@ import { Resolver } from "../../engine/resources/resolver.js";
 import { FileBody } from "../../handlers/core/body.js";
 import { decodePath, encodePath } from "../../handlers/core/url-path.js";
 import { restAfter } from "../../handlers/shared/mapping.js";
+import { isMachineFormat } from "../../handlers/xslt/source/audience.js";
 import { outlineOf, type RootElement } from "../../handlers/xslt/source/prolog.js";
-import { isMachineFormat } from "../../handlers/xslt/stylesheet/audience.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { type LocalResponse, requestInProcess } from "./in-process.js";
 

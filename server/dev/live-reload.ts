@@ -6,7 +6,7 @@ import type { Request } from "../../handlers/core/request.js";
 import type { Site } from "../../handlers/core/site.js";
 import { essenceOf, PAGE_TYPES } from "../../handlers/shared/media-types.js";
 import { type UsedFiles, usedFilesOf } from "../../handlers/shared/used-files.js";
-import { isNavigation } from "../../handlers/xslt/stylesheet/audience.js";
+import { isNavigation } from "../../handlers/xslt/source/audience.js";
 import { assetPath } from "../load/config-source.js";
 
 /** No site can have these, because dotfiles are never mapped. */

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { loadDocument, parseDocument } from "../../dist/engine/input/parse.js";
 import { Resolver } from "../../dist/engine/resources/resolver.js";
-import { loadDocument, parseDocument } from "../../dist/engine/xml/parse.js";
 import { compileProgram } from "../../dist/engine/xslt/program.js";
 import { PREFIXES } from "./prefixes.js";
 import { makeFolder } from "./site.js";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { loadDocument, parseDocument } from "../../engine/input/parse.js";
 import { serializeTree } from "../../engine/output/serialize.js";
 import { Resolver } from "../../engine/resources/resolver.js";
-import { loadDocument, parseDocument } from "../../engine/xml/parse.js";
 import { toText } from "../../engine/xpath/convert.js";
 import { evaluateXPath } from "../../engine/xpath/standalone.js";
 import { makeFolder } from "./site.js";

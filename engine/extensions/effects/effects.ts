@@ -1,5 +1,5 @@
 import type { RunServices, Scoped } from "../contract.js";
-import { sqliteApart } from "../sql/apart/driver.js";
+import { sqliteApart } from "../sql/child-process/driver.js";
 import { SqlSession, type SqlSettings } from "../sql/session.js";
 import { PendingFiles } from "./pending-files.js";
 

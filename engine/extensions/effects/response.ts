@@ -1,7 +1,7 @@
 import { PixslError } from "../../errors.js";
 import { toText } from "../../xpath/convert.js";
 import type { ElementContext, Extension, ExtensionElement } from "../contract.js";
-import { percentEscapes } from "../exslt/uri-escapes.js";
+import { percentEscapes } from "../uri-escapes.js";
 import { short } from "../work.js";
 import { effectsOf } from "./effects.js";
 

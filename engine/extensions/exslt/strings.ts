@@ -5,8 +5,8 @@ import type { Value } from "../../xpath/values.js";
 import type { Extension, RunServices } from "../contract.js";
 import { pure, withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
+import { decodeUri, encodeUri } from "../uri-escapes.js";
 import { GrowingText, rewrite, spendOnText, textWithin } from "../work.js";
-import { decodeUri, encodeUri } from "./uri-escapes.js";
 
 const TOKEN = elementName("token");
 

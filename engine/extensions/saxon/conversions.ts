@@ -1,12 +1,12 @@
 import { DecodingError, type Encoding, findEncoding } from "../../encoding/index.js";
 import { PixslError } from "../../errors.js";
-import { codePointName, replaceForbidden } from "../../xml/syntax/characters.js";
+import { codePointName, replaceForbidden } from "../../xml/characters.js";
 import { isNodeSet, numberToText, textToNumber, toNumber, toText } from "../../xpath/convert.js";
 import type { Value } from "../../xpath/values.js";
 import type { ExtensionFunction, RunServices } from "../contract.js";
 import { pure, withRun } from "../define.js";
-import { decodeKeepingMark } from "../exslt/uri-escapes.js";
 import { nodesFor } from "../new-nodes.js";
+import { decodeKeepingMark } from "../uri-escapes.js";
 import { asXmlText, rewrite, textWithin } from "../work.js";
 
 function encodingNamed(label = "UTF-8"): Encoding {

@@ -4,9 +4,9 @@ import { pathToFileURL } from "node:url";
 import type { Environment } from "../../environment.js";
 import { ResourceError, XmlError } from "../../errors.js";
 import { resolveUri } from "../../resources/uri.js";
+import { checkedSource } from "../characters.js";
 import { inputText, XML_ENCODING_RULES } from "../input-text.js";
 import { ParseContext } from "../parse-context.js";
-import { checkedSource } from "../syntax/characters.js";
 import { parseXmlSource } from "../syntax/document-parser.js";
 import { type CatalogEntry, sgmlCatalogEntries, xmlCatalogEntries } from "./entries.js";
 

@@ -1,4 +1,4 @@
-import { GREATER_THAN } from "../syntax/characters.js";
+import { GREATER_THAN } from "../characters.js";
 import { type AttributeDeclaration, AttributeList, type AttributeType, collapseSpaces } from "./model.js";
 import type { DtdReader } from "./reader.js";
 import { readAttributeValue } from "./references.js";

@@ -1,5 +1,5 @@
 import { XmlError } from "../../errors.js";
-import { isName, NAME_TOKEN } from "../syntax/characters.js";
+import { isName, NAME_TOKEN } from "../characters.js";
 import type { AttributeDeclaration, AttributeList, Declaration, Dtd, ElementDeclaration } from "./model.js";
 
 const IS_TOKEN = new RegExp(`^${NAME_TOKEN}$`, "u");

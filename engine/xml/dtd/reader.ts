@@ -1,5 +1,5 @@
+import { AMPERSAND, HASH, PERCENT } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
-import { AMPERSAND, HASH, PERCENT } from "../syntax/characters.js";
 import { END, type Scanner } from "../syntax/scanner.js";
 import type { ExternalId } from "./model.js";
 

@@ -1,5 +1,5 @@
+import { AMPERSAND, HASH, LESS_THAN, PREDEFINED_ENTITIES } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
-import { AMPERSAND, HASH, LESS_THAN, PREDEFINED_ENTITIES } from "../syntax/characters.js";
 import { END, type Scanner } from "../syntax/scanner.js";
 import { builtInEntity } from "./html-entities.js";
 import type { Entity } from "./model.js";

@@ -1,10 +1,10 @@
+import { AMPERSAND, EQUALS, EXCLAMATION, GREATER_THAN, LESS_THAN, QUESTION, SLASH } from "../characters.js";
 import { readAttributeValue, readReference } from "../dtd/references.js";
 import { Validator } from "../dtd/validator.js";
 import { MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
 import { locationOf, type XmlNode } from "../tree.js";
 import type { TreeBuilder } from "../tree-builder.js";
-import { AMPERSAND, EQUALS, EXCLAMATION, GREATER_THAN, LESS_THAN, QUESTION, SLASH } from "./characters.js";
 import { ElementBuilder } from "./element-builder.js";
 import { END, type Scanner } from "./scanner.js";
 import { StartTag } from "./start-tag.js";

@@ -1,6 +1,4 @@
 import { type Location, XmlError } from "../../errors.js";
-import { MAX_VALUE_LENGTH } from "../limits.js";
-import type { SourceText } from "../source-text.js";
 import {
   AMPERSAND,
   APOSTROPHE,
@@ -15,7 +13,9 @@ import {
   NEWLINE,
   QUOTE,
   SPACE,
-} from "./characters.js";
+} from "../characters.js";
+import { MAX_VALUE_LENGTH } from "../limits.js";
+import type { SourceText } from "../source-text.js";
 import { type TagName, tagNameAt } from "./tag-names.js";
 
 export const END = -1;

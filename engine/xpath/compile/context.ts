@@ -1,7 +1,7 @@
 import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js } from "../../codegen/code.js";
 import { meter } from "../../meter.js";
-import { fail, type Site } from "../site.js";
+import { fail, type Site } from "../source-position.js";
 import type { Call, Expression } from "../syntax.js";
 
 /**

@@ -4,7 +4,7 @@ import { XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, stringValue, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toBoolean, toText, typeName } from "../convert.js";
 import { inDocumentOrder, NO_NODES } from "../node-sets.js";
-import type { Site } from "../site.js";
+import type { Site } from "../source-position.js";
 import type { NodeSet, Value } from "../values.js";
 
 export function textOf(node: XmlNode | null): string {

@@ -3,7 +3,7 @@ import { type Code, Identifier, js } from "../../codegen/code.js";
 import { link } from "../../codegen/link.js";
 import { RUN, siteOf, USES_LOCAL, type Variable } from "../../xpath/compile/context.js";
 import { asValue } from "../../xpath/compile/expressions.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import { parseAt } from "../../xpath/standalone.js";
 import { someExpression } from "../../xpath/syntax.js";
 import type { Value } from "../../xpath/values.js";

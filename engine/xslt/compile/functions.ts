@@ -17,18 +17,18 @@ import { asNumber, asString, asValue, compileTyped } from "../../xpath/compile/e
 import { typeOf } from "../../xpath/compile/facts.js";
 import { CORE_FUNCTIONS, ofContext } from "../../xpath/compile/functions.js";
 import { asFirstNode } from "../../xpath/compile/paths.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { Call, Expression } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { isXsltInstruction } from "../read/instructions.js";
 import { expandAt } from "../runtime/computed-names.js";
-import { DecimalFormat } from "../runtime/format-number.js";
 import { type Key, MissingKey } from "../runtime/keys.js";
+import { DecimalFormat } from "../runtime/numbering/format-number.js";
 import { systemProperty, unparsedEntityUri } from "../runtime/properties.js";
 import type { Run } from "../runtime/run.js";
 import { calleeOf, type Procedure } from "../syntax.js";
-import { callOf } from "./calls.js";
-import { arityOf, extensionDefinition } from "./extensions.js";
+import { callOf } from "./instructions/calls.js";
+import { arityOf, extensionDefinition } from "./instructions/extensions.js";
 import type { Linker } from "./linker.js";
 import { scopeOf } from "./scope.js";
 

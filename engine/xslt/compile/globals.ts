@@ -9,10 +9,10 @@ import type { Value } from "../../xpath/values.js";
 import type { Routine } from "../runtime/routine.js";
 import type { GlobalSlot } from "../runtime/run.js";
 import type { Global } from "../syntax.js";
+import { compileBinding, typeOfBinding } from "./instructions/values.js";
 import type { Linker } from "./linker.js";
 import { functionOf } from "./procedures.js";
 import { placeAt, XsltScope } from "./scope.js";
-import { compileBinding, typeOfBinding } from "./values.js";
 
 /** The value, if it is written out. A string from content stands for a fragment. */
 function constantOf({ select, body }: Global): string | number | undefined {

@@ -11,11 +11,11 @@ import { ANY_NODE, type NodeTest } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
 import { Key } from "../runtime/keys.js";
 import type { KeyDeclaration, XPath } from "../syntax.js";
+import { stringOf } from "./instructions/values.js";
 import type { Linker } from "./linker.js";
 import { matching, usesOfPattern } from "./patterns.js";
 import { functionOf } from "./procedures.js";
 import { contextAt, type Place, placeAt, XsltScope } from "./scope.js";
-import { stringOf } from "./values.js";
 
 function writeUse(use: XPath, place: Place, index: Code): void {
   const { block, node } = place;

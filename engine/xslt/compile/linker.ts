@@ -3,7 +3,7 @@ import { prettyPrint } from "../../codegen/link.js";
 import { located } from "../../errors.js";
 import { TEXT } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { TracePoint } from "../api.js";
 import type { ExtensionLibrary } from "../extension-library.js";
 import { describeTemplate } from "../runtime/faults.js";

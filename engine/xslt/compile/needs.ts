@@ -1,6 +1,6 @@
 import type { ExtensionLibrary } from "../extension-library.js";
 import { calleeOf, type Declarations, type Needs } from "../syntax.js";
-import { readsFocus } from "./extensions.js";
+import { readsFocus } from "./instructions/extensions.js";
 
 const FUNCTION = calleeOf("function", "");
 

@@ -6,10 +6,10 @@ import { valueFrom } from "../../xpath/compile/conversions.js";
 import { leaving, tooDeep } from "../runtime/faults.js";
 import { descend, type Routine } from "../runtime/routine.js";
 import type { Body, Procedure } from "../syntax.js";
-import { writeBody } from "./instructions.js";
+import { writeBody } from "./instructions/index.js";
+import { compileBinding } from "./instructions/values.js";
 import type { Linker } from "./linker.js";
 import { moved, type Place, routineCode, type TailCall, XsltScope } from "./scope.js";
-import { compileBinding } from "./values.js";
 
 /** The code of a routine. Its first parameter is the run. */
 export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {

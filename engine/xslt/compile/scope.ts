@@ -1,7 +1,7 @@
 import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js, type Part } from "../../codegen/code.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { Call } from "../../xpath/syntax.js";
 import type { Routine } from "../runtime/routine.js";
 import type { Procedure } from "../syntax.js";

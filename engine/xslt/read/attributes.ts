@@ -2,7 +2,7 @@ import { expandedName, isQualifiedName } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { parseXPath } from "../../xpath/parser.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import { call, type Expression, someExpression } from "../../xpath/syntax.js";
 import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";

@@ -1,7 +1,7 @@
 import { ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { isBlank } from "../../xpath/runtime/strings.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import type { Binding, Body, Instruction } from "../syntax.js";
 import { optionalExpression, readName, required } from "./attributes.js";
 import { readInstruction } from "./instructions.js";

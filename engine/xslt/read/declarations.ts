@@ -3,10 +3,10 @@ import { ELEMENT, keyOf, TEXT } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, locationOf, type XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import type { NodeTest } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
-import { DecimalFormat } from "../runtime/format-number.js";
+import { DecimalFormat } from "../runtime/numbering/format-number.js";
 import { type Body, calleeOf, Declarations, type Instruction, type Pattern, type Procedure } from "../syntax.js";
 import {
   expand,

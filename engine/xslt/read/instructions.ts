@@ -1,6 +1,6 @@
 import { ATTRIBUTE, ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, attributesOf, childrenOf, type XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { nameFor } from "../runtime/computed-names.js";

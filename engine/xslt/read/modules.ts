@@ -1,9 +1,9 @@
 import type { Environment } from "../../environment.js";
 import { PixslError, ResourceError, StylesheetError, XmlError } from "../../errors.js";
+import { loadDocument } from "../../input/parse.js";
 import { fileOf, splitFragment } from "../../resources/uri.js";
 import type { InputOptions } from "../../xml/input-options.js";
 import { ROOT, XSLT_NAMESPACE } from "../../xml/names.js";
-import { loadDocument } from "../../xml/parse.js";
 import {
   attributeNode,
   baseUriOf,

@@ -1,7 +1,7 @@
 import { findEncoding } from "../../encoding/index.js";
 import type { OutputMethod, OutputSettings } from "../../output/settings.js";
 import { attributeNode, attributeValue, type XmlNode } from "../../xml/tree.js";
-import { DEFAULT_SYMBOLS, type Symbols } from "../runtime/format-number.js";
+import { DEFAULT_SYMBOLS, type Symbols } from "../runtime/numbering/format-number.js";
 import { expand, readFlag } from "./attributes.js";
 import { type Surroundings, words } from "./reading.js";
 

@@ -1,5 +1,5 @@
 import type { XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import { type Expression, isDoubleSlash, someExpression } from "../../xpath/syntax.js";
 import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
 import { parsed } from "./attributes.js";

@@ -2,7 +2,7 @@ import { type MessageHandler, PixslError } from "../../errors.js";
 import { XML_NAMESPACE, XSLT_NAMESPACE } from "../../xml/names.js";
 import { lookUpPrefix, type NamespaceScope } from "../../xml/namespaces.js";
 import { attributeNode, attributeValue, type XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import type { Expression } from "../../xpath/syntax.js";
 import type { ExtensionLibrary } from "../extension-library.js";
 import type { Needs } from "../syntax.js";

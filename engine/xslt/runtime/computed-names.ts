@@ -10,7 +10,7 @@ import {
   XMLNS_NAMESPACE,
 } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 
 /** The name that `xsl:element` or `xsl:attribute` asks for, or why there is none. */
 export function nameFor(

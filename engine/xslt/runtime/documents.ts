@@ -1,13 +1,13 @@
 import { unescape as unescaped } from "node:querystring";
 import { ResourceError, StylesheetError, XmlError } from "../../errors.js";
+import { loadDocument } from "../../input/parse.js";
+import { resolvePointer } from "../../input/xinclude/xpointer.js";
 import { splitFragment } from "../../resources/uri.js";
 import { NAMESPACE } from "../../xml/names.js";
-import { loadDocument } from "../../xml/parse.js";
 import { baseUriOf, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
-import { resolvePointer } from "../../xml/xinclude/xpointer.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
 import type { Run } from "./run.js";
 

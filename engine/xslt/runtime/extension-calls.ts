@@ -13,7 +13,7 @@ import type { NamespaceScope } from "../../xml/namespaces.js";
 import { isNode, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet } from "../../xpath/convert.js";
 import { inDocumentOrder } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import { External, type Value } from "../../xpath/values.js";
 import { asLimit } from "./faults.js";
 import { copyValue } from "./results.js";

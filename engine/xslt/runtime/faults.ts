@@ -1,7 +1,7 @@
 import { LimitError, TerminationError, TransformError } from "../../errors.js";
 import type { Output } from "../../output/output.js";
 import { attributesOf, type XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
 /** A chain is cut here, so that mutual recursion does not make it thousands long. */

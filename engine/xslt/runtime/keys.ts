@@ -1,7 +1,7 @@
 import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
 import type { Routine } from "./routine.js";
 import type { Run } from "./run.js";

@@ -1,6 +1,6 @@
 import { expandedName, XSLT_NAMESPACE } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import { expandAt } from "./computed-names.js";
 
 /** Stylesheets choose their branches by these, and must take those that they took under libxslt. */

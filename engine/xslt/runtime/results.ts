@@ -6,7 +6,7 @@ import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
 import { misplacedAttribute } from "./faults.js";
 import type { Run } from "./run.js";

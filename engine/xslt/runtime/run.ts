@@ -1,9 +1,9 @@
+import { Budget } from "../../budget.js";
 import type { Environment } from "../../environment.js";
 import type { RunServices, Scoped } from "../../extensions/contract.js";
 import type { OutputSettings } from "../../output/settings.js";
 import type { XmlDocument, XmlNode } from "../../xml/tree.js";
-import { Budget } from "../../xpath/runtime/budget.js";
-import { Site } from "../../xpath/site.js";
+import { Site } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
 import { type Outcome, type RunOptions, type TracePoint, XPathParameter } from "../api.js";
 import { Documents } from "./documents.js";

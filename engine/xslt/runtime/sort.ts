@@ -1,7 +1,7 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
-import type { Site } from "../../xpath/site.js";
+import type { Site } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
 /** One `xsl:sort`: a value for each node, and its attributes, which are "" if absent. */

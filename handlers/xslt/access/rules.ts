@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { LRUCache } from "lru-cache";
-import { DownloadCache } from "../../../engine/resources/download-cache.js";
-import { type Credentials, Downloads } from "../../../engine/resources/network.js";
+import { DownloadCache } from "../../../engine/resources/network/download-cache.js";
+import { type Credentials, Downloads } from "../../../engine/resources/network/downloads.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { fileOf } from "../../../engine/resources/uri.js";
 import { Catalogs } from "../../../engine/xml/catalog/catalogs.js";

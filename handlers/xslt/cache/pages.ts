@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { LRUCache } from "lru-cache";
 import { Dependencies, UNSETTLED } from "../../../engine/resources/dependencies.js";
 import { versionOf } from "../../../engine/resources/files.js";
-import { whenDownloaded } from "../../../engine/resources/settle.js";
+import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { StoredBody } from "../../core/body.js";
 import type { Counter, Histogram } from "../../core/metrics.js";
 import type { Request } from "../../core/request.js";

@@ -3,7 +3,7 @@ import { messageOf } from "../../../config/errors.js";
 import { asBuffer } from "../../../engine/encoding/encoding.js";
 import { findEncoding, UTF_8 } from "../../../engine/encoding/index.js";
 import { LimitError } from "../../../engine/errors.js";
-import { parseContentType, readBody } from "../../../engine/resources/http-body.js";
+import { parseContentType, readBody } from "../../../engine/resources/network/http-body.js";
 import { HttpError } from "../../core/http-error.js";
 import type { Field } from "./document.js";
 import { readFields } from "./fields.js";

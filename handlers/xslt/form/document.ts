@@ -1,7 +1,7 @@
 import { inSlices } from "../../../engine/encoding/slices.js";
+import { replaceForbidden } from "../../../engine/xml/characters.js";
 import { attributeName, elementName } from "../../../engine/xml/names.js";
 import { SourceText } from "../../../engine/xml/source-text.js";
-import { replaceForbidden } from "../../../engine/xml/syntax/characters.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import { TreeBuilder } from "../../../engine/xml/tree-builder.js";
 

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { Dicer } from "@fastify/busboy";
-import { parseContentType } from "../../../engine/resources/http-body.js";
+import { parseContentType } from "../../../engine/resources/network/http-body.js";
 import { HttpError } from "../../core/http-error.js";
 
 /** A field whose charset is not known yet. */

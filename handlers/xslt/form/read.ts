@@ -1,5 +1,5 @@
 import getRawBody from "raw-body";
-import { parseContentType } from "../../../engine/resources/http-body.js";
+import { parseContentType } from "../../../engine/resources/network/http-body.js";
 import { HttpError } from "../../core/http-error.js";
 import type { Request } from "../../core/request.js";
 import { isJsonType, isXmlType } from "../../shared/media-types.js";

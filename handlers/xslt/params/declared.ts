@@ -1,6 +1,6 @@
 import { ResourceError } from "../../../engine/errors.js";
+import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
-import { whenDownloaded } from "../../../engine/resources/settle.js";
 import type { Request } from "../../core/request.js";
 import type { Site } from "../../core/site.js";
 import { budgetsOf } from "../../shared/cache-shares.js";

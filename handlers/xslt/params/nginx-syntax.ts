@@ -1,5 +1,5 @@
 import { unescape as percentDecode } from "node:querystring";
-import { replaceForbidden } from "../../../engine/xml/syntax/characters.js";
+import { replaceForbidden } from "../../../engine/xml/characters.js";
 import { checkXPath } from "../../../engine/xpath/standalone.js";
 import type { Expression, Part } from "../../../expressions/expression.js";
 import { HttpError } from "../../core/http-error.js";

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { replaceForbidden } from "../../../engine/xml/syntax/characters.js";
+import { replaceForbidden } from "../../../engine/xml/characters.js";
 import type { Expression } from "../../../expressions/expression.js";
 import type { Request } from "../../core/request.js";
 import type { XsltOptions } from "../options.js";

@@ -3,8 +3,8 @@ import { XmlError } from "../../../engine/errors.js";
 import { formatProfile, Profiler } from "../../../engine/extensions/diagnostics/profiler.js";
 import { combineTracers, stepLogger } from "../../../engine/extensions/diagnostics/tracers.js";
 import { dumpTree } from "../../../engine/extensions/diagnostics/tree-dump.js";
+import { parseDocument } from "../../../engine/input/parse.js";
 import type { Serialized } from "../../../engine/output/settings.js";
-import { parseDocument } from "../../../engine/xml/parse.js";
 import type { Tracer } from "../../../engine/xslt/api.js";
 import type { EngineSettings, Notes } from "./job.js";
 

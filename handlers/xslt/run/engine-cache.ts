@@ -2,15 +2,15 @@ import { unescape as percentDecode } from "node:querystring";
 import type { DocumentLoader, Environment } from "../../../engine/environment.js";
 import { PixslError, StylesheetError } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
-import { weighDocument } from "../../../engine/resources/document-cache.js";
+import { weighDocument } from "../../../engine/input/document-cache.js";
+import { loadDocument, parseDocument } from "../../../engine/input/parse.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
 import { fileOf, splitFragment } from "../../../engine/resources/uri.js";
-import { compileSaxonProgram } from "../../../engine/saxon/program.js";
-import { loadDocument, parseDocument } from "../../../engine/xml/parse.js";
 import { documentElement, type XmlDocument, type XmlNode } from "../../../engine/xml/tree.js";
 import type { Program } from "../../../engine/xslt/api.js";
 import { embeddedStylesheet, isStylesheetElement } from "../../../engine/xslt/embedded.js";
 import { compileProgram } from "../../../engine/xslt/program.js";
+import { compileSaxonProgram } from "../../../engine/xslt3/program.js";
 import type { EngineSettings, Source, StylesheetAddress } from "./job.js";
 
 export interface Budgets {

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { LimitError } from "../../../engine/errors.js";
 import { sqlExtensions } from "../../../engine/extensions/sql/index.js";
-import { whenDownloaded } from "../../../engine/resources/settle.js";
+import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import type { Site } from "../../core/site.js";
 import { budgetsOf } from "../../shared/cache-shares.js";
 import type { Access } from "../access/rules.js";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ResourceError } from "../../../engine/errors.js";
+import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
-import { whenDownloaded } from "../../../engine/resources/settle.js";
 import { FileBody } from "../../core/body.js";
 import type { Reference, Result } from "../../core/contract.js";
 import type { Request } from "../../core/request.js";
@@ -16,7 +16,7 @@ import type { Access, AccessRules } from "../access/rules.js";
 import type { XsltOptions } from "../options.js";
 import { explain } from "../respond.js";
 import type { Content, Source } from "../run/job.js";
-import { isNavigation } from "../stylesheet/audience.js";
+import { isNavigation } from "./audience.js";
 import { type Outline, outlineOf, weighOutline } from "./prolog.js";
 import { SourceReader } from "./read.js";
 

@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { PassThrough, pipeline, Readable } from "node:stream";
 import { messageOf } from "../../../config/errors.js";
 import { LimitError } from "../../../engine/errors.js";
-import { decompressed, gather, parseContentType, readBody } from "../../../engine/resources/http-body.js";
+import { decompressed, gather, parseContentType, readBody } from "../../../engine/resources/network/http-body.js";
 import { tooLarge } from "../../../engine/resources/policy.js";
 import { type Body, type FileBody, StoredBody } from "../../core/body.js";
 import { HttpError } from "../../core/http-error.js";

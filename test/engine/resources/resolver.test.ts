@@ -6,10 +6,10 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Dependencies } from "../../../dist/engine/resources/dependencies.js";
-import { DownloadCache } from "../../../dist/engine/resources/download-cache.js";
-import { Downloads } from "../../../dist/engine/resources/network.js";
+import { DownloadCache } from "../../../dist/engine/resources/network/download-cache.js";
+import { Downloads } from "../../../dist/engine/resources/network/downloads.js";
+import { settle, whenDownloaded } from "../../../dist/engine/resources/network/settle.js";
 import { Resolver } from "../../../dist/engine/resources/resolver.js";
-import { settle, whenDownloaded } from "../../../dist/engine/resources/settle.js";
 import { mockServer } from "../../support/mock-server.js";
 import { makeFolder, writeFiles } from "../../support/site.js";
 

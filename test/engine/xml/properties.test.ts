@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { PixslError } from "../../../engine/errors.js";
+import { parseDocument } from "../../../engine/input/parse.js";
 import { serializeTree } from "../../../engine/output/serialize.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { ELEMENT } from "../../../engine/xml/names.js";
-import { parseDocument } from "../../../engine/xml/parse.js";
 import { attributesOf, childrenOf } from "../../../engine/xml/tree.js";
 import { markupOf, parse } from "../../support/xml.js";
 

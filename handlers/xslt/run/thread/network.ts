@@ -1,9 +1,9 @@
 // How a job on a worker thread downloads: it stands still while the event loop fetches for it. Starting again after
 // each download, as a job on the event loop does, would repeat the side effects of plugins' extensions.
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
-import type { Download, Network } from "../../../../engine/resources/network.js";
+import type { Download, Network } from "../../../../engine/resources/network/downloads.js";
+import { MAX_DOWNLOADS, tooManyDownloads, whenDownloaded } from "../../../../engine/resources/network/settle.js";
 import type { AccessPolicy } from "../../../../engine/resources/policy.js";
-import { MAX_DOWNLOADS, tooManyDownloads, whenDownloaded } from "../../../../engine/resources/settle.js";
 import { type PackedError, packError, unpackError } from "./errors.js";
 
 /** How often a thread that waits looks whether anybody still wants its job. */

@@ -1,0 +1,98 @@
+import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes as Html, TreeAdapter } from "parse5";
+import { replaceEach } from "../../encoding/slices.js";
+import { latePackage } from "../../late-packages.js";
+import { commentText, replaceForbidden } from "../../xml/characters.js";
+import { expansionError, MAX_NESTING, nestingError } from "../../xml/limits.js";
+import type { ParseContext } from "../../xml/parse-context.js";
+import type { XmlDocument } from "../../xml/tree.js";
+import { TreeBuilder } from "../../xml/tree-builder.js";
+import { type PlainAttribute, startPlainElement } from "../plain-element.js";
+
+/** A node with its offset in the text. An element that has none was implied by the parser. */
+type Placed<Node> = Node & { offset?: number };
+
+/** libxml2 implies none of these, and stylesheets count on that with paths such as `table/tr`. */
+const UNWRAPPED_IF_IMPLIED = new Set(["tbody", "colgroup"]);
+/** libxml2 gives these their own name as a value, so that `@checked = 'checked'` holds. */
+const BOOLEAN_ATTRIBUTES = new Set(
+  "checked compact declare defer disabled ismap multiple nohref noresize noshade nowrap readonly selected".split(" "),
+);
+/** What `<b>` or ` a=""` counts for, besides its name. */
+const MARKUP_OVERHEAD = 2;
+
+/** Parses within the limits. HTML reopens unclosed formatting elements, so a small text can make a huge tree. */
+function parseWithinLimits(context: ParseContext): Html.Document {
+  const { parse, defaultTreeAdapter } = latePackage("parse5");
+  const { source, work, expansion } = context;
+  let depth = 0;
+  let latest = 0;
+  const treeAdapter: TreeAdapter<DefaultTreeAdapterMap> = {
+    ...defaultTreeAdapter,
+    onItemPush({ tagName, attrs }) {
+      if (++depth > MAX_NESTING) throw nestingError(source.locate(latest));
+      const size = attrs.reduce((sum, { name, value }) => sum + name.length + value.length, tagName.length);
+      if (!expansion.spend(size + MARKUP_OVERHEAD)) throw expansionError(source.locate(latest));
+    },
+    onItemPop: () => void depth--,
+    // A stray end tag makes no node, but the parser searches the open elements for it.
+    getNamespaceURI(element) {
+      work.spend(1);
+      return element.namespaceURI;
+    },
+    setNodeSourceCodeLocation(node: Placed<Html.Node>, location) {
+      work.spend(1);
+      if (location === null) return;
+      node.offset ??= location.startOffset;
+      latest = location.startOffset;
+    },
+  };
+  // HTML moves the white space around the last end tags into the body. libxml2 does not, and editors vary it.
+  const text = source.text.replace(/<\/(?:body|html)>\s*(?:<\/html>\s*)?$/i, "");
+  return parse(text, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false });
+}
+
+function xmlText(text: string): string {
+  return replaceForbidden(text.includes("\f") ? replaceEach(text, /\f/g, " ") : text);
+}
+
+function attributesOf({ attrs }: Html.Element): PlainAttribute[] {
+  return attrs.map(({ prefix, name, value }) => ({
+    name: prefix ? `${prefix}:${name}` : name,
+    value: value === "" && BOOLEAN_ATTRIBUTES.has(name) ? name : xmlText(value),
+  }));
+}
+
+function addChildren(parent: Html.ParentNode, depth: number, builder: TreeBuilder, context: ParseContext): void {
+  const children: Placed<Html.ChildNode>[] = ("content" in parent ? parent.content : parent).childNodes;
+  for (const node of children) {
+    context.work.spend(1);
+    if ("tagName" in node) addElement(node, depth + 1, builder, context);
+    else if ("value" in node) builder.text(xmlText(node.value), node.offset);
+    else if ("data" in node && !node.data.startsWith("?xml "))
+      builder.comment(commentText(xmlText(node.data)), node.offset);
+  }
+}
+
+function addElement(node: Placed<Html.Element>, depth: number, builder: TreeBuilder, context: ParseContext): void {
+  const { tagName, offset = builder.parent.offset } = node;
+  const implied = node.offset === undefined;
+  if (depth > MAX_NESTING) throw nestingError(context.source.locate(offset));
+  if (implied && (UNWRAPPED_IF_IMPLIED.has(tagName) || (tagName === "head" && node.childNodes.length === 0))) {
+    addChildren(node, depth, builder, context);
+    return;
+  }
+  const attributes = attributesOf(node);
+  const element = startPlainElement(builder, tagName, attributes, offset);
+  for (const { name, value } of attributes) {
+    if (name === "id" || (name === "name" && tagName === "a")) builder.registerId(value, element);
+  }
+  addChildren(node, depth, builder, context);
+  builder.endElement();
+}
+
+/** Parses the context's source as browsers parse HTML, into elements that are in no namespace. */
+export function parseHtmlSource(context: ParseContext): XmlDocument {
+  const builder = new TreeBuilder(context.source);
+  addChildren(parseWithinLimits(context), 0, builder, context);
+  return builder.finish();
+}

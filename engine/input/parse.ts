@@ -1,0 +1,112 @@
+import type { Environment } from "../environment.js";
+import { displayPath } from "../errors.js";
+import { DEFAULT_MAX_SIZE, tooLarge } from "../resources/policy.js";
+import type { Purpose } from "../resources/resolver.js";
+import { fileOf } from "../resources/uri.js";
+import { Catalogs, uriOfPath } from "../xml/catalog/catalogs.js";
+import { checkedSource } from "../xml/characters.js";
+import type { Entity } from "../xml/dtd/model.js";
+import { readSubset } from "../xml/dtd/subset.js";
+import type { InputOptions } from "../xml/input-options.js";
+import {
+  BROWSER_XML_ENCODING_RULES,
+  type EncodingRules,
+  inputText,
+  SGML_ENCODING_RULES,
+  XML_ENCODING_RULES,
+  type XmlInput,
+} from "../xml/input-text.js";
+import { type Catalog, readLocated } from "../xml/locator.js";
+import { ParseContext } from "../xml/parse-context.js";
+import { SourceText } from "../xml/source-text.js";
+import { parseXmlSource } from "../xml/syntax/document-parser.js";
+import { Scanner } from "../xml/syntax/scanner.js";
+import { readXmlDeclaration } from "../xml/syntax/xml-declaration.js";
+import type { XmlDocument } from "../xml/tree.js";
+import { HTML_ENCODING_RULES } from "./html/charset.js";
+import { parseHtmlSource } from "./html/html-parser.js";
+import { parseJsonSource } from "./json.js";
+import { parseDocBookSource } from "./sgml/docbook-parser.js";
+import { expandIncludes } from "./xinclude/xinclude.js";
+
+interface Format {
+  readonly rules: EncodingRules;
+  prepare(uri: string, text: string): SourceText;
+  parse(context: ParseContext): XmlDocument;
+}
+
+const asItIs = (uri: string, text: string) => new SourceText(uri, text);
+
+const FORMATS: Record<NonNullable<InputOptions["format"]>, Format> = {
+  xml: { rules: XML_ENCODING_RULES, prepare: checkedSource, parse: parseXmlSource },
+  html: { rules: HTML_ENCODING_RULES, prepare: asItIs, parse: parseHtmlSource },
+  docbook: { rules: SGML_ENCODING_RULES, prepare: checkedSource, parse: parseDocBookSource },
+  json: { rules: { advice: "JSON must be saved as UTF-8" }, prepare: asItIs, parse: parseJsonSource },
+};
+
+function catalogOf({ catalogs = [] }: InputOptions, environment: Environment): Catalog | undefined {
+  return catalogs.length === 0 ? undefined : new Catalogs(catalogs, environment);
+}
+
+/** The entities of the DTD that the `entities` option names. */
+function readSharedEntities(path: string, environment: Environment, catalog?: Catalog): Map<string, Entity> {
+  const uri = uriOfPath(path);
+  const resource = readLocated(uri, "entity", environment, () => catalog?.lookUp(uri));
+  const scanner = new Scanner(
+    checkedSource(resource.uri, inputText(resource, XML_ENCODING_RULES, environment.onMessage)),
+  );
+  const context = new ParseContext(new SourceText(""), {}, environment, catalog);
+  context.dtd.hasIndirectParts = true;
+  readXmlDeclaration(scanner, "entity");
+  readSubset(scanner, context);
+  return context.dtd.entities;
+}
+
+function checkSize(input: XmlInput, { resolver }: Environment): void {
+  const { maxSize = DEFAULT_MAX_SIZE } = resolver.policy;
+  const size = "text" in input ? Buffer.byteLength(input.text) : input.bytes.length;
+  if (size > maxSize) throw tooLarge(input.uri === "" ? "the document" : displayPath(fileOf(input.uri)), maxSize);
+}
+
+/** Parses one text, and leaves its `xi:include` elements as they are. */
+function parseAlone(input: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
+  const { format = "xml", encoding, entities, validate } = options;
+  const { prepare, parse } = FORMATS[format];
+  const rules = format === "xml" && options.browserLabels ? BROWSER_XML_ENCODING_RULES : FORMATS[format].rules;
+  checkSize(input, environment);
+  const source = prepare(input.uri, inputText(input, rules, environment.onMessage, encoding));
+  const context = new ParseContext(source, options, environment, catalog);
+  if (validate && format !== "xml") context.warn(`only XML can be validated, not ${format}`, source.locate(0));
+  if (entities !== undefined) {
+    let shared: Map<string, Entity> | undefined;
+    context.supplement = (name) => {
+      shared ??= readSharedEntities(entities, environment, catalog);
+      return shared.get(name);
+    };
+  }
+  return parse(context);
+}
+
+/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
+export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+  const catalog = catalogOf(options, environment);
+  const document = parseAlone(input, options, environment, catalog);
+  if (!options.xinclude || options.untrusted) return document;
+  // A part need not be valid by itself, and it names its own encoding.
+  const partOptions = { ...options, format: undefined, encoding: undefined, validate: false };
+  return expandIncludes(document, environment, {
+    read: (uri) => readLocated(uri, "xinclude", environment, () => catalog?.lookUp(uri)),
+    parse: (resource) => parseAlone(resource, partOptions, environment, catalog),
+  });
+}
+
+/** Reads the document at an absolute URI, or its copy in a catalog, and parses it. It fits `DocumentLoader`. */
+export function loadDocument(
+  uri: string,
+  options: InputOptions,
+  environment: Environment,
+  purpose: Purpose = "document",
+): XmlDocument {
+  const resource = readLocated(uri, purpose, environment, () => catalogOf(options, environment)?.lookUp(uri));
+  return parseDocument(resource, options, environment);
+}

@@ -1,0 +1,68 @@
+// biome-ignore-all lint/suspicious/noControlCharactersInRegex: ASCII starts with control characters
+
+import { type Encoding, findEncoding, UTF_8 } from "../../encoding/index.js";
+import { TransformError } from "../../errors.js";
+import { inSlices } from "../../xpath/runtime/slices.js";
+import type { OutputMethod, OutputSettings, Serialized } from "../settings.js";
+
+const NOT_ASCII = /[^\0-\x7f]/gu;
+
+export function encodingOf({ encoding }: OutputSettings): Encoding {
+  if (encoding === undefined) return UTF_8;
+  const found = findEncoding(encoding);
+  if (found === undefined) throw new TransformError(`the output encoding "${encoding}" is not supported`);
+  return found;
+}
+
+/** Rewrites each character that the encoding lacks. */
+export function replaceUnencodable(text: string, encoding: Encoding, replace: (code: number) => string): string {
+  if (encoding.unicode) return text;
+  const rewrite = (character: string): string => {
+    const code = character.codePointAt(0) as number;
+    return encoding.canEncode(code) ? character : replace(code);
+  };
+  return inSlices(text, (slice) => slice.replace(NOT_ASCII, rewrite));
+}
+
+export class UnencodableError extends TransformError {
+  override readonly name = "TransformError";
+}
+
+/** For the places where a character reference means nothing. */
+export function requireEncodable(text: string, encoding: Encoding, place: string): void {
+  replaceUnencodable(text, encoding, (code) => {
+    const character = `"${String.fromCodePoint(code)}" (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
+    throw new UnencodableError(
+      `${encoding.name} has no ${character}, and ${place} cannot hold a character reference: use encoding="UTF-8"`,
+    );
+  });
+}
+
+/** A result that was made as text or as bytes. The other form is made when it is first asked for. */
+export class SerializedText implements Serialized {
+  readonly method: OutputMethod;
+  readonly mediaType: string;
+  readonly encoding: string;
+  private readonly charset: Encoding;
+  private decoded: string | undefined;
+  private encoded: Buffer | undefined;
+
+  constructor(content: string | Buffer, method: OutputMethod, mediaType: string, charset: Encoding) {
+    this.decoded = typeof content === "string" ? content : undefined;
+    this.encoded = typeof content === "string" ? undefined : content;
+    this.method = method;
+    this.mediaType = mediaType;
+    this.encoding = charset.name;
+    this.charset = charset;
+  }
+
+  get text(): string {
+    this.decoded ??= this.charset.decodeLoosely(this.bytes);
+    return this.decoded;
+  }
+
+  get bytes(): Buffer {
+    this.encoded ??= this.decoded ? this.charset.encode(this.decoded) : Buffer.alloc(0);
+    return this.encoded;
+  }
+}

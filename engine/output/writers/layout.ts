@@ -1,0 +1,133 @@
+import { XHTML_NAMESPACE } from "../../xml/names.js";
+import type { ByteBuffer } from "../encoding/byte-buffer.js";
+import { Piece } from "../encoding/piece.js";
+import { BLOCK, HIDDEN, type NameMarkup, PHRASING, PREFORMATTED } from "./name-markup.js";
+import { AFTER_BLOCK, AFTER_NODE, AFTER_START_TAG, AFTER_TEXT, type OpenElement } from "./open-element.js";
+
+/**
+ * Adds white space where libxslt does, except where it would change how HTML renders. libxslt sees the whole tree
+ * first; here white space is written at once, and cut out again if what follows forbids it.
+ */
+export interface Layout {
+  opened(element: OpenElement): void;
+  /** Before a child element, or with null a comment or instruction. */
+  beforeNode(parent: OpenElement, child: NameMarkup | null): void;
+  /** Before text that follows a node. */
+  beforeText(parent: OpenElement): void;
+  /** Before the end tag of an element that has content. */
+  beforeEnd(element: OpenElement): void;
+  /** What the parent's `last` becomes. */
+  after(element: OpenElement): number;
+}
+
+/** libxml2 indents no further than this. */
+const MAX_LEVEL = 30;
+const INDENTS = Array.from({ length: MAX_LEVEL + 1 }, (_, level) => new Piece(`\n${"  ".repeat(level)}`));
+const NEW_LINE = 10;
+
+/** Each child on a line of its own, in elements that hold no text. */
+export class XmlLayout implements Layout {
+  private readonly buffer: ByteBuffer;
+  private readonly isXhtml: boolean;
+  /** The start and end of each indentation that may still be taken back. */
+  private readonly written: number[] = [];
+
+  constructor(buffer: ByteBuffer, isXhtml: boolean) {
+    this.buffer = buffer;
+    this.isXhtml = isXhtml;
+  }
+
+  opened(element: OpenElement): void {
+    const { parent } = element;
+    const allowed = parent.depth === 0 || (parent.indents && parent.last !== AFTER_TEXT);
+    element.indents = allowed && !this.has(element.markup, PREFORMATTED | PHRASING);
+    element.mark = this.written.length;
+  }
+
+  beforeNode(parent: OpenElement, child: NameMarkup | null): void {
+    if (!parent.indents || parent.depth === 0) return;
+    if (parent.last === AFTER_TEXT || (child !== null && this.has(child, PHRASING))) this.beforeText(parent);
+    else this.indent(parent.depth);
+  }
+
+  beforeText(parent: OpenElement): void {
+    if (!parent.indents || parent.depth === 0) return;
+    const { written } = this;
+    parent.indents = false;
+    for (let index = parent.mark; index < written.length; index += 2)
+      this.buffer.cut(written[index], written[index + 1]);
+    written.length = parent.mark;
+  }
+
+  beforeEnd(element: OpenElement): void {
+    if (element.indents && element.last !== AFTER_TEXT) this.indent(element.depth - 1);
+  }
+
+  after(): number {
+    return AFTER_NODE;
+  }
+
+  private has({ name, traits }: NameMarkup, trait: number): boolean {
+    return (traits & trait) !== 0 && (name.uri === XHTML_NAMESPACE || (this.isXhtml && name.uri === ""));
+  }
+
+  private indent(level: number): void {
+    const start = this.buffer.length;
+    const indentation = INDENTS[Math.min(level, MAX_LEVEL)];
+    this.buffer.piece(indentation);
+    this.written.push(start, start + indentation.length);
+  }
+}
+
+/** Values of `OpenElement.mark` in HTML, besides the place of the line break before an only child. */
+const ONE_CHILD = -1;
+const SEVERAL_CHILDREN = -2;
+
+/** Line breaks around block elements. */
+export class HtmlLayout implements Layout {
+  private readonly buffer: ByteBuffer;
+
+  constructor(buffer: ByteBuffer) {
+    this.buffer = buffer;
+  }
+
+  opened(element: OpenElement): void {
+    const { markup, parent } = element;
+    element.preformatted = parent.preformatted || (markup.traits & PREFORMATTED) !== 0;
+    // libxml2 means p, pre and param, and tests only the first letter.
+    element.indents = !element.preformatted && markup.name.local.charCodeAt(0) !== 112;
+    element.mark = ONE_CHILD;
+  }
+
+  beforeNode(parent: OpenElement): void {
+    if (!parent.indents || parent.depth === 0) return;
+    if (parent.last !== AFTER_START_TAG) {
+      parent.mark = SEVERAL_CHILDREN;
+      if (parent.last === AFTER_BLOCK) this.buffer.byte(NEW_LINE);
+    } else if (isBlock(parent)) {
+      parent.mark = this.buffer.length;
+      this.buffer.byte(NEW_LINE);
+    }
+  }
+
+  beforeText(parent: OpenElement): void {
+    parent.mark = SEVERAL_CHILDREN;
+  }
+
+  beforeEnd(element: OpenElement): void {
+    const { mark } = element;
+    if (mark >= 0) this.buffer.cut(mark, mark + 1);
+    else if (mark === SEVERAL_CHILDREN && element.indents && element.last !== AFTER_TEXT && isBlock(element)) {
+      this.buffer.byte(NEW_LINE);
+    }
+  }
+
+  after(element: OpenElement): number {
+    return isBlock(element) ? AFTER_BLOCK : AFTER_NODE;
+  }
+}
+
+function isBlock({ markup, parent }: OpenElement): boolean {
+  if ((markup.traits & BLOCK) === 0 || markup.name.uri !== "") return false;
+  return (markup.traits & HIDDEN) === 0 || parent.markup.folded === "head" || parent.markup.folded === "html";
+}

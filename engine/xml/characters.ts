@@ -1,0 +1,93 @@
+import { inSlices, replaceEach } from "../encoding/slices.js";
+import { XmlError } from "../errors.js";
+import { NC_NAME } from "./names.js";
+import { SourceText } from "./source-text.js";
+
+const TAB = 0x09;
+export const NEWLINE = 0x0a;
+const RETURN = 0x0d;
+export const SPACE = 0x20;
+export const EXCLAMATION = 0x21;
+export const QUOTE = 0x22;
+export const HASH = 0x23;
+export const PERCENT = 0x25;
+export const AMPERSAND = 0x26;
+export const APOSTROPHE = 0x27;
+export const SLASH = 0x2f;
+export const LESS_THAN = 0x3c;
+export const EQUALS = 0x3d;
+export const GREATER_THAN = 0x3e;
+export const QUESTION = 0x3f;
+
+export const PREDEFINED_ENTITIES: ReadonlyMap<string, string> = new Map([
+  ["amp", "&"],
+  ["lt", "<"],
+  ["gt", ">"],
+  ["quot", '"'],
+  ["apos", "'"],
+]);
+
+export function isSpace(code: number): boolean {
+  return code === SPACE || code === NEWLINE || code === TAB || code === RETURN;
+}
+
+export function isXmlCharacter(code: number): boolean {
+  if (code < SPACE) return isSpace(code);
+  return code < 0xd800 || (code >= 0xe000 && code < 0xfffe) || (code >= 0x10000 && code <= 0x10ffff);
+}
+
+export const NAME_START = 2;
+const NAME_REST = 1;
+
+/** For each ASCII code: 0 if names cannot hold it, and `NAME_START` if they can also begin with it. */
+export const ASCII_NAME_CLASS = new Uint8Array(0x80)
+  .fill(NAME_REST, 0x2d, 0x2f)
+  .fill(NAME_REST, 0x30, 0x3a)
+  .fill(NAME_START, 0x3a, 0x3b)
+  .fill(NAME_START, 0x41, 0x5b)
+  .fill(NAME_START, 0x5f, 0x60)
+  .fill(NAME_START, 0x61, 0x7b);
+
+/** Source of XML's Name and Nmtoken: the two character classes of `NC_NAME`, each with the colon added. */
+export const NAME = NC_NAME.replaceAll("[", "[:");
+export const NAME_TOKEN = `${NAME.slice(NAME.lastIndexOf("["), -1)}+`;
+
+const IS_NAME = new RegExp(`^${NAME}$`, "u");
+
+export function isName(text: string): boolean {
+  return /^[A-Za-z][-.\w]*$/.test(text) || IS_NAME.test(text);
+}
+
+const UNUSUAL = /[^\t\n\x20-\uD7FF\uE000-\uFFFD]/;
+const FORBIDDEN = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
+
+export function codePointName(code: number): string {
+  return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+/** Splitting is faster than `replace`, and gives a flat string where that gives a node for each match. */
+function normalizeLineEnds(text: string): string {
+  const joined = text.split("\r\n").join("\n");
+  return joined.includes("\r") ? joined.split("\r").join("\n") : joined;
+}
+
+export function replaceForbidden(text: string): string {
+  return UNUSUAL.test(text) ? replaceEach(text, FORBIDDEN, "\uFFFD") : text;
+}
+
+/** The text of a comment from a laxer syntax, with spaces between the dashes that XML would refuse. */
+export function commentText(text: string): string {
+  return replaceEach(text, /-(?=-|$)/g, "- ");
+}
+
+/** Normalizes line ends and refuses forbidden characters in one pass, so that the scanner need not look for either. */
+export function checkedSource(uri: string, text: string): SourceText {
+  if (!UNUSUAL.test(text)) return new SourceText(uri, text);
+  const source = new SourceText(uri, text.includes("\r") ? inSlices(text, normalizeLineEnds) : text);
+  const at = source.text.search(FORBIDDEN);
+  if (at < 0) return source;
+  throw new XmlError(
+    `XML does not allow the character ${codePointName(source.text.charCodeAt(at))}`,
+    source.locate(at),
+  );
+}

@@ -1,0 +1,98 @@
+import { type Code, js, type Part } from "../../../codegen/code.js";
+import { attributeValue, type XmlNode } from "../../../xml/tree.js";
+import { failure, VOLATILE } from "../../../xpath/compile/context.js";
+import { valueFrom } from "../../../xpath/compile/conversions.js";
+import { usesOf } from "../../../xpath/compile/facts.js";
+import { type Binding, calleeOf, type Instruction, type Procedure } from "../../syntax.js";
+import { invocation, type Place, routineCode, type TailCall, type Unit } from "../scope.js";
+import { eachSelected } from "./loops.js";
+import { compileBinding } from "./values.js";
+
+type Focus = Pick<Place, "out" | "node" | "position" | "size" | "rule">;
+
+/** A call of a template, function or attribute set. An argument that is undefined takes its default. */
+export function callOf(procedure: Procedure, unit: Unit, focus: Focus, args: readonly Part[]): Code {
+  const { out, node, position, size, rule } = focus;
+  return invocation(unit, routineCode(unit.linker.procedure(procedure)), [
+    ...(procedure.kind === "function" ? [] : [out]),
+    node,
+    position,
+    size,
+    js`${unit.depth} + 1`,
+    ...(procedure.needs.rule ? [rule] : []),
+    ...args,
+  ]);
+}
+
+/** A call of the routine that picks and runs the rule for a node. */
+export function dispatchOf(dispatcher: Code, unit: Unit, { out, node, position, size }: Focus, args: Part): Code {
+  return invocation(unit, dispatcher, [out, node, position, size, unit.depth, args]);
+}
+
+/** Evaluates arguments in their order. One that is not wanted is skipped, unless it could have an effect. */
+function writeArguments(
+  args: readonly Binding[],
+  isWanted: (name: string) => boolean,
+  place: Place,
+): Map<string, Code> {
+  const values = new Map<string, Code>();
+  for (const arg of args) {
+    const isInert = arg.select !== undefined && (usesOf(arg.select.expression, place.scope) & VOLATILE) === 0;
+    if (isInert && !isWanted(arg.name)) continue;
+    values.set(arg.name, place.block.bind("argument", valueFrom(compileBinding(arg, place))));
+  }
+  return values;
+}
+
+export function writeCallTemplate(call: Instruction<"call-template">, place: Place, tail: TailCall | undefined): void {
+  const { block, scope } = place;
+  const template = scope.unit.linker.declarations.procedures.get(calleeOf("template", call.name));
+  if (template === undefined) {
+    block.add(failure(call, `there is no template named "${attributeValue(call.site.node as XmlNode, "@name")}"`));
+    return;
+  }
+  const values = writeArguments(call.args, (name) => template.params.some((param) => param.name === name), place);
+  if (tail?.procedure === template) tail.write(block, values);
+  else
+    block.add(
+      callOf(
+        template,
+        scope.unit,
+        place,
+        template.params.map(({ name }) => values.get(name)),
+      ),
+    );
+}
+
+export function writeApplyTemplates(apply: Instruction<"apply-templates">, place: Place): void {
+  const { unit } = place.scope;
+  const mode = unit.linker.mode(apply.mode);
+  const values = writeArguments(apply.args, (name) => mode.parameters.has(name), place);
+  const args = values.size === 0 ? null : place.block.snapshot("args", js`[${[...values]}]`);
+  const dispatcher = routineCode(mode.dispatcher());
+  eachSelected(
+    apply,
+    mode.needsSize,
+    place,
+    (inner) => inner.block.add(dispatchOf(dispatcher, unit, inner, args)),
+    true,
+  );
+}
+
+export function writeApplyImports(apply: Instruction<"apply-imports">, place: Place): void {
+  const { block, scope } = place;
+  const rule = block.bind("rule", place.rule);
+  block
+    .when(js`${rule} === null`)
+    .add(failure(apply, "xsl:apply-imports needs a current template rule, and has none here"));
+  block.add(dispatchOf(rule, scope.unit, place, null));
+}
+
+/** As in libxslt, a set that is not declared is empty. */
+export function writeAttributeSets(names: readonly string[], place: Place): void {
+  const { unit } = place.scope;
+  for (const name of names) {
+    const set = unit.linker.declarations.procedures.get(calleeOf("attribute-set", name));
+    if (set !== undefined) place.block.add(callOf(set, unit, place, []));
+  }
+}

@@ -11,13 +11,13 @@ const style = (text) => `<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.
   <xsl:template match="/">${text} <xsl:value-of select="concat($REMOTE_ADDR, $id, .)"/></xsl:template></xsl:stylesheet>`;
 
 test("the options page and the JSON Schema are as `npm run reference` writes them", () => {
-  expect(readPage("docs/options.md")).toBe(optionsPage());
+  expect(readPage("docs/reference/options.md")).toBe(optionsPage());
   expect(JSON.parse(readPage("assets/config.schema.json"))).toEqual(jsonSchema());
 });
 
 test.each(["pi3", "yaml"])("the manual's first config runs in %s", async (syntax) => {
   const site = await startSite({
-    [`site.${syntax}`]: codeOf("docs/configuration.md", syntax)[0],
+    [`site.${syntax}`]: codeOf("docs/reference/configuration.md", syntax)[0],
     ...Object.fromEntries(["text", "wap", "page"].map((name) => [`style/${name}.xsl`, style(name)])),
     "public/index.xml": "<a/>",
     "public/a.css": "css",

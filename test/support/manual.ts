@@ -8,7 +8,7 @@ const pagesIn = (folder, recursive) =>
     .filter((name) => name.endsWith(".md"))
     .map((name) => `${folder}/${name}`);
 
-export const MANUAL = ["README.md", ...pagesIn("docs", false)];
+export const MANUAL = ["README.md", ...pagesIn("docs", true)];
 export const ALL_PAGES = [...MANUAL, ...pagesIn("examples", true)];
 
 export const readPage = (page) => readFileSync(join(CHECKOUT, page), "utf8");

@@ -30,7 +30,7 @@ test("a statement that never ends meets Timeout, and its transaction is undone",
 
 test("the plugins in the manual work as it says", async () => {
   const library = JSON.stringify(new URL("../../../dist/index.js", import.meta.url).href);
-  const plugins = codeOf("docs/extensions.md", "js").map((code, index) => [
+  const plugins = codeOf("docs/reference/extensions.md", "js").map((code, index) => [
     `plugin${index}.mjs`,
     code.replace('"pixsl"', library),
   ]);

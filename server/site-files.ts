@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { hasDotfile } from "../engine/resources/confinement.js";
 import type { Site } from "../handlers/core/site.js";
-import { admit, statOf } from "../handlers/shared/files.js";
+import { servablePath, statOf } from "../handlers/shared/files.js";
 
 export interface SiteFile {
   readonly file: string;
@@ -13,7 +13,7 @@ export interface SiteFile {
 /** `above` holds the real paths of the enclosing folders, so that a link to one of them is not followed for ever. */
 function* walk(site: Site, file: string, path: string, above: readonly string[]): Iterable<SiteFile> {
   const stats = statOf(file);
-  const real = admit(file, site, site.mappings);
+  const real = servablePath(file, site, site.mappings);
   if (typeof real !== "string" || above.includes(real)) return;
   if (stats?.isFile()) yield { file, path: path || "/" };
   if (!stats?.isDirectory()) return;

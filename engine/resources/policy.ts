@@ -4,7 +4,7 @@ import { LimitError } from "../errors.js";
 export type Purpose = "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog";
 
 /** The addresses of a web site, for documents that were written for a browser. */
-export interface Site {
+export interface UrlResolver {
   /** Equal for two sites whose `resolve` gives the same answers. */
   readonly key: string;
   /** What a reference means on the site, or undefined to resolve it as any other URI. */
@@ -35,7 +35,7 @@ export interface AccessPolicy {
   readonly maxSize?: number;
   /** The milliseconds that one download may take. Default 30,000. */
   readonly timeout?: number;
-  readonly site?: Site;
+  readonly site?: UrlResolver;
 }
 
 export const DEFAULT_MAX_SIZE = 100 * 1024 * 1024;

@@ -6,7 +6,7 @@ import { baseUriOf, locationOf, type XmlNode } from "../xml/tree.js";
 const QUOTED_LENGTH = 160;
 
 /** Where an expression or an instruction stands: what its names mean there, and how an error points at it. */
-export class Site {
+export class SourcePosition {
   /** An attribute or element of a stylesheet; null for an expression that a program supplied. */
   readonly node: XmlNode | null;
   readonly namespaces: NamespaceScope | null;
@@ -20,8 +20,8 @@ export class Site {
     this.expression = expression;
   }
 
-  static of(node: XmlNode): Site {
-    return new Site(node, (node.kind === ATTRIBUTE ? (node.parent as XmlNode) : node).namespaces);
+  static of(node: XmlNode): SourcePosition {
+    return new SourcePosition(node, (node.kind === ATTRIBUTE ? (node.parent as XmlNode) : node).namespaces);
   }
 
   get location(): Location {
@@ -50,6 +50,6 @@ function quoted(text: string): string {
   return `"${line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH)}…` : line}"`;
 }
 
-export function fail(site: Site, cause: string): never {
+export function fail(site: SourcePosition, cause: string): never {
   throw site.error(cause);
 }

@@ -9,7 +9,7 @@ import { RUN, type Scope, USES_LOCAL } from "./compile/context.js";
 import { asValue } from "./compile/expressions.js";
 import { CORE_FUNCTIONS } from "./compile/functions.js";
 import { parseXPath } from "./parser.js";
-import { Site } from "./source-position.js";
+import { SourcePosition } from "./source-position.js";
 import type { Expression } from "./syntax.js";
 import { XPathSyntaxFault } from "./tokens.js";
 import type { Value } from "./values.js";
@@ -23,7 +23,7 @@ export interface XPathOptions {
 }
 
 /** Parses an expression that is not an attribute of a stylesheet. Throws a `StylesheetError` if it is malformed. */
-export function parseAt(expression: string, site: Site): Expression {
+export function parseAt(expression: string, site: SourcePosition): Expression {
   try {
     return parseXPath(expression, site.namespaces);
   } catch (error) {
@@ -34,7 +34,7 @@ export function parseAt(expression: string, site: Site): Expression {
 
 /** Throws a `StylesheetError` if the expression is malformed. */
 export function checkXPath(expression: string, namespaces: NamespaceScope | null = null): void {
-  parseAt(expression, new Site(null, namespaces, expression));
+  parseAt(expression, new SourcePosition(null, namespaces, expression));
 }
 
 type Evaluator = (node: XmlNode, position: number, size: number) => Value;
@@ -42,7 +42,7 @@ type Evaluator = (node: XmlNode, position: number, size: number) => Value;
 /** Compiles XPath outside a stylesheet, with the core functions. */
 export function prepareXPath(expression: string, options: XPathOptions = {}): Evaluator {
   const { namespaces = null, variables, watchdog } = options;
-  const site = new Site(null, namespaces, expression);
+  const site = new SourcePosition(null, namespaces, expression);
   const scope: Scope = {
     variable: (name) =>
       variables?.has(name)

@@ -1,6 +1,6 @@
 import type { DocumentLoader, Environment } from "../environment.js";
-import type { Location } from "../errors.js";
 import type { Extension, Scoped } from "../extensions/contract.js";
+import type { Tracer } from "../extensions/diagnostics/tracer.js";
 import type { Serialized } from "../output/settings.js";
 import type { InputOptions } from "../xml/input-options.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
@@ -22,20 +22,6 @@ export class XPathParameter {
   constructor(expression: string) {
     this.expression = expression;
   }
-}
-
-/** A template or an instruction, as trace hooks see it. The same place is always the same object. */
-export interface TracePoint extends Location {
-  readonly kind: "template" | "instruction";
-  /** Such as `match="item" mode="list"` or `xsl:for-each`. */
-  readonly description: string;
-}
-
-export interface Tracer {
-  /** Also report instructions, not only templates. */
-  readonly instructions?: boolean;
-  enter(point: TracePoint, node: XmlNode): void;
-  leave(point: TracePoint): void;
 }
 
 export interface RunOptions {
@@ -62,7 +48,7 @@ export interface RunOptions {
   readonly tracer?: Tracer;
 }
 
-export interface Outcome<Result> {
+export interface RunResult<Result> {
   readonly result: Result;
   /** What the result depends on besides its parameters and the files read. */
   readonly impurity: "none" | "clock" | "other";
@@ -77,9 +63,9 @@ export interface Program {
   readonly parameters: ReadonlySet<string>;
   /** An estimate of its memory, in bytes. */
   readonly weight: number;
-  run(source: XmlDocument, environment: Environment, options?: RunOptions): Outcome<Serialized>;
+  run(source: XmlDocument, environment: Environment, options?: RunOptions): RunResult<Serialized>;
   /** For a stage whose result is the next one's source. */
-  runToTree(source: XmlDocument, environment: Environment, options?: RunOptions): Outcome<XmlDocument>;
+  runToTree(source: XmlDocument, environment: Environment, options?: RunOptions): RunResult<XmlDocument>;
   /** The JavaScript of every template, for people to read. */
   printCode(): string;
 }

@@ -8,9 +8,9 @@ import { TreeOutput } from "../output/tree-output.js";
 import { ROOT } from "../xml/names.js";
 import { SourceText } from "../xml/source-text.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
-import { Site } from "../xpath/source-position.js";
+import { SourcePosition } from "../xpath/source-position.js";
 import type { Value } from "../xpath/values.js";
-import type { Outcome, Program, ProgramOptions, RunOptions } from "./api.js";
+import type { Program, ProgramOptions, RunOptions, RunResult } from "./api.js";
 import { compileDynamic } from "./compile/dynamic.js";
 import { Linker, type Tracing } from "./compile/linker.js";
 import { propagateNeeds } from "./compile/needs.js";
@@ -40,7 +40,7 @@ class Executable implements Linked {
   private readonly eagerGlobals: readonly GlobalSlot[];
   private readonly start: Routine;
   private readonly stripper: SpaceStripper;
-  private readonly expressions = new Map<string, { readonly site: Site; readonly evaluate: Evaluator }[]>();
+  private readonly expressions = new Map<string, { readonly site: SourcePosition; readonly evaluate: Evaluator }[]>();
 
   constructor(linker: Linker, stripper: SpaceStripper) {
     this.linker = linker;
@@ -62,7 +62,7 @@ class Executable implements Linked {
     return this.stripper.strip(document);
   }
 
-  compileExpression(text: string, site: Site): Evaluator {
+  compileExpression(text: string, site: SourcePosition): Evaluator {
     const compiled = this.expressions.get(text) ?? [];
     const known = compiled.find((entry) => entry.site.node === site.node);
     if (known !== undefined) return known.evaluate;
@@ -103,11 +103,11 @@ class Executable implements Linked {
 function documentOf(node: XmlNode, run: Run): XmlDocument {
   if (node.kind === ROOT) return node.document;
   const tree = new TreeOutput(run, new SourceText(node.document.source.uri));
-  copyValue(run, tree, [node], new Site(null, null));
+  copyValue(run, tree, [node], new SourcePosition(null, null));
   return tree.finishDocument();
 }
 
-function completed<Result>(run: Run, work: () => Result): Outcome<Result> {
+function completed<Result>(run: Run, work: () => Result): RunResult<Result> {
   try {
     const result = work();
     run.commit();
@@ -138,7 +138,7 @@ class CompiledProgram implements Program {
     this.weight = [...declarations.modules.values()].reduce((total, module) => total + weigh(module), 0);
   }
 
-  run(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<Serialized> {
+  run(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<Serialized> {
     const executable = this.executable(options);
     const run = new Run(executable, source, environment, options);
     const write = (out: Output) => executable.execute(run, out);
@@ -148,7 +148,7 @@ class CompiledProgram implements Program {
     );
   }
 
-  runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<XmlDocument> {
+  runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<XmlDocument> {
     const executable = this.executable(options);
     const run = new Run(executable, source, environment, options);
     return completed(run, () => executable.toTree(run));

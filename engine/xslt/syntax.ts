@@ -1,7 +1,7 @@
 import type { OutputSettings } from "../output/settings.js";
 import type { Name } from "../xml/names.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
-import type { Site } from "../xpath/source-position.js";
+import type { SourcePosition } from "../xpath/source-position.js";
 import type { Call, Expression, NodeTest } from "../xpath/syntax.js";
 import type { DecimalFormat } from "./runtime/numbering/format-number.js";
 
@@ -10,7 +10,7 @@ import type { DecimalFormat } from "./runtime/numbering/format-number.js";
 /** An expression or attribute value template, and where it stands. */
 export interface XPath {
   readonly expression: Expression;
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 export interface PatternStep {
@@ -27,7 +27,7 @@ export type PatternPath = PatternStep | "root" | Call;
 
 export interface Pattern {
   readonly alternatives: readonly PatternPath[];
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 /** What some instructions ask of their caller, apart from the context node and position. */
@@ -51,7 +51,7 @@ export interface Binding {
   readonly name: string;
   readonly select: XPath | undefined;
   readonly body: Body | undefined;
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 export interface Sort {
@@ -60,7 +60,7 @@ export interface Sort {
   readonly order: XPath | undefined;
   readonly lang: XPath | undefined;
   readonly caseOrder: XPath | undefined;
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 interface Kinds {
@@ -108,7 +108,7 @@ interface Kinds {
 
 export type InstructionKind = keyof Kinds;
 export type Instruction<Kind extends InstructionKind = InstructionKind> = {
-  [Each in Kind]: { readonly kind: Each; readonly site: Site } & Readonly<Kinds[Each]>;
+  [Each in Kind]: { readonly kind: Each; readonly site: SourcePosition } & Readonly<Kinds[Each]>;
 }[Kind];
 
 /** A template, function or attribute set: instructions that are called. */
@@ -117,13 +117,13 @@ export interface Procedure {
   readonly params: readonly Binding[];
   readonly body: Body;
   readonly needs: Needs;
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 export interface Rule {
   readonly template: Procedure;
   readonly path: PatternPath;
-  readonly site: Site;
+  readonly site: SourcePosition;
   readonly precedence: number;
   readonly priority: number;
 }

@@ -1,4 +1,4 @@
-import type { Outcome } from "../xslt/api.js";
+import type { RunResult } from "../xslt/api.js";
 import type { Exported } from "./saxon-js.js";
 
 /** What a compiled stylesheet tells without being run. */
@@ -8,7 +8,7 @@ export interface Facts {
   /** The attributes of the unnamed `xsl:output`. */
   readonly output: Map<string, string>;
   /** The most that any run may depend on: SaxonJS does not say what one run did. */
-  impurity: Outcome<unknown>["impurity"];
+  impurity: RunResult<unknown>["impurity"];
 }
 
 const READS_CLOCK = /(?:^|\})current-(?:date|time|dateTime)$/;

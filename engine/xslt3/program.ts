@@ -5,7 +5,7 @@ import { withPendingFiles } from "../extensions/effects/effects.js";
 import type { Serialized } from "../output/settings.js";
 import { resolveUri } from "../resources/uri.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
-import type { Outcome, Program, ProgramOptions, RunOptions } from "../xslt/api.js";
+import type { Program, ProgramOptions, RunOptions, RunResult } from "../xslt/api.js";
 import { Bridge } from "./bridge.js";
 import { compileWithXslt3 } from "./compile.js";
 import { type Facts, factsOf } from "./facts.js";
@@ -33,7 +33,7 @@ class SaxonProgram implements Program {
     this.weight = WEIGHT_PER_CHARACTER * json.length;
   }
 
-  run(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<Serialized> {
+  run(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<Serialized> {
     return this.transform(source, environment, options, "serialized", (text, budget, encoding) => {
       const { output } = this.facts;
       const result = serialized(text, encoding === undefined ? output : new Map([...output, ["encoding", encoding]]));
@@ -42,7 +42,7 @@ class SaxonProgram implements Program {
     });
   }
 
-  runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): Outcome<XmlDocument> {
+  runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<XmlDocument> {
     return this.transform(source, environment, options, "document", (text, budget) =>
       treeOf(text.replace(/^<\?xml .*?\?>/, ""), source, environment, budget),
     );
@@ -58,7 +58,7 @@ class SaxonProgram implements Program {
     options: RunOptions,
     destination: TransformOptions["destination"],
     finish: (text: string, budget: Budget, encoding?: string) => Result,
-  ): Outcome<Result> {
+  ): RunResult<Result> {
     const saxon = loadSaxon();
     const bridge = new Bridge(environment, options);
     const budget = new Budget(options.maxOutputSize, options.watchdog);

@@ -8,7 +8,7 @@ export function budgetsOf({ cacheSize }: Site) {
     documents: share(4),
     programs: share(3),
     downloads: share(1),
-    outlines: share(1),
+    prologs: share(1),
     declarations: share(1),
     /** Each worker thread has these besides, while it lives: the large documents are there. */
     thread: { documents: share(8), programs: share(4) },

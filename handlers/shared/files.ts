@@ -13,7 +13,7 @@ export function statOf(path: string): Stats | undefined {
 }
 
 /** The real path of a file that may be sent, or else the reason why it may not. */
-export function admit(file: string, site: Site, mappings: readonly Mapping[]): string | ResourceError {
+export function servablePath(file: string, site: Site, mappings: readonly Mapping[]): string | ResourceError {
   const roots = mappings.map((mapping) => mapping.folder);
   try {
     return confine(file, roots, { roots, hideDotfiles: true, protectedFiles: site.protectedFiles }, "read");

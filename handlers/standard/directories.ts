@@ -6,13 +6,13 @@ import { defineHandler, type Result } from "../core/contract.js";
 import { option } from "../core/options.js";
 import type { Request } from "../core/request.js";
 import { encodePath } from "../core/url-path.js";
-import { admit, statOf } from "../shared/files.js";
+import { servablePath, statOf } from "../shared/files.js";
 import { refuseWriting } from "./send-file.js";
 
 function mappedFolder(request: Request): string | undefined {
   const { file, site } = request;
   if (file === undefined || !statOf(file)?.isDirectory()) return undefined;
-  return typeof admit(file, site, site.mappingsFor(request)) === "string" ? file : undefined;
+  return typeof servablePath(file, site, site.mappingsFor(request)) === "string" ? file : undefined;
 }
 
 /** A folder's address needs its final slash, or the relative links in its page would miss. */
@@ -49,7 +49,7 @@ async function list(request: Request, folder: string): Promise<Result> {
     const path = join(folder, name);
     if (hasDotfile(name) || name.endsWith(".pi3")) continue;
     const stats = await stat(path).catch(() => undefined);
-    if (!stats || typeof admit(path, site, site.mappingsFor(request)) !== "string") continue;
+    if (!stats || typeof servablePath(path, site, site.mappingsFor(request)) !== "string") continue;
     const mtime = `mtime="${stats.mtime.toISOString().replace(/\.\d+/, "")}"`;
     if (stats.isDirectory()) entries.directory += `<directory ${mtime}>${escapeMarkup(name)}</directory>\n`;
     else if (stats.isFile()) entries.file += `<file ${mtime} size="${stats.size}">${escapeMarkup(name)}</file>\n`;

@@ -1,7 +1,7 @@
 import { FileBody } from "../core/body.js";
 import { defineHandler, type Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
-import { admit, statOf } from "../shared/files.js";
+import { servablePath, statOf } from "../shared/files.js";
 
 export const MIMETypeByExtensionClass = defineHandler({
   help: "Sets the response's type from the extension of the mapped file.",
@@ -25,7 +25,7 @@ export function sendFile(request: Request): Result {
   const { file, response, site } = request;
   const stats = file === undefined ? undefined : statOf(file);
   if (file === undefined || !stats?.isFile()) return "CONTINUE";
-  const real = admit(file, site, site.mappingsFor(request));
+  const real = servablePath(file, site, site.mappingsFor(request));
   if (typeof real !== "string") {
     request.warn(real.message);
     return "CONTINUE";

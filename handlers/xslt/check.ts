@@ -7,7 +7,7 @@ import { essenceOf, isXmlType } from "../shared/media-types.js";
 import type { Parts } from "./handler.js";
 import { atInstruction } from "./params/declared.js";
 import type { XsltSetup } from "./run/engine-settings.js";
-import type { Runner } from "./run/scheduler.js";
+import type { Scheduler } from "./run/scheduler.js";
 import { type Choice, choiceOfLink } from "./stylesheet/choose.js";
 
 /** Compiles the stylesheets that the config names. A server that is down now may be up when a page is asked for. */
@@ -35,7 +35,7 @@ export class SiteCheck {
 
   constructor(
     private readonly parts: Parts,
-    private readonly runner: Runner,
+    private readonly scheduler: Scheduler,
     private readonly site: Site,
   ) {}
 
@@ -44,11 +44,11 @@ export class SiteCheck {
     const { sources, rules, options } = this.parts;
     const type = essenceOf(this.site.mediaTypeOf(file));
     if (!isXmlType(type)) return;
-    const { source, outline, access } = sources.file(file, type, rules.forSite());
-    if (outline.root?.isStylesheet || /\.xslt?$/i.test(file)) this.stylesheets.push({ uri: source.uri, why: "" });
-    if (outline.links.length === 0 || options.DefaultStylesheet !== undefined) return;
-    const faults = [(await this.runner.run({ kind: "parse", source }, access)).failure];
-    for (const link of outline.links) {
+    const { source, prolog, access } = sources.file(file, type, rules.forSite());
+    if (prolog.root?.isStylesheet || /\.xslt?$/i.test(file)) this.stylesheets.push({ uri: source.uri, why: "" });
+    if (prolog.links.length === 0 || options.DefaultStylesheet !== undefined) return;
+    const faults = [(await this.scheduler.run({ kind: "parse", source }, access)).failure];
+    for (const link of prolog.links) {
       const fault = await this.faultOf(choiceOfLink(link, source));
       const where = fault && located(link.location, `the stylesheet "${link.href}" cannot be used`);
       faults.push(fault instanceof StylesheetError || fault instanceof XmlError ? new Error(where) : undefined, fault);
@@ -69,7 +69,7 @@ export class SiteCheck {
 
   private async faultOf({ uri, within, namedAt }: Choice): Promise<Error | undefined> {
     const access = this.parts.rules.forSite();
-    const { failure, record } = await this.runner.run({ kind: "compile", stylesheet: { uri, within } }, access);
+    const { failure, record } = await this.scheduler.run({ kind: "compile", stylesheet: { uri, within } }, access);
     for (const used of record) if (used.uri !== uri) this.modules.add(used.uri);
     return failure && atInstruction(failure, namedAt);
   }

@@ -11,7 +11,7 @@ import type { Page } from "./cache/store.js";
 import { StylesheetChanged, withTimeoutStatus } from "./failures.js";
 import { readPost } from "./form/read.js";
 import type { XsltOptions } from "./options.js";
-import type { Stylesheets } from "./params/declared.js";
+import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
 import { explain, respond } from "./respond.js";
 import type { Stage } from "./run/job.js";
@@ -26,7 +26,7 @@ export interface Parts {
   readonly rules: AccessRules;
   readonly sources: Sources;
   readonly chooser: Chooser;
-  readonly stylesheets: Stylesheets;
+  readonly stylesheets: DeclaredParameters;
   readonly parameters: Parameters;
   readonly databases: ReadonlyMap<string, DatabaseSettings>;
   readonly pages: Pages;
@@ -61,18 +61,18 @@ export class XsltHandler implements Handler {
   }
 
   /** The stylesheet of each stage, or the reason why there is none. */
-  private choose(request: Request, { source, outline, access, isPosted }: Requested): Choice[] | string {
+  private choose(request: Request, { source, prolog, access, isPosted }: Requested): Choice[] | string {
     const { options, chooser, rules } = this.parts;
     const exists = ({ uri, folder }: NamedStylesheet) =>
       (folder ? rules.adjust(access, request, { folders: [folder] }) : access).resolver.exists(uri);
     const first: Choice | undefined =
-      isPosted && outline.root?.isStylesheet
+      isPosted && prolog.root?.isStylesheet
         ? { uri: source.uri, why: "the POST is to this stylesheet" }
-        : chooser.first(request, source, outline, exists);
+        : chooser.first(request, source, prolog, exists);
     if (first === undefined)
       return "no Stylesheet line holds, and there is no DefaultStylesheet or xml-stylesheet instruction";
     if (!isPosted && options.Audience !== "all") {
-      const isWanted = options.Audience === "auto" ? wantsPage(request, outline.root) : isNavigation(request);
+      const isWanted = options.Audience === "auto" ? wantsPage(request, prolog.root) : isNavigation(request);
       if (!isWanted) return `Audience ${options.Audience}, and this is not a browser opening a page`;
     }
     return options.Then.length === 0 ? [first] : [first, ...chooser.later(request, exists)];

@@ -5,11 +5,11 @@ import { Pages } from "./cache/pages.js";
 import { compileConfigured, SiteCheck } from "./check.js";
 import { type Parts, XsltHandler } from "./handler.js";
 import { XSLT_OPTIONS } from "./options.js";
-import { Stylesheets } from "./params/declared.js";
+import { DeclaredParameters } from "./params/declared.js";
 import { Parameters } from "./params/values.js";
 import { databasesOf, engineSettingsOf } from "./run/engine-settings.js";
 import { Reporter } from "./run/logging.js";
-import { Runner } from "./run/scheduler.js";
+import { Scheduler } from "./run/scheduler.js";
 import { Sources } from "./source/find.js";
 import { Chooser } from "./stylesheet/choose.js";
 
@@ -23,7 +23,7 @@ export const XSLTClass = defineHandler({
     const chooser = new Chooser(options, setup);
     const configured = chooser.configured.map(({ uri }) => uri);
     const rules = new AccessRules(site, options, configured, settings.inputs.source.catalogs ?? []);
-    const runner = new Runner(site, settings, {
+    const scheduler = new Scheduler(site, settings, {
       threads: options.Threads,
       maxQueue: options.MaxQueue,
       maxMemory: options.MaxMemory,
@@ -34,12 +34,12 @@ export const XSLTClass = defineHandler({
       rules,
       sources: new Sources(site, options, rules),
       chooser,
-      stylesheets: new Stylesheets(site, settings.key, runner, reporter),
+      stylesheets: new DeclaredParameters(site, settings.key, scheduler, reporter),
       parameters: new Parameters(options, setup),
       databases: databasesOf(options, setup),
-      pages: new Pages(site, options, runner, reporter),
+      pages: new Pages(site, options, scheduler, reporter),
     };
-    const check = new SiteCheck(parts, runner, site);
+    const check = new SiteCheck(parts, scheduler, site);
     setup.onReady(() => compileConfigured(parts, setup));
     setup.onCheck(
       (file) => check.file(file),

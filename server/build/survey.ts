@@ -3,7 +3,7 @@ import { STATUS_CODES } from "node:http";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { encodePath } from "../../handlers/core/url-path.js";
-import { admit, statOf } from "../../handlers/shared/files.js";
+import { servablePath, statOf } from "../../handlers/shared/files.js";
 import { essenceOf, isXmlType, PAGE_TYPES } from "../../handlers/shared/media-types.js";
 import { explain } from "../logs.js";
 import type { Entry, Progress } from "./entry.js";
@@ -96,7 +96,7 @@ export class Survey {
     const { visitor, keepsXml } = this.options;
     const { file, site, response } = request;
     if (file === undefined || !statOf(file)?.isFile() || !isXmlType(site.mediaTypeOf(file) ?? "")) return undefined;
-    if (typeof admit(file, site, site.mappings) !== "string") return undefined;
+    if (typeof servablePath(file, site, site.mappings) !== "string") return undefined;
     const root = machineRootOf(file)?.local;
     if (root !== undefined) return { file, root };
     if (!response.varies.includes("Sec-Fetch-Dest")) return undefined;

@@ -4,7 +4,7 @@ import { FileBody } from "../../handlers/core/body.js";
 import { decodePath, encodePath } from "../../handlers/core/url-path.js";
 import { restAfter } from "../../handlers/shared/mapping.js";
 import { isMachineFormat } from "../../handlers/xslt/source/audience.js";
-import { outlineOf, type RootElement } from "../../handlers/xslt/source/prolog.js";
+import { prologOf, type RootElement } from "../../handlers/xslt/source/prolog.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { type LocalResponse, requestInProcess } from "./in-process.js";
 
@@ -35,7 +35,7 @@ export function machineRootOf(file: string): RootElement | undefined {
       const bytes = Buffer.allocUnsafe(length);
       return bytes.subarray(0, readSync(descriptor, bytes, 0, length, 0));
     };
-    const { root } = outlineOf("", head, new Resolver({ roots: [] }));
+    const { root } = prologOf("", head, new Resolver({ roots: [] }));
     return isMachineFormat(root) ? root : undefined;
   } finally {
     closeSync(descriptor);

@@ -3,7 +3,7 @@ import { Faults, messageOf } from "../../config/errors.js";
 import type { ConfigModel } from "../../config/model.js";
 import { findRoot, readSettings } from "../load/settings.js";
 import type { RunOptions } from "./channel.js";
-import { Runner } from "./process-server.js";
+import { ProcessServer } from "./process-server.js";
 import { Supervisor } from "./supervisor.js";
 
 export interface DaemonOptions extends RunOptions {
@@ -19,15 +19,15 @@ export async function runDaemon(read: () => Promise<ConfigModel>, options: Daemo
   const { Workers, ShutdownTimeout } = await readSettings(findRoot(model), model.folder, new Faults());
   const workers = options.workers ?? Workers;
   // Under `--dev`, one process must see every file that the pages use.
-  const runner = workers === 1 || options.dev ? new Runner() : new Supervisor(workers, ShutdownTimeout);
-  const started = runner.start(model, { port: options.port, host: options.host, dev: options.dev });
+  const server = workers === 1 || options.dev ? new ProcessServer() : new Supervisor(workers, ShutdownTimeout);
+  const started = server.start(model, { port: options.port, host: options.host, dev: options.dev });
 
   async function reload(): Promise<void> {
     try {
-      await runner.reload(await read());
+      await server.reload(await read());
       options.onReloaded();
     } catch (error) {
-      await runner.report([
+      await server.report([
         ...messageOf(error).split("\n"),
         "the config was not reloaded; the old one is still serving",
       ]);
@@ -43,5 +43,5 @@ export async function runDaemon(read: () => Promise<ConfigModel>, options: Daemo
 
   options.onListening(await started);
   await stopped;
-  await runner.close();
+  await server.close();
 }

@@ -6,7 +6,7 @@ import { Service } from "../service.js";
 import type { RunOptions, WorkerCalls } from "./channel.js";
 
 /** Serves in this process, which it takes for its own: alone, or as one of several workers. */
-export class Runner implements WorkerCalls {
+export class ProcessServer implements WorkerCalls {
   private model!: ConfigModel;
   private service: Service | undefined;
   private listeners: Listeners | undefined;

@@ -14,7 +14,7 @@ const CLEAN_UP_TIME = 10_000;
 /** A worker that is stuck must not hold up the others' metrics. */
 const METRICS_PATIENCE = 2000;
 
-/** Keeps a number of worker processes serving one config. It offers what a `Runner` does. */
+/** Keeps a number of worker processes serving one config. It offers what a `ProcessServer` does. */
 export class Supervisor {
   /** The last config that loaded. A replacement gets this one, whatever the file says by then. */
   private model!: ConfigModel;

@@ -1,5 +1,5 @@
 import { type Location, located } from "../../errors.js";
-import type { TracePoint, Tracer } from "../../xslt/api.js";
+import type { TracePoint, Tracer } from "./tracer.js";
 
 /** What one template cost. Times are in milliseconds. */
 export interface ProfileEntry extends Location {

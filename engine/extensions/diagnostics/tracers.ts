@@ -1,6 +1,6 @@
 import { located } from "../../errors.js";
-import type { TracePoint, Tracer } from "../../xslt/api.js";
 import { PathFinder } from "../node-path.js";
+import type { TracePoint, Tracer } from "./tracer.js";
 
 /** Deeper steps are not indented further, so that recursion does not make the log quadratic. */
 const MAX_INDENT = 40;

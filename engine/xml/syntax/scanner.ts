@@ -32,7 +32,7 @@ const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1))
 
 /**
  * The tokens of one text: a document, a DTD, or an entity's replacement. It stands in for saxes, which
- * reads no DTD and makes most parses take nearly twice as long (docs/input.md has the figures).
+ * reads no DTD and makes most parses take nearly twice as long (docs/reference/input.md has the figures).
  */
 export class Scanner {
   readonly source: SourceText;

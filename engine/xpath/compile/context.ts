@@ -1,7 +1,7 @@
 import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js } from "../../codegen/code.js";
 import { meter } from "../../meter.js";
-import { fail, type Site } from "../source-position.js";
+import { fail, type SourcePosition } from "../source-position.js";
 import type { Call, Expression } from "../syntax.js";
 
 /**
@@ -58,7 +58,7 @@ export interface Scope {
 export interface Context {
   readonly block: Block;
   readonly scope: Scope;
-  readonly site: Site;
+  readonly site: SourcePosition;
   readonly node: Code;
   readonly position: Code;
   readonly size: Code;
@@ -76,11 +76,11 @@ export function within(cx: Context, block: Block): Context {
   return { block, scope, site, node, position, size, invariants };
 }
 
-export function siteOf(cx: { readonly site: Site }): Code {
+export function siteOf(cx: { readonly site: SourcePosition }): Code {
   return constant(cx.site, "site");
 }
 
 /** Code that throws. It fits wherever a value of any type is wanted. */
-export function failure(cx: { readonly site: Site }, cause: string): Code {
+export function failure(cx: { readonly site: SourcePosition }, cause: string): Code {
   return js`${fail}(${siteOf(cx)}, ${cause})`;
 }

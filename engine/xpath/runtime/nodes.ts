@@ -4,7 +4,7 @@ import { XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, stringValue, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toBoolean, toText, typeName } from "../convert.js";
 import { inDocumentOrder, NO_NODES } from "../node-sets.js";
-import type { Site } from "../source-position.js";
+import type { SourcePosition } from "../source-position.js";
 import type { NodeSet, Value } from "../values.js";
 
 export function textOf(node: XmlNode | null): string {
@@ -27,14 +27,14 @@ export function setOf(node: XmlNode | null): NodeSet {
   return node === null ? NO_NODES : [node];
 }
 
-export function requireNodes(value: Value, site: Site): NodeSet {
+export function requireNodes(value: Value, site: SourcePosition): NodeSet {
   if (isNodeSet(value)) return value;
   const advice = value instanceof Fragment ? " (exsl:node-set() converts it)" : "";
   throw site.error(`expected a node-set but found a ${typeName(value)}${advice}`);
 }
 
 /** For the functions that libxslt lets see a result tree fragment as its root. */
-export function requireNodesOrRoot(value: Value, site: Site): NodeSet {
+export function requireNodesOrRoot(value: Value, site: SourcePosition): NodeSet {
   return value instanceof Fragment ? [value.root] : requireNodes(value, site);
 }
 

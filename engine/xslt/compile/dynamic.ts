@@ -3,7 +3,7 @@ import { type Code, Identifier, js } from "../../codegen/code.js";
 import { link } from "../../codegen/link.js";
 import { RUN, siteOf, USES_LOCAL, type Variable } from "../../xpath/compile/context.js";
 import { asValue } from "../../xpath/compile/expressions.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import { parseAt } from "../../xpath/standalone.js";
 import { someExpression } from "../../xpath/syntax.js";
 import type { Value } from "../../xpath/values.js";
@@ -11,15 +11,15 @@ import type { Evaluator, Run, Variables } from "../runtime/run.js";
 import type { Linker } from "./linker.js";
 import { XsltScope } from "./scope.js";
 
-function variableNamed(run: Run, variables: Variables, name: string, site: Site): Value {
+function variableNamed(run: Run, variables: Variables, name: string, site: SourcePosition): Value {
   const value = variables.get(name) ?? run.globalNamed(name);
   if (value === undefined) throw site.error(`the variable $${name} is not declared`);
   return value;
 }
 
 /** Compiles XPath that a transform met as text. Which variables it can see is known only when it is evaluated. */
-export function compileDynamic(text: string, place: Site, linker: Linker): Evaluator {
-  const site = new Site(place.node, place.namespaces, text);
+export function compileDynamic(text: string, place: SourcePosition, linker: Linker): Evaluator {
+  const site = new SourcePosition(place.node, place.namespaces, text);
   const expression = parseAt(text, site);
   const signature = ["node", "position", "size", "current", "depth", "variables"].map((hint) => new Identifier(hint));
   const [node, position, size, current, depth, variables] = signature;

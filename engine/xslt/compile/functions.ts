@@ -17,7 +17,7 @@ import { asNumber, asString, asValue, compileTyped } from "../../xpath/compile/e
 import { typeOf } from "../../xpath/compile/facts.js";
 import { CORE_FUNCTIONS, ofContext } from "../../xpath/compile/functions.js";
 import { asFirstNode } from "../../xpath/compile/paths.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call, Expression } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { isXsltInstruction } from "../read/instructions.js";
@@ -34,21 +34,21 @@ import { scopeOf } from "./scope.js";
 
 const DEFAULT_FORMAT = new DecimalFormat();
 
-function keyNamed(name: string, site: Site, linker: Linker): Key | MissingKey {
+function keyNamed(name: string, site: SourcePosition, linker: Linker): Key | MissingKey {
   return linker.key(expandAt(name, site)) ?? new MissingKey(name, site);
 }
 
-function formatNamed(name: string, site: Site, linker: Linker): DecimalFormat {
+function formatNamed(name: string, site: SourcePosition, linker: Linker): DecimalFormat {
   const format = linker.declarations.decimalFormats.get(expandAt(name, site));
   if (format === undefined && name !== "") throw site.error(`there is no decimal format named "${name}"`);
   return format ?? DEFAULT_FORMAT;
 }
 
-function isFunctionAvailable(name: string, site: Site, linker: Linker): boolean {
+function isFunctionAvailable(name: string, site: SourcePosition, linker: Linker): boolean {
   return linker.functions.has(expandAt(name, site));
 }
 
-function isElementAvailable(name: string, site: Site, linker: Linker): boolean {
+function isElementAvailable(name: string, site: SourcePosition, linker: Linker): boolean {
   const expanded = expandAt(name, site, true);
   const local = expanded.slice(expanded.lastIndexOf("}") + 1);
   const uri = expanded.slice(1, -local.length - 1);
@@ -56,7 +56,7 @@ function isElementAvailable(name: string, site: Site, linker: Linker): boolean {
   return expanded === expandedName(FUNCTIONS_NAMESPACE, "result") || linker.library.element(uri, local) !== undefined;
 }
 
-type LookUp = (name: string, site: Site, linker: Linker) => object | string | boolean;
+type LookUp = (name: string, site: SourcePosition, linker: Linker) => object | string | boolean;
 
 /** Looks a name up while compiling if it is a literal, and else when the code runs. */
 function lookedUp(lookUp: LookUp, name: Expression, cx: Context): Code {
@@ -73,7 +73,7 @@ function lookedUp(lookUp: LookUp, name: Expression, cx: Context): Code {
   return js`${lookUp}(${asString(name, cx)}, ${siteOf(cx)}, ${constant(linker, "linker")})`;
 }
 
-function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, site: Site): string {
+function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, site: SourcePosition): string {
   const picture = format.picture(text);
   if (!picture.isValid) run.warnOnce(site, `the default format is used, because "${text}" is not a valid one,`);
   return format.format(number, picture);

@@ -15,9 +15,9 @@ import { stringOf } from "./instructions/values.js";
 import type { Linker } from "./linker.js";
 import { matching, usesOfPattern } from "./patterns.js";
 import { functionOf } from "./procedures.js";
-import { contextAt, type Place, placeAt, XsltScope } from "./scope.js";
+import { contextAt, type InstructionContext, placeAt, XsltScope } from "./scope.js";
 
-function writeUse(use: XPath, place: Place, index: Code): void {
+function writeUse(use: XPath, place: InstructionContext, index: Code): void {
   const { block, node } = place;
   const cx = contextAt(place, use);
   if (isNodeTyped(use.expression, cx)) {

@@ -1,10 +1,10 @@
 import type { Code } from "../../codegen/code.js";
 import { prettyPrint } from "../../codegen/link.js";
 import { located } from "../../errors.js";
+import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
 import { TEXT } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/source-position.js";
-import type { TracePoint } from "../api.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { ExtensionLibrary } from "../extension-library.js";
 import { describeTemplate } from "../runtime/faults.js";
 import type { Key } from "../runtime/keys.js";
@@ -38,7 +38,7 @@ export class Linker {
   private readonly procedures = new Map<Procedure, Routine>();
   private readonly modes = new Map<string, Mode>();
   private readonly keys = new Map<string, Key>();
-  private readonly points = new Map<Site, TracePoint>();
+  private readonly points = new Map<SourcePosition, TracePoint>();
   private readonly labels = new Map<Routine, () => string>();
   private slots = 0;
 
@@ -91,7 +91,7 @@ export class Linker {
     return needsSize(needs, this.declarations, this.library);
   }
 
-  tracePoint(kind: TracePoint["kind"], site: Site): TracePoint {
+  tracePoint(kind: TracePoint["kind"], site: SourcePosition): TracePoint {
     return remembered(this.points, site, () => {
       const node = site.node as XmlNode;
       const instruction = node.kind === TEXT ? "text" : node.name.qualified;

@@ -1,10 +1,10 @@
 import { Block } from "../../codegen/block.js";
 import { type Code, constant, Identifier, js } from "../../codegen/code.js";
 import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, type NodeKind, ROOT, TEXT } from "../../xml/names.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
-import { Holders } from "../runtime/ancestor-index.js";
+import { AncestorIndex } from "../runtime/ancestor-index.js";
 import { argument } from "../runtime/results.js";
 import type { Routine } from "../runtime/routine.js";
 import type { Rule } from "../syntax.js";
@@ -13,13 +13,16 @@ import { eachSelected } from "./instructions/loops.js";
 import type { Linker } from "./linker.js";
 import { matching } from "./patterns.js";
 import { functionOf } from "./procedures.js";
-import { moved, type Place, placeAt, routineCode, XsltScope } from "./scope.js";
+import { type InstructionContext, placeAt, routineCode, withChanges, XsltScope } from "./scope.js";
 
 /** With more names than this, a table is quicker than a `switch`, and each name's rules are compiled only if met. */
 const NAMES_IN_SWITCH = 16;
 const CHILD_KINDS: readonly NodeKind[] = [ELEMENT, TEXT, COMMENT, INSTRUCTION];
 const KINDS: readonly NodeKind[] = [...CHILD_KINDS, ATTRIBUTE, ROOT];
-const CHILDREN = { select: { expression: step(CONTEXT, "child", ANY_NODE), site: new Site(null, null) }, sorts: [] };
+const CHILDREN = {
+  select: { expression: step(CONTEXT, "child", ANY_NODE), site: new SourcePosition(null, null) },
+  sorts: [],
+};
 
 function canMatch({ path }: Rule, kind: NodeKind): boolean {
   if (!isStep(path)) return path !== "root" || kind === ROOT;
@@ -59,14 +62,14 @@ export class Mode {
   private readonly dispatchers = new Map<number, Routine>();
   private readonly linker: Linker;
   private readonly label: string;
-  private readonly holders: Holders | undefined;
+  private readonly holders: AncestorIndex | undefined;
 
   constructor(name: string, rules: readonly Rule[], linker: Linker) {
     this.linker = linker;
     this.label = name === "" ? "the default mode" : `the mode ${name}`;
     this.rules = rules.toSorted((a, b) => a.precedence - b.precedence || a.priority - b.priority).reverse();
     const wanted = linker.tracesTemplates ? undefined : onlyNamesThatWrite(rules);
-    this.holders = wanted && new Holders(wanted);
+    this.holders = wanted && new AncestorIndex(wanted);
     this.needsSize = rules.some(({ template }) => template.needs.size);
     for (const { template } of rules) for (const param of template.params) this.parameters.add(param.name);
   }
@@ -100,7 +103,7 @@ export class Mode {
         const names = byName.size > 0 ? place.block.nest(js`switch (${place.node}.key)`) : place.block;
         for (const [key, named] of byName) {
           const block = names.nest(js`case ${key}:`);
-          if (!this.writeRules(named, moved(place, { block }), args)) block.add(js`break`);
+          if (!this.writeRules(named, withChanges(place, { block }), args)) block.add(js`break`);
         }
         this.writeByKind(general, place, args);
       });
@@ -110,7 +113,7 @@ export class Mode {
     );
     const table = new Map<string, Routine>();
     for (const [key, named] of byName) {
-      const write = (place: Place, args: Code): void => {
+      const write = (place: InstructionContext, args: Code): void => {
         if (!this.writeRules(named, place, args)) place.block.add(dispatchOf(others, place.scope.unit, place, args));
       };
       table.set(key, this.routine(`${this.label}, for ${key}`, write));
@@ -121,7 +124,7 @@ export class Mode {
     });
   }
 
-  private routine(label: string, write: (place: Place, args: Code) => void): Routine {
+  private routine(label: string, write: (place: InstructionContext, args: Code) => void): Routine {
     const { linker } = this;
     return linker.newRoutine(
       "rules",
@@ -131,7 +134,7 @@ export class Mode {
         const [out, node, position, size, depth, args] = signature;
         const block = new Block();
         write(
-          moved(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }),
+          withChanges(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }),
           args,
         );
         return functionOf(routine, isDeep, signature, block);
@@ -140,26 +143,26 @@ export class Mode {
   }
 
   /** Tries rules in turn, for a node whose kind and name fit them. True if one of them always matches. */
-  private writeRules(rules: readonly Rule[], place: Place, args: Code): boolean {
+  private writeRules(rules: readonly Rule[], place: InstructionContext, args: Code): boolean {
     const { block, scope, node } = place;
     return rules.some((rule) => {
       const { template, path, site, precedence } = rule;
       const isTested = !isStep(path) || path.test.kind !== "namespace";
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
-      const call = callOf(template, scope.unit, moved(place, { rule: imports }), values);
+      const call = callOf(template, scope.unit, withChanges(place, { rule: imports }), values);
       const isSkipped = isIdle(rule) && !this.linker.tracesTemplates;
       matching(path, site, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });
   }
 
-  private writeByKind(general: readonly Rule[], place: Place, args: Code): void {
+  private writeByKind(general: readonly Rule[], place: InstructionContext, args: Code): void {
     const kinds = place.block.nest(js`switch (${place.node}.kind)`);
     for (const kind of KINDS) {
       const rules = general.filter((rule) => canMatch(rule, kind));
       if (rules.length === 0 && (kind === COMMENT || kind === INSTRUCTION)) continue;
-      const inner = moved(place, { block: kinds.nest(js`case ${kind}:`) });
+      const inner = withChanges(place, { block: kinds.nest(js`case ${kind}:`) });
       if (this.writeRules(rules, inner, args)) continue;
       this.writeBuiltInRule(kind, inner, args);
       inner.block.add(js`return`);
@@ -167,7 +170,7 @@ export class Mode {
   }
 
   /** XSLT 1.0, section 5.8. As in libxslt, parameters pass through. */
-  private writeBuiltInRule(kind: NodeKind, place: Place, args: Code): void {
+  private writeBuiltInRule(kind: NodeKind, place: InstructionContext, args: Code): void {
     if (kind === TEXT || kind === ATTRIBUTE) place.block.add(js`${place.out}.textOf(${place.node})`);
     if (kind !== ELEMENT && kind !== ROOT) return;
     const dispatcher = routineCode(this.dispatcher());

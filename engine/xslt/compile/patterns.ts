@@ -7,7 +7,7 @@ import { asNodes } from "../../xpath/compile/expressions.js";
 import { isPositional, pickedPosition, usesOf } from "../../xpath/compile/facts.js";
 import { someNode } from "../../xpath/compile/paths.js";
 import { keeping } from "../../xpath/compile/predicates.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import { CONTEXT, type Expression, isCallTo, step } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
 import { isAmong, selectionsIn } from "../runtime/positions.js";
@@ -82,7 +82,7 @@ function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block 
  */
 export function matching(
   path: PatternPath,
-  site: Site,
+  site: SourcePosition,
   block: Block,
   scope: XsltScope,
   node: Code,

@@ -9,7 +9,7 @@ import type { Body, Procedure } from "../syntax.js";
 import { writeBody } from "./instructions/index.js";
 import { compileBinding } from "./instructions/values.js";
 import type { Linker } from "./linker.js";
-import { moved, type Place, routineCode, type TailCall, XsltScope } from "./scope.js";
+import { type InstructionContext, routineCode, type TailCall, withChanges, XsltScope } from "./scope.js";
 
 /** The code of a routine. Its first parameter is the run. */
 export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {
@@ -26,22 +26,27 @@ function endsWithCallOf(procedure: Procedure, body: Body, linker: Linker): boole
   );
 }
 
-function writeParamsAndBody(procedure: Procedure, params: readonly Code[], start: Place, tail?: TailCall): void {
+function writeParamsAndBody(
+  procedure: Procedure,
+  params: readonly Code[],
+  start: InstructionContext,
+  tail?: TailCall,
+): void {
   let place = start;
   procedure.params.forEach((param, index) => {
     const block = place.block.when(js`${params[index]} === undefined`);
-    block.add(js`${params[index]} = ${valueFrom(compileBinding(param, moved(place, { block })))}`);
+    block.add(js`${params[index]} = ${valueFrom(compileBinding(param, withChanges(place, { block })))}`);
     const variable = { type: "any", uses: USES_LOCAL, code: params[index] } as const;
-    place = moved(place, { scope: place.scope.declaring(param.name, variable) });
+    place = withChanges(place, { scope: place.scope.declaring(param.name, variable) });
   });
   writeBody(procedure.body, place, tail);
 }
 
 /** Writes a template that ends by calling itself as a loop. `turns` counts towards the depth limit. */
-function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Place, turns: Code): void {
+function writeAsLoop(procedure: Procedure, params: readonly Code[], place: InstructionContext, turns: Code): void {
   const again = new Identifier("again");
   const block = place.block.nest(js`${again}: for (;;)`);
-  writeParamsAndBody(procedure, params, moved(place, { block }), {
+  writeParamsAndBody(procedure, params, withChanges(place, { block }), {
     procedure,
     write(end, args) {
       const values = procedure.params.map(({ name }) =>
@@ -58,7 +63,7 @@ function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Place
   block.add(js`break`);
 }
 
-function writeFunctionBody(procedure: Procedure, params: readonly Code[], place: Place): void {
+function writeFunctionBody(procedure: Procedure, params: readonly Code[], place: InstructionContext): void {
   const { block } = place;
   const result = block.mutable("result", undefined);
   const out = block.snapshot("stray", js`new ${TreeOutput}(${RUN})`);

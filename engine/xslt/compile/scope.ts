@@ -1,7 +1,7 @@
 import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js, type Part } from "../../codegen/code.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call } from "../../xpath/syntax.js";
 import type { Routine } from "../runtime/routine.js";
 import type { Procedure } from "../syntax.js";
@@ -77,7 +77,7 @@ export interface TailCall {
 }
 
 /** Where instructions are being written. */
-export interface Place {
+export interface InstructionContext {
   readonly block: Block;
   readonly scope: XsltScope;
   readonly node: Code;
@@ -93,7 +93,7 @@ export interface Place {
 }
 
 /** A copy with changes. It is spelt out because spreading is slow until V8 has warmed up. */
-export function moved(place: Place, changes: Partial<Place>): Place {
+export function withChanges(place: InstructionContext, changes: Partial<InstructionContext>): InstructionContext {
   return {
     block: changes.block ?? place.block,
     scope: changes.scope ?? place.scope,
@@ -108,7 +108,7 @@ export function moved(place: Place, changes: Partial<Place>): Place {
 }
 
 /** A place with one node in focus and no result of its own, as a global variable has. */
-export function placeAt(block: Block, scope: XsltScope, node: Code): Place {
+export function placeAt(block: Block, scope: XsltScope, node: Code): InstructionContext {
   return {
     block,
     scope,
@@ -122,6 +122,9 @@ export function placeAt(block: Block, scope: XsltScope, node: Code): Place {
   };
 }
 
-export function contextAt({ block, scope, node, position, size }: Place, { site }: { readonly site: Site }): Context {
+export function contextAt(
+  { block, scope, node, position, size }: InstructionContext,
+  { site }: { readonly site: SourcePosition },
+): Context {
   return { block, scope, site, node, position, size, invariants: null };
 }

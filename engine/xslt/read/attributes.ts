@@ -2,7 +2,7 @@ import { expandedName, isQualifiedName } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { parseXPath } from "../../xpath/parser.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import { call, type Expression, someExpression } from "../../xpath/syntax.js";
 import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
@@ -73,7 +73,7 @@ function expressionIn(text: string, attribute: XmlNode, around: Surroundings): E
 }
 
 export function readExpression(attribute: XmlNode, around: Surroundings): XPath {
-  return { expression: expressionIn(attribute.value as string, attribute, around), site: Site.of(attribute) };
+  return { expression: expressionIn(attribute.value as string, attribute, around), site: SourcePosition.of(attribute) };
 }
 
 /** Literal text, a doubled brace, an expression in braces, or a brace that is out of place. */
@@ -82,7 +82,7 @@ const TEMPLATE_PART = /([^{}]+)|\{\{|\}\}|\{((?:[^'"}]|'[^']*'|"[^"]*")*)\}|[{}]
 /** An attribute value template, as an expression whose value is a string. */
 export function readTemplate(attribute: XmlNode, around: Surroundings): XPath {
   const text = attribute.value as string;
-  const site = Site.of(attribute);
+  const site = SourcePosition.of(attribute);
   if (!text.includes("{") && !text.includes("}")) return { expression: { kind: "string", value: text }, site };
   const parts: Expression[] = [];
   for (const [whole, literal, source] of text.matchAll(TEMPLATE_PART)) {
@@ -101,7 +101,7 @@ export function readTemplate(attribute: XmlNode, around: Surroundings): XPath {
 
 /** Stands in for what a fault has been recorded for. */
 function missing(element: XmlNode): XPath {
-  return { expression: { kind: "failure", reason: "an attribute is missing" }, site: Site.of(element) };
+  return { expression: { kind: "failure", reason: "an attribute is missing" }, site: SourcePosition.of(element) };
 }
 
 export function requiredExpression(element: XmlNode, key: string, around: Surroundings): XPath {

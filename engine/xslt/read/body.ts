@@ -1,7 +1,7 @@
 import { ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { isBlank } from "../../xpath/runtime/strings.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import type { Binding, Body, Instruction } from "../syntax.js";
 import { optionalExpression, readName, required } from "./attributes.js";
 import { readInstruction } from "./instructions.js";
@@ -44,7 +44,7 @@ export function refuseContent(element: XmlNode, { reader, forwardsCompatible }: 
 /** The `select` or content of a variable, parameter or result. */
 export function readValue(element: XmlNode, name: string, around: Surroundings, locals: Locals | null): Binding {
   const select = optionalExpression(element, "@select", around);
-  const site = Site.of(element);
+  const site = SourcePosition.of(element);
   if (select !== undefined) {
     if (significant(element.firstChild) !== null) {
       const cause = `${element.name.qualified} has both a select attribute and content`;
@@ -79,14 +79,15 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
     if (node.kind === TEXT) {
       const value = node.value as string;
       // Each piece counts alone: libxslt drops white space that only a comment parts from other text.
-      if (around.preservesSpace || !isBlank(value)) body.push({ kind: "text", site: Site.of(node), value, raw: false });
+      if (around.preservesSpace || !isBlank(value))
+        body.push({ kind: "text", site: SourcePosition.of(node), value, raw: false });
     } else if (node.kind === ELEMENT) {
       if (node.name.uri === XSLT_NAMESPACE && node.name.local === "variable") {
         const binding = readBinding(node, around, locals);
         if (isDeclared(binding.name, locals) && !around.forwardsCompatible) {
           const name = attributeNode(node, "@name") ?? node;
           reader.warn(name, REDECLARED);
-          body.push({ kind: "failure", site: Site.of(name), reason: REDECLARED });
+          body.push({ kind: "failure", site: SourcePosition.of(name), reason: REDECLARED });
         }
         locals = { name: binding.name, outer: locals };
         body.push({ kind: "variable", site: binding.site, binding });

@@ -3,7 +3,7 @@ import { ELEMENT, keyOf, TEXT } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, locationOf, type XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import type { NodeTest } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { DecimalFormat } from "../runtime/numbering/format-number.js";
@@ -94,7 +94,7 @@ class LevelReader {
   }
 
   private simplified(element: XmlNode, around: Surroundings): void {
-    const site = Site.of(element);
+    const site = SourcePosition.of(element);
     const body = [readInstruction(element, withSpaceOf(element, around), null) as Instruction];
     this.addRules(
       { kind: "template", params: [], body, needs: around.needs, site },
@@ -106,7 +106,7 @@ class LevelReader {
   private procedure(kind: Procedure["kind"], element: XmlNode, outer: Surroundings): Procedure {
     const needs = newNeeds();
     const { params, body } = readParamsAndBody(element, { ...outer, needs, inFunction: kind === "function" });
-    const procedure = { kind, params, body, needs, site: Site.of(element) };
+    const procedure = { kind, params, body, needs, site: SourcePosition.of(element) };
     const name = attributeNode(element, "@name");
     if (name !== null) {
       const callee = calleeOf(kind, readName(name, outer));
@@ -156,7 +156,7 @@ class LevelReader {
     );
     const weaker = this.into.procedures.get(callee);
     const around = { ...outer, needs: weaker?.needs ?? newNeeds() };
-    const site = Site.of(element);
+    const site = SourcePosition.of(element);
     const attributeSets = readAttributeSets(attributeNode(element, "@use-attribute-sets"), around);
     const own = significantChildren(element).flatMap((child) => {
       if (isXslt(child, "attribute")) return readInstruction(child, withSpaceOf(child, around), null) ?? [];

@@ -1,6 +1,6 @@
 import { ATTRIBUTE, ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, attributesOf, childrenOf, type XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import { ANY_NODE, CONTEXT, step } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { nameFor } from "../runtime/computed-names.js";
@@ -32,7 +32,12 @@ import {
 import { readPattern } from "./patterns.js";
 import { isXslt, newNeeds, type Surroundings, withSettingsOf, withSpaceOf, words } from "./reading.js";
 
-type Read = (element: XmlNode, site: Site, around: Surroundings, locals: Locals | null) => Instruction | undefined;
+type Read = (
+  element: XmlNode,
+  site: SourcePosition,
+  around: Surroundings,
+  locals: Locals | null,
+) => Instruction | undefined;
 
 const CHILDREN = step(CONTEXT, "child", ANY_NODE);
 const USE_SETS = "@use-attribute-sets";
@@ -52,7 +57,7 @@ function ignored(child: XmlNode, parent: XmlNode, { reader }: Surroundings): voi
 
 function failsIfReached(element: XmlNode, reason: string, { reader }: Surroundings): Instruction {
   reader.warn(element, reason);
-  return { kind: "failure", site: Site.of(element), reason };
+  return { kind: "failure", site: SourcePosition.of(element), reason };
 }
 
 /** A constant name is checked at once. */
@@ -65,7 +70,7 @@ function readComputedName(kind: typeof ELEMENT | typeof ATTRIBUTE, element: XmlN
 }
 
 function readSort(element: XmlNode, outer: Surroundings): Sort {
-  const site = Site.of(element);
+  const site = SourcePosition.of(element);
   refuseContent(element, outer);
   return {
     site,
@@ -243,7 +248,7 @@ const LATER_INSTRUCTIONS = new Set(
 
 function fallBack(
   element: XmlNode,
-  site: Site,
+  site: SourcePosition,
   reason: string,
   around: Surroundings,
   locals: Locals | null,
@@ -312,5 +317,5 @@ export function readInstruction(
   locals: Locals | null,
 ): Instruction | undefined {
   const read = isXslt(element) ? (READERS.get(element.name.local) ?? readUnknown) : readLiteral;
-  return read(element, Site.of(element), around, locals);
+  return read(element, SourcePosition.of(element), around, locals);
 }

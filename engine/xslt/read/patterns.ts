@@ -1,5 +1,5 @@
 import type { XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import { type Expression, isDoubleSlash, someExpression } from "../../xpath/syntax.js";
 import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
 import { parsed } from "./attributes.js";
@@ -60,7 +60,7 @@ export function readPattern(attribute: XmlNode, around: Surroundings): Pattern {
       reader.fault(attribute, `the pattern of xsl:${holder} may not use variables`);
     } else if (hasParentheses(text)) reader.fault(attribute, "a pattern cannot be in parentheses");
   }
-  return { alternatives, site: Site.of(attribute) };
+  return { alternatives, site: SourcePosition.of(attribute) };
 }
 
 /** XSLT 1.0, section 5.5. */

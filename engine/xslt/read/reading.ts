@@ -2,7 +2,7 @@ import { type MessageHandler, PixslError } from "../../errors.js";
 import { XML_NAMESPACE, XSLT_NAMESPACE } from "../../xml/names.js";
 import { lookUpPrefix, type NamespaceScope } from "../../xml/namespaces.js";
 import { attributeNode, attributeValue, type XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import type { Expression } from "../../xpath/syntax.js";
 import type { ExtensionLibrary } from "../extension-library.js";
 import type { Needs } from "../syntax.js";
@@ -25,13 +25,13 @@ export class Reader {
 
   /** Records a static error. Reading goes on, so that all are reported together. */
   fault(node: XmlNode, cause: string): void {
-    const site = Site.of(node);
+    const site = SourcePosition.of(node);
     this.faults.push(new PixslError(site.describe(cause), site.location));
   }
 
   /** For what XSLT forbids and libxslt lets pass. */
   warn(node: XmlNode, cause: string): void {
-    const site = Site.of(node);
+    const site = SourcePosition.of(node);
     this.onMessage({ kind: "warning", text: site.describe(cause), ...site.location });
   }
 }

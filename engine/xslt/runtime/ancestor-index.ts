@@ -8,7 +8,7 @@ const LARGE_DOCUMENT = 2000;
  * For a mode that writes nothing but for a few named elements: the names of the elements that have such a one inside.
  * The built-in rule need not descend into any other.
  */
-export class Holders {
+export class AncestorIndex {
   private readonly wanted: ReadonlySet<string>;
   private readonly byDocument = new WeakMap<XmlDocument, ReadonlySet<string>>();
 

@@ -10,14 +10,14 @@ import {
   XMLNS_NAMESPACE,
 } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 
 /** The name that `xsl:element` or `xsl:attribute` asks for, or why there is none. */
 export function nameFor(
   kind: typeof ELEMENT | typeof ATTRIBUTE,
   text: string,
   given: string | undefined,
-  site: Site,
+  site: SourcePosition,
 ): Name | string {
   const isAttribute = kind === ATTRIBUTE;
   if (!isQualifiedName(text)) return `"${text}" is not a valid name`;
@@ -36,10 +36,10 @@ export function nameFor(
 /** Makes the names of one instruction. It remembers some, since checking a name costs more than writing it. */
 export class NameMaker {
   private readonly kind: typeof ELEMENT | typeof ATTRIBUTE;
-  private readonly site: Site;
+  private readonly site: SourcePosition;
   private readonly known = new Map<string, Name>();
 
-  constructor(kind: typeof ELEMENT | typeof ATTRIBUTE, site: Site) {
+  constructor(kind: typeof ELEMENT | typeof ATTRIBUTE, site: SourcePosition) {
     this.kind = kind;
     this.site = site;
   }
@@ -57,7 +57,7 @@ export class NameMaker {
 }
 
 /** The expanded form of a name that a function was given, such as that of a key. */
-export function expandAt(text: string, site: Site, usesDefault = false): string {
+export function expandAt(text: string, site: SourcePosition, usesDefault = false): string {
   const name = text.trim();
   const colon = name.indexOf(":");
   if (colon < 0 && !usesDefault) return name;
@@ -67,7 +67,7 @@ export function expandAt(text: string, site: Site, usesDefault = false): string 
   return expandedName(uri, name.slice(colon + 1));
 }
 
-export function instructionTarget(text: string, site: Site): string {
+export function instructionTarget(text: string, site: SourcePosition): string {
   if (!isQualifiedName(text)) throw site.error(`"${text}" cannot be the name of a processing instruction`);
   return text;
 }

@@ -7,7 +7,7 @@ import { NAMESPACE } from "../../xml/names.js";
 import { baseUriOf, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
 import type { Run } from "./run.js";
 
@@ -30,13 +30,13 @@ export class Documents {
   }
 
   /** The `document()` function. `base` is the first node of its second argument. */
-  select(references: Value, base: XmlNode | null, site: Site): NodeSet {
+  select(references: Value, base: XmlNode | null, site: SourcePosition): NodeSet {
     if (!isNodeSet(references)) return this.follow(toText(references), base, site);
     if (references.length === 1) return this.follow(stringValue(references[0]), base ?? references[0], site);
     return inDocumentOrder(references.flatMap((node) => this.follow(stringValue(node), base ?? node, site)));
   }
 
-  load(uri: string, site: Site): XmlDocument | undefined {
+  load(uri: string, site: SourcePosition): XmlDocument | undefined {
     this.byUri ??= new Map([[this.source.source.uri, this.source]]);
     if (!this.byUri.has(uri))
       this.byUri.set(
@@ -63,7 +63,7 @@ export class Documents {
     return `id${this.numbers.get(document)}n${place}`;
   }
 
-  private follow(reference: string, base: XmlNode | null, site: Site): NodeSet {
+  private follow(reference: string, base: XmlNode | null, site: SourcePosition): NodeSet {
     // A tree that the transform built has no address, and takes the stylesheet's.
     const baseUri = base === null || sourceOf(base).uri === "" ? site.baseUri : baseUriOf(base);
     this.byReference ??= new Map();
@@ -76,7 +76,7 @@ export class Documents {
     return nodes;
   }
 
-  private resolve(reference: string, baseUri: string, site: Site): NodeSet {
+  private resolve(reference: string, baseUri: string, site: SourcePosition): NodeSet {
     const [address, fragment] = splitFragment(reference.trim());
     const { run } = this;
     run.spend(100);
@@ -100,7 +100,7 @@ export class Documents {
   }
 
   /** As in libxslt, a document that cannot be had is a warning. */
-  private recovering<Result>(site: Site, work: () => Result): Result | undefined {
+  private recovering<Result>(site: SourcePosition, work: () => Result): Result | undefined {
     try {
       return work();
     } catch (error) {

@@ -13,7 +13,7 @@ import type { NamespaceScope } from "../../xml/namespaces.js";
 import { isNode, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet } from "../../xpath/convert.js";
 import { inDocumentOrder } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import { External, type Value } from "../../xpath/values.js";
 import { asLimit } from "./faults.js";
 import { copyValue } from "./results.js";
@@ -25,14 +25,14 @@ export class Call implements CallContext {
   readonly node: XmlNode;
   readonly position: number;
   readonly size: number;
-  protected readonly site: Site;
+  protected readonly site: SourcePosition;
   private readonly current: XmlNode;
   private readonly depth: number;
   private readonly locals: ReadonlyMap<string, Value> | null;
 
   constructor(
     run: Run,
-    site: Site,
+    site: SourcePosition,
     node: XmlNode,
     position: number,
     size: number,
@@ -79,7 +79,7 @@ export class Call implements CallContext {
 }
 
 /** What an extension threw, as an error at the place of its call. */
-function blamed(thrown: unknown, name: string, site: Site): unknown {
+function blamed(thrown: unknown, name: string, site: SourcePosition): unknown {
   const error = asLimit(thrown, site);
   if (error instanceof Interruption || error instanceof LimitError) return error;
   if (error instanceof TransformError && error.line !== undefined) return error;
@@ -113,9 +113,9 @@ function isValue(result: unknown): result is Value {
 export class BoundFunction {
   private readonly definition: ExtensionFunction;
   private readonly name: string;
-  private readonly site: Site;
+  private readonly site: SourcePosition;
 
-  constructor(definition: ExtensionFunction, written: string, site: Site) {
+  constructor(definition: ExtensionFunction, written: string, site: SourcePosition) {
     this.definition = definition;
     this.name = `${written}()`;
     this.site = site;
@@ -152,7 +152,7 @@ export interface ElementParts {
   readonly content: (out: Output) => void;
 }
 
-export function runElement(definition: ExtensionElement, site: Site, call: Call, parts: ElementParts): void {
+export function runElement(definition: ExtensionElement, site: SourcePosition, call: Call, parts: ElementParts): void {
   const { run } = call;
   const context: ElementContext = Object.assign(call, {
     attribute: (name: string) => parts.attributes.get(name),

@@ -1,14 +1,14 @@
 import { LimitError, TerminationError, TransformError } from "../../errors.js";
 import type { Output } from "../../output/output.js";
 import { attributesOf, type XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
 /** A chain is cut here, so that mutual recursion does not make it thousands long. */
 const MAX_FRAMES = 50;
 
 /** Such as `match="item" mode="list"`. */
-export function describeTemplate({ node }: Site): string {
+export function describeTemplate({ node }: SourcePosition): string {
   const named = attributesOf(node as XmlNode).filter(
     ({ key }) => key === "@match" || key === "@name" || key === "@mode",
   );
@@ -16,13 +16,13 @@ export function describeTemplate({ node }: Site): string {
   return text === "" ? 'match="/"' : text;
 }
 
-export function tooDeep(run: Run, site: Site): LimitError {
+export function tooDeep(run: Run, site: SourcePosition): LimitError {
   const cause = `templates are nested deeper than MaxDepth (${run.maxDepth}) at ${describeTemplate(site)}`;
   return new LimitError("MaxDepth", `${cause}: is there a recursion that never ends?`, site.location);
 }
 
 /** V8's own limits, which some stylesheets reach before ours, as our errors. */
-export function asLimit(error: unknown, site?: Site): unknown {
+export function asLimit(error: unknown, site?: SourcePosition): unknown {
   if (!(error instanceof RangeError)) return error;
   if (error.message.includes("call stack")) {
     return new LimitError(
@@ -40,7 +40,7 @@ export function asLimit(error: unknown, site?: Site): unknown {
 }
 
 /** Gives an error from the serializer or the budget, which know no places, that of the template. */
-function placed(error: unknown, site: Site): unknown {
+function placed(error: unknown, site: SourcePosition): unknown {
   if (!(error instanceof TransformError) || error.line !== undefined || error.templates.length > 0) return error;
   const { reason, cause, name } = error;
   if (error instanceof LimitError) return new LimitError(error.limit, reason, site.location);
@@ -48,7 +48,7 @@ function placed(error: unknown, site: Site): unknown {
 }
 
 /** Adds a template to the chain of an error that is leaving it. */
-export function leaving(thrown: unknown, site: Site, times: number): unknown {
+export function leaving(thrown: unknown, site: SourcePosition, times: number): unknown {
   const error = placed(asLimit(thrown, site), site);
   if (!(error instanceof TransformError) || error.templates.length >= MAX_FRAMES) return error;
   const frame = { template: describeTemplate(site), ...site.location, times };
@@ -59,12 +59,12 @@ export function leaving(thrown: unknown, site: Site, times: number): unknown {
 }
 
 /** An attribute came after children, or where there is no element. Only a copy of the second kind is an error. */
-export function misplacedAttribute(run: Run, out: Output, site: Site, isCopy: boolean): void {
+export function misplacedAttribute(run: Run, out: Output, site: SourcePosition, isCopy: boolean): void {
   if (out.depth > 0) run.warnOnce(site, "an attribute is ignored, because its element already has content");
   else if (isCopy) throw site.error("an attribute or namespace can only be copied into an element");
 }
 
-export function sendMessage(run: Run, site: Site, text: string, terminate: boolean): void {
+export function sendMessage(run: Run, site: SourcePosition, text: string, terminate: boolean): void {
   run.environment.onMessage({ kind: "message", text, ...site.location });
   if (terminate) throw new TerminationError(`xsl:message stopped the transform: ${text.trim()}`, site.location);
 }

@@ -1,7 +1,7 @@
 import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
 import type { Routine } from "./routine.js";
 import type { Run } from "./run.js";
@@ -34,11 +34,11 @@ interface Memo {
 export class Key {
   private readonly slot: number;
   private readonly fill: Routine;
-  private readonly site: Site;
+  private readonly site: SourcePosition;
   /** For a key that depends on the document alone: its indexes, which last as long as their trees. */
   private readonly lasting: WeakMap<XmlDocument, KeyIndex> | undefined;
 
-  constructor(slot: number, fill: Routine, site: Site, isPure: boolean) {
+  constructor(slot: number, fill: Routine, site: SourcePosition, isPure: boolean) {
     this.slot = slot;
     this.fill = fill;
     this.site = site;
@@ -90,7 +90,7 @@ export class MissingKey {
   readonly findAll: (run: Run) => NodeSet;
   readonly findByNode: (run: Run) => NodeSet;
 
-  constructor(name: string, site: Site) {
+  constructor(name: string, site: SourcePosition) {
     this.find = (run) => {
       run.warnOnce(site, `there is no key named "${name}"`);
       return NO_NODES;

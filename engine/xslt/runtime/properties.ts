@@ -1,6 +1,6 @@
 import { expandedName, XSLT_NAMESPACE } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import { expandAt } from "./computed-names.js";
 
 /** Stylesheets choose their branches by these, and must take those that they took under libxslt. */
@@ -11,7 +11,7 @@ const PROPERTIES = new Map([
   [expandedName(XSLT_NAMESPACE, "product-name"), "pixsl"],
 ]);
 
-export function systemProperty(name: string, site: Site): string {
+export function systemProperty(name: string, site: SourcePosition): string {
   const value = PROPERTIES.get(expandAt(name, site)) ?? "";
   // Old chunking stylesheets of DocBook write files only for Saxon, and libxslt answers them so.
   const holder = site.node?.parent;

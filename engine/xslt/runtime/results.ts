@@ -6,18 +6,18 @@ import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
 import { misplacedAttribute } from "./faults.js";
 import type { Run } from "./run.js";
 
-export function copyNode(run: Run, out: Output, node: XmlNode, site: Site): void {
+export function copyNode(run: Run, out: Output, node: XmlNode, site: SourcePosition): void {
   if (node.kind === ELEMENT || node.kind === ROOT) copyTree(node, out, run);
   else if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
 }
 
 /** `xsl:copy-of`. */
-export function copyValue(run: Run, out: Output, value: Value, site: Site): void {
+export function copyValue(run: Run, out: Output, value: Value, site: SourcePosition): void {
   if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, site);
   else if (value instanceof Fragment && value.hasTree) copyTree(value.root, out, run);
   else out.text(toText(value));
@@ -37,7 +37,7 @@ function declaredOn(element: XmlNode): NamespaceScope | null {
  * The start of `xsl:copy`. True if the node can have content. libxslt leaves inherited namespaces behind, and so do
  * pages here. Data keeps them, as XSLT requires, since its values may use their prefixes.
  */
-export function startCopy(run: Run, out: Output, node: XmlNode, site: Site): boolean {
+export function startCopy(run: Run, out: Output, node: XmlNode, site: SourcePosition): boolean {
   if (node.kind === ELEMENT) {
     const { namespaces } = node;
     if (namespaces === null || out.isData) out.startElement(node.name, namespaces);

@@ -1,11 +1,12 @@
 import { Budget } from "../../budget.js";
 import type { Environment } from "../../environment.js";
 import type { RunServices, Scoped } from "../../extensions/contract.js";
+import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
 import type { OutputSettings } from "../../output/settings.js";
 import type { XmlDocument, XmlNode } from "../../xml/tree.js";
-import { Site } from "../../xpath/source-position.js";
+import { SourcePosition } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
-import { type Outcome, type RunOptions, type TracePoint, XPathParameter } from "../api.js";
+import { type RunOptions, type RunResult, XPathParameter } from "../api.js";
 import { Documents } from "./documents.js";
 import type { Routine } from "./routine.js";
 
@@ -32,7 +33,7 @@ export interface GlobalSlot {
   readonly index: number;
   readonly name: string;
   readonly isParameter: boolean;
-  readonly site: Site;
+  readonly site: SourcePosition;
   /** Its value if that is a constant, or else the routine that gives it. */
   initial(): Value | Routine;
 }
@@ -44,7 +45,7 @@ export interface Linked {
   readonly globals: readonly GlobalSlot[];
   readonly globalsByName: ReadonlyMap<string, GlobalSlot>;
   stripSpace(document: XmlDocument): XmlDocument;
-  compileExpression(text: string, site: Site): Evaluator;
+  compileExpression(text: string, site: SourcePosition): Evaluator;
   /** Runs another stylesheet inside a run of this one. */
   nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument;
 }
@@ -62,12 +63,12 @@ export class Run extends Budget implements RunServices {
   readonly globals: (Value | undefined)[];
   /** What keys, patterns and counters remember, each in a slot that the compiler gave it. */
   readonly memos: unknown[] = [];
-  impurity: Outcome<unknown>["impurity"] = "none";
+  impurity: RunResult<unknown>["impurity"] = "none";
   private tracing = true;
   private readonly outer: Run | undefined;
   private readonly evaluating: string[] = [];
   private states: Map<Scoped<unknown>, unknown> | undefined = undefined;
-  private warned: Set<Site> | undefined = undefined;
+  private warned: Set<SourcePosition> | undefined = undefined;
 
   constructor(linked: Linked, source: XmlDocument, environment: Environment, options: RunOptions, outer?: Run) {
     super(options.maxOutputSize, options.watchdog ?? environment.watchdog);
@@ -108,12 +109,12 @@ export class Run extends Budget implements RunServices {
     return slot && (this.globals[slot.index] ?? this.global(slot.index));
   }
 
-  warn(site: Site, cause: string): void {
+  warn(site: SourcePosition, cause: string): void {
     this.environment.onMessage({ kind: "warning", text: site.describe(cause), ...site.location });
   }
 
   /** For a fault that an instruction could repeat for every node. */
-  warnOnce(site: Site, cause: string): void {
+  warnOnce(site: SourcePosition, cause: string): void {
     this.warned ??= new Set();
     if (!this.warned.has(site)) this.warn(site, cause);
     this.warned.add(site);
@@ -154,7 +155,7 @@ export class Run extends Budget implements RunServices {
   }
 
   loadDocument(uri: string): XmlDocument | undefined {
-    return this.documents.load(uri, new Site(null, null));
+    return this.documents.load(uri, new SourcePosition(null, null));
   }
 
   discardDocument(document: XmlDocument): void {
@@ -169,7 +170,7 @@ export class Run extends Budget implements RunServices {
   private supplied(name: string): Value | undefined {
     const value = this.options.params?.get(name);
     if (!(value instanceof XPathParameter)) return value;
-    const site = new Site(null, null, value.expression);
+    const site = new SourcePosition(null, null, value.expression);
     const { root } = this.documents.source;
     const undeclared = {
       get: (other: string) => (this.linked.globalsByName.has(other) ? undefined : this.supplied(other)),
@@ -178,7 +179,7 @@ export class Run extends Budget implements RunServices {
     return this.guarded(name, site, () => evaluate(this, root, 1, 1, root, 0, undeclared));
   }
 
-  private guarded(name: string, site: Site, evaluate: () => Value): Value {
+  private guarded(name: string, site: SourcePosition, evaluate: () => Value): Value {
     const start = this.evaluating.indexOf(name);
     if (start >= 0) {
       const cycle = [...this.evaluating.slice(start), name].map((each) => `$${each}`).join(" → ");

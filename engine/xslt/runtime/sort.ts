@@ -1,7 +1,7 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
-import type { Site } from "../../xpath/source-position.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
 /** One `xsl:sort`: a value for each node, and its attributes, which are "" if absent. */
@@ -11,7 +11,7 @@ export interface SortKey {
   readonly order: string;
   readonly lang: string;
   readonly caseOrder: string;
-  readonly site: Site;
+  readonly site: SourcePosition;
 }
 
 /** Bounded, because `lang` may come from a request. */
@@ -88,7 +88,7 @@ function rankedFew(texts: readonly string[]): number[] | undefined {
   return ranks;
 }
 
-function checked(run: Run, site: Site, name: string, value: string, usual: string, other: string): boolean {
+function checked(run: Run, site: SourcePosition, name: string, value: string, usual: string, other: string): boolean {
   if (value !== "" && value !== usual && value !== other) {
     run.warnOnce(site, `${name}="${value}" is ignored: it must be ${usual} or ${other}`);
   }

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { AccessPolicy, Site } from "../../../engine/resources/policy.js";
+import type { AccessPolicy, UrlResolver } from "../../../engine/resources/policy.js";
 import { fileOf, resolveUri } from "../../../engine/resources/uri.js";
 import { compileMask } from "../../../expressions/mask.js";
 import type { Mapping } from "../../core/site.js";
@@ -24,7 +24,7 @@ const HAS_HOST = /^\s*[/\\]{2}/;
 const PLACEHOLDER_ORIGIN = "http://site";
 
 /** Resolves references as the browser did that used to run the stylesheet: by URL, not by folder. */
-class SiteAddresses implements Site {
+class SiteAddresses implements UrlResolver {
   readonly key: string;
   private readonly hosts: readonly ((host: string) => boolean)[];
 
@@ -106,6 +106,6 @@ export interface Permissions extends Omit<AccessPolicy, "site" | "origins"> {
   readonly siteMap: SiteMap;
 }
 
-export function policyOf({ siteMap, ...rest }: Permissions): AccessPolicy & { readonly site: Site } {
+export function policyOf({ siteMap, ...rest }: Permissions): AccessPolicy & { readonly site: UrlResolver } {
   return { ...rest, site: new SiteAddresses(siteMap, rest.origins) };
 }

@@ -15,7 +15,7 @@ import { failureOf } from "../failures.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import type { RenderJob } from "../run/job.js";
 import type { Reporter } from "../run/logging.js";
-import type { Runner } from "../run/scheduler.js";
+import type { Scheduler } from "../run/scheduler.js";
 import { isCurrent, type Page, PageCache } from "./store.js";
 
 const createShared = (site: Site) => ({ cache: new PageCache(budgetsOf(site).pages), users: 0 });
@@ -45,7 +45,7 @@ export class Pages {
   constructor(
     site: Site,
     private readonly options: XsltOptions,
-    private readonly runner: Runner,
+    private readonly scheduler: Scheduler,
     private readonly reporter: Reporter,
   ) {
     const shared = site.shared(createShared);
@@ -100,7 +100,7 @@ export class Pages {
   private async make(request: Request, job: RenderJob, access: Access): Promise<Page> {
     const start = performance.now();
     this.misses.add();
-    const report = await this.runner.run(job, access);
+    const report = await this.scheduler.run(job, access);
     this.durations.observe((performance.now() - start) / 1000);
     this.reporter.pass(report, request);
     if (report.failure) throw failureOf(report, access);

@@ -7,7 +7,7 @@ import { budgetsOf } from "../../shared/cache-shares.js";
 import type { Access } from "../access/rules.js";
 import { failureOf } from "../failures.js";
 import type { Reporter } from "../run/logging.js";
-import type { Runner } from "../run/scheduler.js";
+import type { Scheduler } from "../run/scheduler.js";
 import type { Choice } from "../stylesheet/choose.js";
 
 type Named = Pick<Choice, "uri" | "within" | "namedAt">;
@@ -22,14 +22,14 @@ export function atInstruction(failure: Error, namedAt: Choice["namedAt"]): Error
 }
 
 /** Knows which parameters each stylesheet declares, whichever thread has compiled it. */
-export class Stylesheets {
+export class DeclaredParameters {
   private readonly declarations: ReturnType<typeof createCache>;
   private readonly underWay = new Map<string, Promise<unknown>>();
 
   constructor(
     site: Site,
     private readonly settingsKey: string,
-    private readonly runner: Runner,
+    private readonly scheduler: Scheduler,
     private readonly reporter: Reporter,
   ) {
     this.declarations = site.shared(createCache);
@@ -51,7 +51,7 @@ export class Stylesheets {
   async compile(named: Named, access: Access, request?: Request): Promise<ReadonlySet<string>> {
     const { uri, within, namedAt } = named;
     const key = this.keyOf(named);
-    const compiling = this.runner.run({ kind: "compile", stylesheet: { uri, within } }, access);
+    const compiling = this.scheduler.run({ kind: "compile", stylesheet: { uri, within } }, access);
     this.underWay.set(key, compiling);
     const report = await compiling.finally(() => this.underWay.delete(key));
     this.reporter.pass(report, request);

@@ -7,11 +7,11 @@ import { DownloadTimeout } from "../../../engine/resources/network/downloads.js"
 import type { Resolver } from "../../../engine/resources/resolver.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
-import { type Outcome, type RunOptions, XPathParameter } from "../../../engine/xslt/api.js";
+import { type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
 import type { DecodedPost, RawPost } from "../form/decode.js";
 import { formDocument } from "../form/document.js";
 import { Diagnostics } from "./diagnostics.js";
-import type { Workshop } from "./engine-cache.js";
+import type { EngineCache } from "./engine-cache.js";
 import {
   type Blame,
   type EngineSettings,
@@ -53,7 +53,7 @@ export class Attempt {
   private blame: Blame | undefined = undefined;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly engineCache: EngineCache,
     private readonly settings: EngineSettings,
     resolver: Resolver,
     watchdog: () => void,
@@ -74,31 +74,31 @@ export class Attempt {
   }
 
   private productOf(job: Job): unknown {
-    const { workshop, settings, environment } = this;
+    const { engineCache, settings, environment } = this;
     if (job.kind === "render") return this.render(job);
-    if (job.kind === "compile") return workshop.program(job.stylesheet, settings, environment).parameters;
-    workshop.source(job.source, settings, environment);
+    if (job.kind === "compile") return engineCache.program(job.stylesheet, settings, environment).parameters;
+    engineCache.source(job.source, settings, environment);
     return undefined;
   }
 
   private render({ source, posted, stages, sql }: RenderJob): Rendered {
-    const { workshop, settings, environment } = this;
+    const { engineCache, settings, environment } = this;
     const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
-    const programs = stages.map(({ stylesheet }) => workshop.program(stylesheet, settings, environment));
+    const programs = stages.map(({ stylesheet }) => engineCache.program(stylesheet, settings, environment));
     if (!stages.every(({ declared }, i) => covers(declared, programs[i].parameters))) {
       this.blame = "edit";
       throw new Error("a stylesheet changed while the page was being made");
     }
     diagnostics.lap("compile");
 
-    const loadRequested = () => this.parse("source", () => workshop.source(source, settings, environment));
+    const loadRequested = () => this.parse("source", () => engineCache.source(source, settings, environment));
     let document = posted ? this.parse("posted", () => this.postedDocument(posted, source.uri)) : loadRequested();
     const isWanted = programs.some(({ parameters }) => parameters.has(REQUESTED_DOCUMENT));
     const requested = !isWanted ? undefined : posted ? loadRequested() : document;
     diagnostics.lap("parse");
 
     let impurity: Rendered["impurity"] = "none";
-    const take = <Result>(outcome: Outcome<Result>): Result => {
+    const take = <Result>(outcome: RunResult<Result>): Result => {
       if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
       return outcome.result;
     };
@@ -106,7 +106,7 @@ export class Attempt {
       const optionsOf = (stage: number): RunOptions => ({
         params: paramsOf(stages[stage].params, requested),
         input: settings.inputs.document,
-        loadDocument: workshop.loadDocument,
+        loadDocument: engineCache.loadDocument,
         sortLocale: settings.sortLocale,
         asBrowser: settings.asBrowser,
         maxDepth: settings.maxDepth,

@@ -1,11 +1,11 @@
 import type { Environment } from "../../../engine/environment.js";
 import { XmlError } from "../../../engine/errors.js";
 import { formatProfile, Profiler } from "../../../engine/extensions/diagnostics/profiler.js";
+import type { Tracer } from "../../../engine/extensions/diagnostics/tracer.js";
 import { combineTracers, stepLogger } from "../../../engine/extensions/diagnostics/tracers.js";
 import { dumpTree } from "../../../engine/extensions/diagnostics/tree-dump.js";
 import { parseDocument } from "../../../engine/input/parse.js";
 import type { Serialized } from "../../../engine/output/settings.js";
-import type { Tracer } from "../../../engine/xslt/api.js";
 import type { EngineSettings, Notes } from "./job.js";
 
 const MAX_STEPS = 100_000;

@@ -29,7 +29,7 @@ function elementWithId(document: XmlDocument, id: string): XmlNode {
 }
 
 /** One thread's compiled stylesheets and parsed documents. Each has its own budget, so neither displaces the other. */
-export class Workshop {
+export class EngineCache {
   private readonly programs: ResourceCache<Program>;
   private readonly documents: ResourceCache<XmlDocument>;
 

@@ -4,7 +4,7 @@ import type { ResponseControl } from "../../../engine/extensions/effects/effects
 import type { SqlSettings } from "../../../engine/extensions/sql/session.js";
 import type { Dependency } from "../../../engine/resources/dependencies.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
-import type { Outcome } from "../../../engine/xslt/api.js";
+import type { RunResult } from "../../../engine/xslt/api.js";
 import type { DecodedPost, RawPost } from "../form/decode.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
@@ -81,7 +81,7 @@ export interface Rendered {
   readonly bytes: Uint8Array;
   readonly mediaType: string;
   readonly encoding: string;
-  readonly impurity: Outcome<unknown>["impurity"];
+  readonly impurity: RunResult<unknown>["impurity"];
   readonly control: ResponseControl;
 }
 

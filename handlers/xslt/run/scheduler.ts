@@ -6,7 +6,7 @@ import type { Site } from "../../core/site.js";
 import { budgetsOf } from "../../shared/cache-shares.js";
 import type { Access } from "../access/rules.js";
 import { Attempt } from "./attempt.js";
-import { Workshop } from "./engine-cache.js";
+import { EngineCache } from "./engine-cache.js";
 import {
   FEW_CHECKS,
   INLINE_BYTES,
@@ -28,8 +28,8 @@ const LATER_TRY_MS = 3;
 /** A job that blocks this long twice in a row does it where no watchdog reaches. Once may be a busy machine. */
 const UNWATCHED_MS = 150;
 
-function createWorkshop(site: Site): Workshop {
-  return new Workshop(budgetsOf(site), [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
+function createEngineCache(site: Site): EngineCache {
+  return new EngineCache(budgetsOf(site), [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
 }
 
 const createPools = () => new Map<string, Pool>();
@@ -53,8 +53,8 @@ function bringsMuch(job: Job): boolean {
  * Decides where jobs run. Most pages take less time than a trip to another thread, so a job starts on the event loop.
  * If it proves heavy it is interrupted, which undoes it, and starts again in the pool.
  */
-export class Runner {
-  private readonly workshop: Workshop;
+export class Scheduler {
+  private readonly engineCache: EngineCache;
   private readonly pool: Pool;
   private readonly turns: Turns;
   private readonly inlineSettings: EngineSettings;
@@ -71,7 +71,7 @@ export class Runner {
     const key = JSON.stringify(poolSettings);
     this.pool = pools.get(key) ?? new Pool(site, poolSettings);
     pools.set(key, this.pool);
-    this.workshop = site.shared(createWorkshop);
+    this.engineCache = site.shared(createEngineCache);
     this.turns = site.shared(createTurns);
     this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };
   }
@@ -112,7 +112,7 @@ export class Runner {
     const history = this.heavy.size === 0 ? undefined : this.heavy.get(nameOf(job));
     if (history === "always") return undefined;
     const watchdog = inlineWatchdog(history || isCrowded ? LATER_TRY_MS : FIRST_TRY_MS);
-    const attempt = new Attempt(this.workshop, this.inlineSettings, new InlineResolver(policy, network), watchdog);
+    const attempt = new Attempt(this.engineCache, this.inlineSettings, new InlineResolver(policy, network), watchdog);
     const start = performance.now();
     try {
       const report = attempt.perform(job);

@@ -17,13 +17,13 @@ import type { XsltOptions } from "../options.js";
 import { explain } from "../respond.js";
 import type { Content, Source } from "../run/job.js";
 import { isNavigation } from "./audience.js";
-import { type Outline, outlineOf, weighOutline } from "./prolog.js";
+import { type Prolog, prologOf, weighProlog } from "./prolog.js";
 import { SourceReader } from "./read.js";
 
 /** The document that a request is for. */
 export interface Requested {
   readonly source: Source;
-  readonly outline: Outline;
+  readonly prolog: Prolog;
   readonly access: Access;
   /** The request is a POST whose body no other handler has taken. */
   readonly isPosted: boolean;
@@ -34,7 +34,7 @@ const READ_ONLY_SOURCES = new Set(["SendFileClass", "DirectoryListingClass", "Se
 /** With these, a response has no body, or only a part of one. */
 const NO_DOCUMENT = new Set([204, 205, 206, 304]);
 
-const createOutlines = (site: Site) => new ResourceCache(budgetsOf(site).outlines, weighOutline);
+const createPrologs = (site: Site) => new ResourceCache(budgetsOf(site).prologs, weighProlog);
 
 /** Where a document would be if it were a file, which is what its references start from. */
 function nominalFile(request: Request): string {
@@ -45,7 +45,7 @@ function nominalFile(request: Request): string {
 
 /** Finds the requested document: the mapped file, or the response of another handler. */
 export class Sources {
-  private readonly outlines: ResourceCache<Outline>;
+  private readonly prologs: ResourceCache<Prolog>;
   private readonly types: ReadonlySet<string>;
 
   constructor(
@@ -53,7 +53,7 @@ export class Sources {
     private readonly options: XsltOptions,
     private readonly rules: AccessRules,
   ) {
-    this.outlines = site.shared(createOutlines);
+    this.prologs = site.shared(createPrologs);
     this.types = new Set(options.Types.flatMap((line) => line.toLowerCase().split(/\s+/)));
   }
 
@@ -67,13 +67,13 @@ export class Sources {
   /** Throws a `ResourceError` if the file is missing or may not be read. */
   file(file: string, type: string | undefined, access: Access, isPosted = false): Requested {
     const { resolver } = access;
-    const outline = this.outlines.obtain(file, resolver, () => {
+    const prolog = this.prologs.obtain(file, resolver, () => {
       const uri = pathToFileURL(file).href;
-      return outlineOf(uri, (length) => resolver.readStart(uri, "source", length), resolver);
+      return prologOf(uri, (length) => resolver.readStart(uri, "source", length), resolver);
     });
     return {
-      source: { uri: outline.uri, json: type !== undefined && isJsonType(essenceOf(type)) },
-      outline,
+      source: { uri: prolog.uri, json: type !== undefined && isJsonType(essenceOf(type)) },
+      prolog,
       access,
       isPosted,
     };
@@ -129,12 +129,12 @@ export class Sources {
       exchange.target === undefined ? pathToFileURL(nominalFile(request)).href : new URL(exchange.target).href;
     const requestedOf = async (bytes: Uint8Array, content?: Content): Promise<Requested> => {
       const head = (length: number) => bytes.subarray(0, length);
-      const outline = await whenDownloaded(() => outlineOf(uri, head, access.resolver, reader.charset));
-      return { source: { uri, content, json: isJsonType(type) }, outline, access, isPosted };
+      const prolog = await whenDownloaded(() => prologOf(uri, head, access.resolver, reader.charset));
+      return { source: { uri, content, json: isJsonType(type) }, prolog, access, isPosted };
     };
     const start = await reader.start();
     const glimpse = start && (await requestedOf(start));
-    if (glimpse?.outline.root && !isPosted && !(await isTransformed(glimpse))) return result;
+    if (glimpse?.prolog.root && !isPosted && !(await isTransformed(glimpse))) return result;
     const content = await reader.content();
     return content.bytes.length === 0 ? result : requestedOf(content.bytes, content);
   }

@@ -25,13 +25,13 @@ export interface Link extends StylesheetLink {
  * What a document's first lines say. That is enough to decide what to do with it, so one that is sent as it is
  * need be neither small nor well-formed.
  */
-export interface Outline {
+export interface Prolog {
   readonly uri: string;
   readonly root: RootElement | undefined;
   readonly links: readonly Link[];
 }
 
-/** The prolog is read in a small piece, and in a large one if the root element was not in that. */
+/** The instructions is read in a small piece, and in a large one if the root element was not in that. */
 const HEAD_LENGTHS = [4096, 1024 * 1024];
 const MAX_LINKS = 100;
 /** An instruction, a comment, a declaration up to its end or its internal subset, or a start tag. */
@@ -57,13 +57,13 @@ function rootOf(name: string, attributeText: string): RootElement {
 }
 
 function scan(source: SourceText) {
-  const prolog = new TreeBuilder(source);
+  const instructions = new TreeBuilder(source);
   for (const match of source.text.matchAll(MARKUP)) {
     const [, target, text, instructionEnd, name, attributes, tagEnd] = match;
-    if (target === "xml-stylesheet" && instructionEnd) prolog.instruction(target, text.trimStart(), match.index);
-    if (tagEnd) return { prolog, root: rootOf(name, attributes) };
+    if (target === "xml-stylesheet" && instructionEnd) instructions.instruction(target, text.trimStart(), match.index);
+    if (tagEnd) return { instructions, root: rootOf(name, attributes) };
   }
-  return { prolog, root: undefined };
+  return { instructions, root: undefined };
 }
 
 function targetOf(href: string, uri: string, resolver: Resolver): string | PixslError {
@@ -75,28 +75,28 @@ function targetOf(href: string, uri: string, resolver: Resolver): string | Pixsl
   }
 }
 
-/** `head` gives so many of the document's first bytes. JSON has no outline, whatever markup its strings hold. */
-export function outlineOf(uri: string, head: (length: number) => Uint8Array, resolver: Resolver, charset?: string) {
-  let outline: Outline = { uri, root: undefined, links: [] };
+/** `head` gives so many of the document's first bytes. JSON has no prolog, whatever markup its strings hold. */
+export function prologOf(uri: string, head: (length: number) => Uint8Array, resolver: Resolver, charset?: string) {
+  let prolog: Prolog = { uri, root: undefined, links: [] };
   for (const length of HEAD_LENGTHS) {
     const bytes = head(length);
     const source = new SourceText(uri, decodeHead(bytes, charset));
     if (/^\s*[^\s<]/.test(source.text) && !/^.{0,3}<\?xml/.test(source.text)) break;
-    const { prolog, root } = scan(source);
-    const links = stylesheetLinks(prolog.finish())
+    const { instructions, root } = scan(source);
+    const links = stylesheetLinks(instructions.finish())
       .slice(0, MAX_LINKS)
       .map((link) => ({
         ...link,
         target: targetOf(link.href, uri, resolver),
         location: source.locate(link.node.offset),
       }));
-    outline = { uri, root, links };
+    prolog = { uri, root, links };
     if (root !== undefined || bytes.length < length) break;
   }
-  return outline;
+  return prolog;
 }
 
 /** Its links and names keep the text that they were read from. */
-export function weighOutline({ links, root }: Outline): number {
+export function weighProlog({ links, root }: Prolog): number {
   return 2 * (links[0]?.node.document.source.text.length ?? (root ? HEAD_LENGTHS[0] : 0));
 }

@@ -11,7 +11,7 @@ import { essenceOf } from "../../shared/media-types.js";
 import type { XsltOptions } from "../options.js";
 import type { XsltSetup } from "../run/engine-settings.js";
 import type { Source, StylesheetAddress } from "../run/job.js";
-import type { Link, Outline, RootElement } from "../source/prolog.js";
+import type { Link, Prolog, RootElement } from "../source/prolog.js";
 import { languageQuality, parsePreferences, typeQuality } from "./negotiation.js";
 import { configuredUri, type NamedStylesheet, StylesheetPath } from "./path.js";
 
@@ -112,12 +112,12 @@ export class Chooser {
   }
 
   /** The stylesheet of the first stage. `exists` says whether a path that was built from the request leads to one. */
-  first(request: Request, source: Source, outline: Outline, exists: (named: NamedStylesheet) => boolean) {
+  first(request: Request, source: Source, prolog: Prolog, exists: (named: NamedStylesheet) => boolean) {
     // Later lines count too: nginx's cache drops a page's variants whenever one comes with another `Vary`.
     for (const header of this.testedHeaders) request.response.vary(header);
     let best: Candidate | undefined;
     for (const line of this.lines) {
-      const candidate = this.candidateOf(line, request, outline, exists);
+      const candidate = this.candidateOf(line, request, prolog, exists);
       if (candidate === undefined) continue;
       if (best === undefined || outranks(candidate, best)) best = candidate;
       if (candidate.type === undefined && candidate.language === undefined) {
@@ -125,7 +125,7 @@ export class Chooser {
       }
     }
     if (best !== undefined && !this.prefersUsualType(request, best)) return best.choice;
-    return this.standard ?? this.linked(request, source, outline) ?? best?.choice;
+    return this.standard ?? this.linked(request, source, prolog) ?? best?.choice;
   }
 
   /** The stylesheets of the `Then` lines. */
@@ -133,7 +133,7 @@ export class Chooser {
     return this.laterLines.flatMap((line) => this.choiceOf(line, request, exists) ?? []);
   }
 
-  private candidateOf(line: Line, request: Request, { root }: Outline, exists: (named: NamedStylesheet) => boolean) {
+  private candidateOf(line: Line, request: Request, { root }: Prolog, exists: (named: NamedStylesheet) => boolean) {
     const { Header, Accept, Language, Root, Condition } = line.tests;
     if (Root !== undefined && !hasName(root, Root)) return undefined;
     if (Header !== undefined) {
@@ -160,7 +160,7 @@ export class Chooser {
     return (qualityOf(request, "Accept", [usual], typeQuality) ?? 0) > type + 0.0005;
   }
 
-  private linked(request: Request, source: Source, { links }: Outline): Choice | undefined {
+  private linked(request: Request, source: Source, { links }: Prolog): Choice | undefined {
     if (links.length === 0) return undefined;
     const { StyleTitle, StyleMedia } = this.options;
     const preference = { title: StyleTitle?.evaluate(request), media: StyleMedia?.evaluate(request) };

@@ -4,11 +4,11 @@ import { failure, VOLATILE } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
 import { usesOf } from "../../../xpath/compile/facts.js";
 import { type Binding, calleeOf, type Instruction, type Procedure } from "../../syntax.js";
-import { invocation, type Place, routineCode, type TailCall, type Unit } from "../scope.js";
+import { type InstructionContext, invocation, routineCode, type TailCall, type Unit } from "../scope.js";
 import { eachSelected } from "./loops.js";
 import { compileBinding } from "./values.js";
 
-type Focus = Pick<Place, "out" | "node" | "position" | "size" | "rule">;
+type Focus = Pick<InstructionContext, "out" | "node" | "position" | "size" | "rule">;
 
 /** A call of a template, function or attribute set. An argument that is undefined takes its default. */
 export function callOf(procedure: Procedure, unit: Unit, focus: Focus, args: readonly Part[]): Code {
@@ -33,7 +33,7 @@ export function dispatchOf(dispatcher: Code, unit: Unit, { out, node, position, 
 function writeArguments(
   args: readonly Binding[],
   isWanted: (name: string) => boolean,
-  place: Place,
+  place: InstructionContext,
 ): Map<string, Code> {
   const values = new Map<string, Code>();
   for (const arg of args) {
@@ -44,7 +44,11 @@ function writeArguments(
   return values;
 }
 
-export function writeCallTemplate(call: Instruction<"call-template">, place: Place, tail: TailCall | undefined): void {
+export function writeCallTemplate(
+  call: Instruction<"call-template">,
+  place: InstructionContext,
+  tail: TailCall | undefined,
+): void {
   const { block, scope } = place;
   const template = scope.unit.linker.declarations.procedures.get(calleeOf("template", call.name));
   if (template === undefined) {
@@ -64,7 +68,7 @@ export function writeCallTemplate(call: Instruction<"call-template">, place: Pla
     );
 }
 
-export function writeApplyTemplates(apply: Instruction<"apply-templates">, place: Place): void {
+export function writeApplyTemplates(apply: Instruction<"apply-templates">, place: InstructionContext): void {
   const { unit } = place.scope;
   const mode = unit.linker.mode(apply.mode);
   const values = writeArguments(apply.args, (name) => mode.parameters.has(name), place);
@@ -79,7 +83,7 @@ export function writeApplyTemplates(apply: Instruction<"apply-templates">, place
   );
 }
 
-export function writeApplyImports(apply: Instruction<"apply-imports">, place: Place): void {
+export function writeApplyImports(apply: Instruction<"apply-imports">, place: InstructionContext): void {
   const { block, scope } = place;
   const rule = block.bind("rule", place.rule);
   block
@@ -89,7 +93,7 @@ export function writeApplyImports(apply: Instruction<"apply-imports">, place: Pl
 }
 
 /** As in libxslt, a set that is not declared is empty. */
-export function writeAttributeSets(names: readonly string[], place: Place): void {
+export function writeAttributeSets(names: readonly string[], place: InstructionContext): void {
   const { unit } = place.scope;
   for (const name of names) {
     const set = unit.linker.declarations.procedures.get(calleeOf("attribute-set", name));

@@ -18,7 +18,7 @@ import { nodesOrRoot } from "../../../xpath/compile/functions.js";
 import type { Expression } from "../../../xpath/syntax.js";
 import { BoundFunction, Call, runElement } from "../../runtime/extension-calls.js";
 import type { Instruction } from "../../syntax.js";
-import { contextAt, moved, type Place, scopeOf } from "../scope.js";
+import { contextAt, type InstructionContext, scopeOf, withChanges } from "../scope.js";
 import { writeBody } from "./index.js";
 
 export function arityOf({ args }: ExtensionFunction): [fewest: number, most: number] {
@@ -85,7 +85,7 @@ export function extensionDefinition(extension: ExtensionFunction, written: strin
   };
 }
 
-export function writeExtensionElement(instruction: Instruction<"extension">, place: Place): void {
+export function writeExtensionElement(instruction: Instruction<"extension">, place: InstructionContext): void {
   const { uri, local } = instruction.element.name;
   const definition = place.scope.unit.linker.library.element(uri, local) as ExtensionElement;
   const attributes = [...instruction.attributes].map(
@@ -93,7 +93,7 @@ export function writeExtensionElement(instruction: Instruction<"extension">, pla
   );
   const out = new Identifier("content");
   const block = new Block();
-  writeBody(instruction.body, moved(place, { block, out, scope: place.scope.inClosure() }));
+  writeBody(instruction.body, withChanges(place, { block, out, scope: place.scope.inClosure() }));
   const content = place.block.snapshot("writeContent", js`(${out}) => ${block}`);
   const parts = js`{ out: ${place.out}, attributes: new Map([${attributes}]), content: ${content} }`;
   const context = contextOf(contextAt(place, instruction), true);

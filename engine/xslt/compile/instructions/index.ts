@@ -5,7 +5,7 @@ import { valueFrom } from "../../../xpath/compile/conversions.js";
 import { asBoolean } from "../../../xpath/compile/expressions.js";
 import { sendMessage } from "../../runtime/faults.js";
 import type { Body, Instruction, InstructionKind } from "../../syntax.js";
-import { contextAt, moved, type Place, type TailCall } from "../scope.js";
+import { contextAt, type InstructionContext, type TailCall, withChanges } from "../scope.js";
 import { writeApplyImports, writeApplyTemplates, writeAttributeSets, writeCallTemplate } from "./calls.js";
 import { writeExtensionElement } from "./extensions.js";
 import { writeForEach } from "./loops.js";
@@ -25,36 +25,38 @@ import { compileBinding, textOfBody } from "./values.js";
 /** Beyond this many branches, an `else` inside each `else` would nest too deep. */
 const NESTED_BRANCHES = 8;
 
-function writeChoose({ branches, otherwise }: Instruction<"choose">, place: Place, tail?: TailCall): void {
+function writeChoose({ branches, otherwise }: Instruction<"choose">, place: InstructionContext, tail?: TailCall): void {
   const [outer, exit] = branches.length > NESTED_BRANCHES ? place.block.exitable("chosen") : [place.block, undefined];
   let block = outer;
   branches.forEach(({ test, body }, index) => {
     const before = new Block();
-    const condition = asBoolean(test.expression, contextAt(moved(place, { block: before }), test));
+    const condition = asBoolean(test.expression, contextAt(withChanges(place, { block: before }), test));
     const continues = index > 0 && exit === undefined;
     if (continues && !before.isEmpty) block = block.otherwise();
     if (!before.isEmpty) block.append(before);
     const taken = continues && before.isEmpty ? block.nest(js`else if (${condition})`) : block.when(condition);
-    writeBody(body, moved(place, { block: taken }), tail);
+    writeBody(body, withChanges(place, { block: taken }), tail);
     if (exit !== undefined) taken.add(exit);
   });
-  if (otherwise.length > 0) writeBody(otherwise, moved(place, { block: exit ? block : block.otherwise() }), tail);
+  if (otherwise.length > 0) writeBody(otherwise, withChanges(place, { block: exit ? block : block.otherwise() }), tail);
 }
 
-function writeResult({ binding, site }: Instruction<"result">, place: Place): void {
+function writeResult({ binding, site }: Instruction<"result">, place: InstructionContext): void {
   const value = valueFrom(compileBinding(binding, place));
   place.block.when(js`${place.result} !== undefined`).add(failure({ site }, "the function already has a result"));
   place.block.add(js`${place.result} = ${value}`);
 }
 
-function writeMessage(message: Instruction<"message">, place: Place): void {
+function writeMessage(message: Instruction<"message">, place: InstructionContext): void {
   const text = textOfBody(message.body, place);
   place.block.add(js`${sendMessage}(${RUN}, ${siteOf(message)}, ${text}, ${message.terminate})`);
 }
 
 type Statement = Exclude<InstructionKind, "variable">;
 
-const WRITERS: { [Kind in Statement]: (instruction: Instruction<Kind>, place: Place, tail?: TailCall) => void } = {
+const WRITERS: {
+  [Kind in Statement]: (instruction: Instruction<Kind>, place: InstructionContext, tail?: TailCall) => void;
+} = {
   text: writeText,
   "value-of": writeValueOf,
   literal: writeLiteral,
@@ -78,19 +80,23 @@ const WRITERS: { [Kind in Statement]: (instruction: Instruction<Kind>, place: Pl
   failure: (fault, { block }) => block.add(failure(fault, fault.reason)),
 };
 
-function write<Kind extends Statement>(instruction: Instruction<Kind>, place: Place, tail?: TailCall): void {
+function write<Kind extends Statement>(
+  instruction: Instruction<Kind>,
+  place: InstructionContext,
+  tail?: TailCall,
+): void {
   WRITERS[instruction.kind](instruction, place, tail);
 }
 
 /** Gives the place in which the variable is in scope. */
-function writeVariable({ binding }: Instruction<"variable">, place: Place): Place {
+function writeVariable({ binding }: Instruction<"variable">, place: InstructionContext): InstructionContext {
   const { type, code } = compileBinding(binding, place);
   const variable = { type, uses: USES_LOCAL, code: place.block.bind("variable", code) };
-  return moved(place, { scope: place.scope.declaring(binding.name, variable) });
+  return withChanges(place, { scope: place.scope.declaring(binding.name, variable) });
 }
 
 /** `tail` is given where nothing follows these instructions in their template. */
-export function writeBody(body: Body, start: Place, tail?: TailCall): void {
+export function writeBody(body: Body, start: InstructionContext, tail?: TailCall): void {
   const { linker } = start.scope.unit;
   let place = start;
   body.forEach((instruction, index) => {

@@ -8,19 +8,19 @@ import { eachNode } from "../../../xpath/compile/paths.js";
 import { UNREAD } from "../../../xpath/compile/predicates.js";
 import { sortNodes } from "../../runtime/sort.js";
 import type { Instruction, Sort, XPath } from "../../syntax.js";
-import { contextAt, moved, type Place } from "../scope.js";
+import { contextAt, type InstructionContext, withChanges } from "../scope.js";
 import { writeBody } from "./index.js";
 import { constantText } from "./nodes.js";
 import { stringOf } from "./values.js";
 
-function eachOfArray(nodes: Code, place: Place, visit: (inner: Place) => void): void {
+function eachOfArray(nodes: Code, place: InstructionContext, visit: (inner: InstructionContext) => void): void {
   eachInArray(place.block, nodes, (node, block, index) => {
     const focus = { node, position: js`(${index} + 1)`, size: js`${nodes}.length` };
-    visit(moved(place, { block, scope: place.scope.at(node), ...focus }));
+    visit(withChanges(place, { block, scope: place.scope.at(node), ...focus }));
   });
 }
 
-function sortKey(sort: Sort, nodes: Code, place: Place): Code {
+function sortKey(sort: Sort, nodes: Code, place: InstructionContext): Code {
   const { select, dataType } = sort;
   const values = place.block.snapshot("values", js`[]`);
   const isNumber =
@@ -44,15 +44,15 @@ interface Selection {
 export function eachSelected(
   { select, sorts }: Selection,
   needsSize: boolean,
-  place: Place,
-  visit: (inner: Place) => void,
+  place: InstructionContext,
+  visit: (inner: InstructionContext) => void,
   mayRepeatCode = false,
 ): void {
   const { block, scope } = place;
   const cx = contextAt(place, select);
   if (typeOf(select.expression, scope) === "node") {
     eachNode(select.expression, cx, "ordered", (node, body) => {
-      visit(moved(place, { block: body, scope: scope.at(node), node, position: js`1`, size: js`1` }));
+      visit(withChanges(place, { block: body, scope: scope.at(node), node, position: js`1`, size: js`1` }));
     });
   } else if (sorts.length > 0 || needsSize) {
     const nodes = block.bind("nodes", asNodes(select.expression, cx));
@@ -66,15 +66,15 @@ export function eachSelected(
     const position = block.mutable("position", 0);
     const each = (node: Code, body: Block): void => {
       body.add(js`${position}++`);
-      visit(moved(place, { block: body, scope: scope.at(node), node, position, size: UNREAD }));
+      visit(withChanges(place, { block: body, scope: scope.at(node), node, position, size: UNREAD }));
     };
     eachNode(select.expression, cx, "ordered", each, mayRepeatCode);
   }
 }
 
-export function writeForEach(loop: Instruction<"for-each">, place: Place): void {
+export function writeForEach(loop: Instruction<"for-each">, place: InstructionContext): void {
   eachSelected(loop, place.scope.unit.linker.needsSize(loop.needs), place, (inner) => {
-    writeBody(loop.body, moved(inner, { rule: js`null` }));
+    writeBody(loop.body, withChanges(inner, { rule: js`null` }));
     if (place.isString) inner.block.add(js`${RUN}.checkLength(${place.out}.length)`);
   });
 }

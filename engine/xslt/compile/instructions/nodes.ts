@@ -9,7 +9,7 @@ import { instructionTarget, NameMaker, nameFor } from "../../runtime/computed-na
 import { misplacedAttribute } from "../../runtime/faults.js";
 import { commentText, copyNode, copyValue, instructionText, startCopy } from "../../runtime/results.js";
 import type { Instruction, XPath } from "../../syntax.js";
-import { contextAt, moved, type Place } from "../scope.js";
+import { contextAt, type InstructionContext, withChanges } from "../scope.js";
 import { writeAttributeSets } from "./calls.js";
 import { writeBody } from "./index.js";
 import { addText } from "./text.js";
@@ -19,7 +19,7 @@ export function constantText({ expression }: XPath): string | undefined {
   return expression.kind === "string" ? expression.value : undefined;
 }
 
-export function writeLiteral(literal: Instruction<"literal">, place: Place): void {
+export function writeLiteral(literal: Instruction<"literal">, place: InstructionContext): void {
   const { block, out, scope } = place;
   const { literalNames } = scope.unit.linker;
   const attributes = literal.attributes.map(({ name, value }) => ({ name: literalNames.name(name), value }));
@@ -53,13 +53,13 @@ function constantName(instruction: Named): Name | undefined {
   return typeof made === "string" ? undefined : made;
 }
 
-function computedName(instruction: Named, place: Place): Code {
+function computedName(instruction: Named, place: InstructionContext): Code {
   const { name, namespace } = instruction;
   const maker = constant(new NameMaker(kindOf(instruction), name.site), "names");
   return js`${maker}.make(${[stringOf(name, place), ...(namespace ? [stringOf(namespace, place)] : [])]})`;
 }
 
-export function writeElement(element: Instruction<"element">, place: Place): void {
+export function writeElement(element: Instruction<"element">, place: InstructionContext): void {
   const { block, out } = place;
   const name = constantName(element);
   if (name === undefined) block.add(js`${out}.startElement(${computedName(element, place)}, null)`);
@@ -69,7 +69,7 @@ export function writeElement(element: Instruction<"element">, place: Place): voi
   block.add(js`${out}.endElement()`);
 }
 
-export function writeAttribute(attribute: Instruction<"attribute">, place: Place): void {
+export function writeAttribute(attribute: Instruction<"attribute">, place: InstructionContext): void {
   const { block, out } = place;
   const fixed = constantName(attribute);
   const name =
@@ -80,26 +80,29 @@ export function writeAttribute(attribute: Instruction<"attribute">, place: Place
   block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${siteOf(attribute)}, false)`);
 }
 
-export function writeComment({ body }: Instruction<"comment">, place: Place): void {
+export function writeComment({ body }: Instruction<"comment">, place: InstructionContext): void {
   place.block.add(js`${place.out}.comment(${commentText}(${textOfBody(body, place)}))`);
 }
 
-export function writeInstruction({ name, body }: Instruction<"processing-instruction">, place: Place): void {
+export function writeInstruction(
+  { name, body }: Instruction<"processing-instruction">,
+  place: InstructionContext,
+): void {
   const target = js`${instructionTarget}(${stringOf(name, place)}, ${siteOf(name)})`;
   place.block.add(js`${place.out}.instruction(${target}, ${instructionText}(${textOfBody(body, place)}))`);
 }
 
-export function writeCopy(copy: Instruction<"copy">, place: Place): void {
+export function writeCopy(copy: Instruction<"copy">, place: InstructionContext): void {
   const { out, node } = place;
   const block = place.block.when(js`${startCopy}(${RUN}, ${out}, ${node}, ${siteOf(copy)})`);
   const isElement = js`${node}.kind === ${ELEMENT}`;
   if (copy.attributeSets.length > 0)
-    writeAttributeSets(copy.attributeSets, moved(place, { block: block.when(isElement) }));
-  writeBody(copy.body, moved(place, { block }));
+    writeAttributeSets(copy.attributeSets, withChanges(place, { block: block.when(isElement) }));
+  writeBody(copy.body, withChanges(place, { block }));
   block.add(js`if (${isElement}) ${out}.endElement()`);
 }
 
-export function writeCopyOf({ select }: Instruction<"copy-of">, place: Place): void {
+export function writeCopyOf({ select }: Instruction<"copy-of">, place: InstructionContext): void {
   const { expression } = select;
   const cx = contextAt(place, select);
   const type = typeOf(expression, cx.scope);

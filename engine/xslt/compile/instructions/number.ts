@@ -5,15 +5,15 @@ import { countAny, countLevels, countsIn } from "../../runtime/numbering/countin
 import { ListFormatter } from "../../runtime/numbering/number-list.js";
 import type { Instruction, XPath } from "../../syntax.js";
 import { matcherOf, usesOfPattern } from "../patterns.js";
-import { contextAt, type Place } from "../scope.js";
+import { contextAt, type InstructionContext } from "../scope.js";
 import { addText } from "./text.js";
 import { stringOf } from "./values.js";
 
-function numberOf(xpath: XPath, place: Place): Code {
+function numberOf(xpath: XPath, place: InstructionContext): Code {
   return asNumber(xpath.expression, contextAt(place, xpath));
 }
 
-function counted({ level, count, from }: Instruction<"number">, { block, scope, node }: Place): Code {
+function counted({ level, count, from }: Instruction<"number">, { block, scope, node }: InstructionContext): Code {
   const patterns = [count, from];
   const matchers = patterns.map((pattern) => (pattern ? block.snapshot("matches", matcherOf(pattern, scope)) : null));
   const varies = patterns.some((pattern) => pattern && usesOfPattern(pattern, scope) & (USES_LOCAL | VOLATILE));
@@ -22,7 +22,7 @@ function counted({ level, count, from }: Instruction<"number">, { block, scope, 
   return js`${countLevels}(${RUN}, ${node}, ${matchers}, ${counts}, ${level === "multiple"})`;
 }
 
-export function writeNumber(number: Instruction<"number">, place: Place): void {
+export function writeNumber(number: Instruction<"number">, place: InstructionContext): void {
   const { value, format, groupingSeparator, groupingSize } = number;
   const numbers = value === undefined ? counted(number, place) : js`[${numberOf(value, place)}]`;
   const grouping =

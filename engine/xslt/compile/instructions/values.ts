@@ -5,7 +5,7 @@ import { RUN, type StaticType, type Typed } from "../../../xpath/compile/context
 import { asString, compileTyped } from "../../../xpath/compile/expressions.js";
 import { typeOf } from "../../../xpath/compile/facts.js";
 import type { Binding, Body, Instruction, XPath } from "../../syntax.js";
-import { contextAt, moved, type Place, type XsltScope } from "../scope.js";
+import { contextAt, type InstructionContext, withChanges, type XsltScope } from "../scope.js";
 import { writeBody } from "./index.js";
 
 function makesOnlyText(instruction: Instruction): boolean {
@@ -34,11 +34,11 @@ function isTextOnly(body: Body): boolean {
   return body.every(makesOnlyText);
 }
 
-export function stringOf(xpath: XPath, place: Place): Code {
+export function stringOf(xpath: XPath, place: InstructionContext): Code {
   return asString(xpath.expression, contextAt(place, xpath));
 }
 
-function stringFromTextOnly(body: Body, place: Place): Code {
+function stringFromTextOnly(body: Body, place: InstructionContext): Code {
   const isPiece = (item: Instruction): item is Instruction<"text" | "value-of"> =>
     item.kind === "text" || item.kind === "value-of";
   if (body.every(isPiece) && !place.scope.unit.linker.tracesInstructions) {
@@ -46,18 +46,18 @@ function stringFromTextOnly(body: Body, place: Place): Code {
     return pieces.length < 2 ? (pieces[0] ?? js`""`) : js`${RUN}.weigh(${joined(pieces, js`+`)})`;
   }
   const text = place.block.mutable("text", "");
-  writeBody(body, moved(place, { out: text, isString: true }));
+  writeBody(body, withChanges(place, { out: text, isString: true }));
   return js`${RUN}.weigh(${text})`;
 }
 
-function writtenTo(writer: typeof TextWriter | typeof TreeOutput, body: Body, place: Place): Code {
+function writtenTo(writer: typeof TextWriter | typeof TreeOutput, body: Body, place: InstructionContext): Code {
   const out = place.block.snapshot("content", js`new ${writer}(${RUN})`);
-  writeBody(body, moved(place, { out, isString: false }));
+  writeBody(body, withChanges(place, { out, isString: false }));
   return js`${out}.finish()`;
 }
 
 /** The text that instructions make, as for an attribute or a message. */
-export function textOfBody(body: Body, place: Place): Code {
+export function textOfBody(body: Body, place: InstructionContext): Code {
   return isTextOnly(body) ? stringFromTextOnly(body, place) : writtenTo(TextWriter, body, place);
 }
 
@@ -67,7 +67,7 @@ export function typeOfBinding({ select, body }: Binding, scope: XsltScope): Stat
   return isTextOnly(body) ? "text" : "fragment";
 }
 
-export function compileBinding({ select, body }: Binding, place: Place): Typed {
+export function compileBinding({ select, body }: Binding, place: InstructionContext): Typed {
   if (select !== undefined) return compileTyped(select.expression, contextAt(place, select));
   if (body === undefined) return { type: "string", code: js`""` };
   if (isTextOnly(body)) return { type: "text", code: stringFromTextOnly(body, place) };

@@ -8,7 +8,7 @@ import { HttpError } from "../../../core/http-error.js";
 import { type Permissions, policyOf } from "../../access/site-addresses.js";
 import { decodePost } from "../../form/decode.js";
 import { Attempt } from "../attempt.js";
-import { type Budgets, Workshop } from "../engine-cache.js";
+import { type Budgets, EngineCache } from "../engine-cache.js";
 import { timedOut } from "../event-loop.js";
 import {
   type Blame,
@@ -44,7 +44,7 @@ export type PackedReport =
 await importLatePackages();
 const { budgets, extensionModules }: WorkerSettings = workerData;
 const modules: { extensions: readonly Extension[] }[] = await Promise.all(extensionModules.map((url) => import(url)));
-const workshop = new Workshop(
+const engineCache = new EngineCache(
   budgets,
   modules.flatMap(({ extensions }) => extensions),
 );
@@ -68,7 +68,7 @@ async function perform({ job, settings, permissions, line, abandoned }: Task): P
   }
   watchdog();
   const resolver = new Resolver(policyOf(permissions), line && new ThreadNetwork(line, watchdog));
-  const report = new Attempt(workshop, settings, resolver, watchdog).perform(job);
+  const report = new Attempt(engineCache, settings, resolver, watchdog).perform(job);
   report.notes.checks = checks;
   return report;
 }

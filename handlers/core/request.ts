@@ -57,6 +57,7 @@ export class Request implements Scope {
   private ownDatabase: Database | undefined = undefined;
   private responseDatabase: Database | undefined = undefined;
   private departure: AbortController | undefined = undefined;
+  private cleanUps: (() => void)[] | undefined = undefined;
 
   constructor(
     readonly site: Site,
@@ -221,6 +222,23 @@ export class Request implements Scope {
       this.parsedQuery = undefined;
     }
     return "INT_REDIRECT";
+  }
+
+  /** Registers a clean-up, which runs when the response has been sent or the client has left. */
+  onFinish(cleanUp: () => void): void {
+    this.cleanUps ??= [];
+    this.cleanUps.push(cleanUp);
+  }
+
+  /** Runs the clean-ups, last first. The dispatcher calls it. */
+  finish(): void {
+    for (let cleanUp = this.cleanUps?.pop(); cleanUp; cleanUp = this.cleanUps?.pop()) {
+      try {
+        cleanUp();
+      } catch (error) {
+        this.logError(error);
+      }
+    }
   }
 
   /** Answers with an error page. The cause goes to the error log, and under `--dev` to the page. */

@@ -44,6 +44,8 @@ export interface Site {
   readonly serverStamp: string;
   /** `CacheSize` in bytes: one budget for all objects. */
   readonly cacheSize: number;
+  /** `MemoryBudget` in bytes, if the config sets it. */
+  readonly memoryBudget: number | undefined;
   readonly log: Log;
   readonly metrics: Metrics;
   /** The program database. */

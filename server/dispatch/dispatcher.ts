@@ -58,6 +58,7 @@ export class Dispatcher {
 
   /** Runs Log and Destroy. */
   finish(request: Request): void | Promise<void> {
+    request.finish();
     if (this.liveReload?.owns(request)) return this.release();
     this.status?.record(request);
     if (this.phases.hasClosingSteps) return this.phases.close(request).then(() => this.release());

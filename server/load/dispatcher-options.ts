@@ -81,6 +81,9 @@ export const SITE_OPTIONS = {
   ShutdownTimeout: timeout("How long open requests may go on after SIGTERM.").default("30"),
   Compress: option.boolean("Compress text with Brotli or gzip, for clients that accept it.").default("No"),
   CacheSize: option.size("Each worker's memory for stylesheets, documents and pages.").default("256 MiB"),
+  MemoryBudget: option.size(
+    "Each worker's memory for all requests in flight. Default: a share of what the process may use.",
+  ),
   ServerStamp: option.text("The `Server` header and `$S`; empty for no header.").default("pixsl"),
   StatusPath: option.text("Where health and Prometheus metrics are served.").map(statusPath),
   ErrorDocument: option.text("`STATUS /path`: the page to send with that error.").map(errorDocument).repeatable(),

@@ -28,6 +28,7 @@ export class LoadedSite implements Site {
   readonly dev: boolean;
   readonly serverStamp: string;
   readonly cacheSize: number;
+  readonly memoryBudget: number | undefined;
   readonly defaultMediaType: string;
   readonly metrics: Metrics;
   readonly log: SiteLog;
@@ -54,6 +55,7 @@ export class LoadedSite implements Site {
     this.dev = surroundings.dev ?? false;
     this.serverStamp = settings.ServerStamp;
     this.cacheSize = settings.CacheSize;
+    this.memoryBudget = settings.MemoryBudget;
     this.defaultMediaType = settings.DefaultMIMEType;
     this.metrics = surroundings.metrics;
     this.fallbackLog = new SiteLog(surroundings.errorLog ?? streamLog(process.stderr));

@@ -11,7 +11,7 @@ import type { Config } from "./config-types.js";
 export const CONFIG_NAMES = ["site.pi3", "site.yaml", "site.yml"];
 
 /** A file of the package's `assets` folder. This module runs from `dist/server/load`. */
-export const assetPath = (name: string) => fileURLToPath(new URL(`../../assets/${name}`, import.meta.url));
+export const assetPath = (name: string) => fileURLToPath(new URL(`../../../assets/${name}`, import.meta.url));
 
 async function folderConfig(folder: string): Promise<ConfigModel> {
   const model = await readConfigFile(assetPath("folder.pi3"));

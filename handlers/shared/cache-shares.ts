@@ -1,16 +1,39 @@
 import type { Site } from "../core/site.js";
 
-/** How `CacheSize` is shared out, in bytes. No cache can take from another. */
-export function budgetsOf({ cacheSize }: Site) {
-  const share = (sixteenths: number) => Math.max(1, Math.floor((cacheSize * sixteenths) / 16));
+/** The weight of every cache in `CacheSize`. A new cache is added here, and the others shrink to make room. */
+const WEIGHTS = {
+  pages: 14,
+  /** Parsed documents and compiled stylesheets on the event loop, which reads only small files. */
+  documents: 6,
+  programs: 6,
+  /** The same for all worker threads together. The large files are there. */
+  threads: 24,
+  fetchedResources: 3,
+  /** What `CacheAnswers` keeps, for all upstreams together. */
+  upstreamAnswers: 4,
+  smallFiles: 4,
+  prologs: 1,
+  declaredParameters: 1,
+  accessPolicies: 0.5,
+  /** What is remembered about pages, such as which are slow. */
+  pageNotes: 0.5,
+};
+
+const TOTAL = Object.values(WEIGHTS).reduce((sum, weight) => sum + weight);
+
+/** The bytes that a cache may hold, keys included. There is one such cache for each site, not for each object. */
+export function cacheShare({ cacheSize }: Pick<Site, "cacheSize">, cache: keyof typeof WEIGHTS): number {
+  return Math.max(1, Math.floor((cacheSize * WEIGHTS[cache]) / TOTAL));
+}
+
+export function budgetsOf(site: Site) {
   return {
-    pages: share(6),
-    documents: share(4),
-    programs: share(3),
-    downloads: share(1),
-    prologs: share(1),
-    declarations: share(1),
-    /** Each worker thread has these besides, while it lives: the large documents are there. */
-    thread: { documents: share(8), programs: share(4) },
+    pages: cacheShare(site, "pages"),
+    documents: cacheShare(site, "documents"),
+    programs: cacheShare(site, "programs"),
+    downloads: cacheShare(site, "fetchedResources"),
+    prologs: cacheShare(site, "prologs"),
+    declarations: cacheShare(site, "declaredParameters"),
+    thread: { documents: site.cacheSize / 2, programs: site.cacheSize / 4 },
   };
 }

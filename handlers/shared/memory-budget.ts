@@ -1,0 +1,130 @@
+import { HttpError, RETRY_AFTER } from "../core/http-error.js";
+
+/** What memory is for: the body that a client sends, a body that is fetched, or trees and results. */
+export type MemoryUse = "upload" | "fetch" | "work";
+
+/** The memory that one request holds. */
+export class Reservation {
+  bytes = 0;
+  /** The part of `bytes` that is for its upload. */
+  uploadBytes = 0;
+}
+
+interface Claim {
+  readonly reservation: Reservation;
+  readonly bytes: number;
+  readonly use: MemoryUse;
+}
+
+type Totals = Readonly<Reservation>;
+
+/** A request that holds no more than this is small. The last part of each limit is kept for small requests. */
+const SMALL_BYTES = 256 * 1024;
+const LARGE_SHARE = 7 / 8;
+/** A client decides how long its upload holds memory, so uploads together get only this part of the budget. */
+const UPLOAD_SHARE = 1 / 3;
+const MAX_WAIT_MS = 5000;
+
+const TOO_LARGE_STATUS: Readonly<Record<MemoryUse, number>> = { upload: 413, fetch: 502, work: 500 };
+
+/** Shares out `MemoryBudget` among the requests in flight. */
+export class MemoryBudget {
+  private readonly total = new Reservation();
+  /** Each with the function that wakes it, oldest first. */
+  private readonly waiting = new Map<Claim, () => void>();
+
+  constructor(
+    readonly size: number,
+    private readonly maxWaitMs = MAX_WAIT_MS,
+  ) {}
+
+  get used(): number {
+    return this.total.bytes;
+  }
+
+  /** The most that one request can ever hold. */
+  get largest(): number {
+    return Math.floor(this.size * LARGE_SHARE);
+  }
+
+  /** Takes the bytes if they are free now. */
+  tryTake(reservation: Reservation, bytes: number, use: MemoryUse): boolean {
+    if (!this.fits({ reservation, bytes, use }, this.total)) return false;
+    this.count(reservation, bytes, use);
+    return true;
+  }
+
+  /** Takes the bytes as soon as they are free. Rejects with an `HttpError`, or with the reason of the signal. */
+  async take(reservation: Reservation, bytes: number, use: MemoryUse, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    if (this.tryTake(reservation, bytes, use)) return;
+    const claim = { reservation, bytes, use };
+    if (!this.fits(claim, reservation)) throw this.tooLarge(use);
+    // A request waits only for memory that no waiting request holds, so requests never wait for each other in a circle.
+    if (!this.fits(claim, this.heldByWaiting(reservation))) throw this.busy();
+    await this.wait(claim, signal);
+  }
+
+  /** Gives back some of what was taken for a use. */
+  release(reservation: Reservation, bytes: number, use: MemoryUse): void {
+    const held = use === "upload" ? reservation.uploadBytes : reservation.bytes - reservation.uploadBytes;
+    this.count(reservation, -Math.min(bytes, held), use);
+    for (const [claim, wake] of this.waiting) {
+      if (this.tryTake(claim.reservation, claim.bytes, claim.use)) wake();
+    }
+  }
+
+  releaseAll(reservation: Reservation): void {
+    this.count(reservation, -reservation.uploadBytes, "upload");
+    this.release(reservation, reservation.bytes, "work");
+  }
+
+  private count(reservation: Reservation, bytes: number, use: MemoryUse): void {
+    reservation.bytes += bytes;
+    this.total.bytes += bytes;
+    if (use !== "upload") return;
+    reservation.uploadBytes += bytes;
+    this.total.uploadBytes += bytes;
+  }
+
+  /** Whether a claim could be met if `others` were all that is held, the claimant's own memory included. */
+  private fits({ reservation, bytes, use }: Claim, others: Totals): boolean {
+    const limit = reservation.bytes + bytes <= SMALL_BYTES ? this.size : this.largest;
+    return others.bytes + bytes <= limit && (use !== "upload" || others.uploadBytes + bytes <= limit * UPLOAD_SHARE);
+  }
+
+  private heldByWaiting(claimant: Reservation): Totals {
+    const held = new Reservation();
+    for (const each of new Set([claimant, ...[...this.waiting.keys()].map((claim) => claim.reservation)])) {
+      held.bytes += each.bytes;
+      held.uploadBytes += each.uploadBytes;
+    }
+    return held;
+  }
+
+  private wait(claim: Claim, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const end = (settle: () => void) => () => {
+        this.waiting.delete(claim);
+        clearTimeout(timer);
+        signal.removeEventListener("abort", leave);
+        settle();
+      };
+      const leave = end(() => reject(signal.reason));
+      const giveUp = end(() => reject(this.busy()));
+      const timer = setTimeout(giveUp, this.maxWaitMs);
+      signal.addEventListener("abort", leave);
+      this.waiting.set(claim, end(resolve));
+    });
+  }
+
+  private tooLarge(use: MemoryUse): HttpError {
+    const message = `the request needs more memory than MemoryBudget (${this.size} bytes) allows`;
+    return new HttpError(TOO_LARGE_STATUS[use], message, { expose: true });
+  }
+
+  private busy(): HttpError {
+    const message = `the server is busy: other requests hold its MemoryBudget (${this.size} bytes)`;
+    return new HttpError(503, message, { expose: true, headers: RETRY_AFTER });
+  }
+}

@@ -1,0 +1,56 @@
+// How a request reserves memory from `MemoryBudget`. What it still holds when it finishes is released.
+import { totalmem } from "node:os";
+import { Transform } from "node:stream";
+import { getHeapStatistics } from "node:v8";
+import type { Request } from "../core/request.js";
+import type { Site } from "../core/site.js";
+import { MemoryBudget, type MemoryUse, Reservation } from "./memory-budget.js";
+
+/** The rest is for caches, for Node itself and for garbage that has not been collected yet. */
+const SHARE_OF_MEMORY = 1 / 3;
+const SHARE_OF_HEAP = 3 / 4;
+
+function defaultSize(): number {
+  // With no container, `constrainedMemory` gives 0, undefined or a huge number, depending on the version of Node.
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return Math.floor(Math.min(memory * SHARE_OF_MEMORY, getHeapStatistics().heap_size_limit * SHARE_OF_HEAP));
+}
+
+const createBudget = (site: Site) => new MemoryBudget(site.memoryBudget ?? defaultSize());
+
+export const memoryBudgetOf = (site: Site): MemoryBudget => site.shared(createBudget);
+
+const reservations = new WeakMap<Request, Reservation>();
+
+function reservationOf(request: Request): Reservation {
+  const known = reservations.get(request);
+  if (known !== undefined) return known;
+  const reservation = new Reservation();
+  reservations.set(request, reservation);
+  request.onFinish(() => memoryBudgetOf(request.site).releaseAll(reservation));
+  return reservation;
+}
+
+/**
+ * Call this before taking memory for a request. It waits while other requests hold the budget, and then rejects with
+ * 503. If the request could never fit, it rejects at once: with 413 for an upload, 502 for a fetch and 500 for work.
+ */
+export async function reserveMemory(request: Request, bytes: number, use: MemoryUse = "work"): Promise<void> {
+  const budget = memoryBudgetOf(request.site);
+  const reservation = reservationOf(request);
+  if (!budget.tryTake(reservation, bytes, use)) await budget.take(reservation, bytes, use, request.signal);
+}
+
+/** Gives memory back before the request finishes. */
+export function releaseMemory(request: Request, bytes: number, use: MemoryUse = "work"): void {
+  memoryBudgetOf(request.site).release(reservationOf(request), bytes, use);
+}
+
+/** A stream that passes each chunk on once its memory is reserved. It fails as `reserveMemory` does. */
+export function memoryMeter(request: Request, use: MemoryUse): Transform {
+  return new Transform({
+    transform(chunk: Buffer, _encoding, done) {
+      reserveMemory(request, chunk.length, use).then(() => done(null, chunk), done);
+    },
+  });
+}

@@ -1,6 +1,7 @@
 import { isAbsolute, relative } from "node:path";
+import { showInvisible } from "./typography.js";
 
-/** Where something stands in a config. One given as an object has no lines, and `file` then names the key. */
+/** A position in a config. A config that is given as an object has no lines, so `file` then names the key. */
 export interface Place {
   readonly file?: string;
   readonly line?: number;
@@ -26,7 +27,7 @@ export class ConfigError extends Error implements Place {
 
   constructor(reason: string, place: Place = {}, options?: ErrorOptions) {
     const where = describePlace(place);
-    super(where === "" ? reason : `${where}: ${reason}`, options);
+    super(showInvisible(where === "" ? reason : `${where}: ${reason}`), options);
     this.reason = reason;
     this.file = place.file;
     this.line = place.line;
@@ -34,10 +35,10 @@ export class ConfigError extends Error implements Place {
   }
 }
 
-/** Unwinds the loading of something whose fault is already on the list. */
+/** Is thrown to stop loading something whose error has already been collected. */
 export class AlreadyReported extends Error {}
 
-/** Collects faults, so that one run names them all. */
+/** Collects a config's errors, so that one run reports them all. */
 export class Faults {
   private readonly byMessage = new Map<string, ConfigError>();
 

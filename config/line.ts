@@ -46,7 +46,8 @@ export function splitLine(setting: Setting, takesArguments = true): { words: str
   const token = takesArguments ? /\s*(?:([A-Za-z]\w*)(?:=|\s*=\s*(?=")))?("|\S*)/y : /\s*()("|\S*)/y;
   for (let match = token.exec(text); match?.[0].trim(); match = token.exec(text)) {
     let [, key, value] = match;
-    if (value === '"') {
+    const isQuoted = value === '"';
+    if (isQuoted) {
       const end = closingQuote(text, token.lastIndex - 1);
       if (end < 0) throw new ConfigError(`a quote in ${text} is not closed, or no space follows it`, place);
       value = unescapeQuotes(text.slice(token.lastIndex, end));
@@ -54,7 +55,10 @@ export function splitLine(setting: Setting, takesArguments = true): { words: str
     } else if (!key && value === "#") {
       throw new ConfigError("a comment needs a line of its own", place);
     }
-    if (key) args.push({ key, text: value, place });
+    if (key && /^'(?!.*')/.test(value) && !isQuoted && /^[^=]*'(?:\s|$)/.test(text.slice(token.lastIndex))) {
+      throw new ConfigError(`a value with a space needs double quotes, not single ones, in ${text}`, place);
+    }
+    if (key) args.push({ key, text: value, raw: setting.raw && !isQuoted, place });
     else words.push(value);
   }
   return { words, args };

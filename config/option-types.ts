@@ -23,6 +23,10 @@ export function resolvePath(root: string, path: string): string {
   return resolve(root, path.replaceAll("\\", "/"));
 }
 
+/** A text that its class splits and compiles, such as `NAME=expression`. Its `&env` is left for the expression. */
+export const textWithExpression = (help: string) =>
+  new Option({ name: "text", holdsExpression: true, read: ({ text }) => text }, help);
+
 /** The types of option that need nothing but their text. Each takes one line of help. */
 export const plainOptions = {
   text: (help: string) => new Option({ name: "text", read: ({ text }) => text }, help),
@@ -82,7 +86,7 @@ export const plainOptions = {
   choice: <const Word extends string>(help: string, choices: readonly Word[]) =>
     new Option({ name: "word", choices, read: ({ key, text }) => choose(key, text, choices) }, help),
 
-  /** Some of these words, in any case, apart by `|`. */
+  /** Some of these words, in any case, separated by `|`. */
   flags<const Word extends string>(help: string, choices: readonly Word[]) {
     const read = ({ key, text }: Setting): readonly Word[] =>
       (text.match(/[^\s|]+/g) ?? []).map((flag) => choose(key, flag, choices));

@@ -1,3 +1,4 @@
+import { expandEnvironment } from "./environment.js";
 import { AlreadyReported, ConfigError, type Faults, type Place } from "./errors.js";
 import { splitLine, wholeValue } from "./line.js";
 import { hasKey, type Setting } from "./model.js";
@@ -15,6 +16,8 @@ export interface OptionType<Value, Context = ReadContext> {
   /** What YAML may give besides a string. A "reference" is an object's name, perhaps with arguments. */
   readonly json?: "boolean" | "number" | "reference";
   readonly choices?: readonly string[];
+  /** The text holds an expression, which gives `&env` and single quotes their meaning. Implied by the name "expression". */
+  readonly holdsExpression?: boolean;
   /** What it throws is reported at the setting's place. */
   readonly read: (setting: Setting, context: Context) => Value | Promise<Value>;
 }
@@ -32,14 +35,14 @@ export interface Line<Item, Arguments> {
 interface Traits {
   readonly default?: string;
   readonly required?: boolean;
-  /** "words": each line may also hold several values, apart by spaces. */
+  /** "words": each line may also hold several values, separated by spaces. */
   readonly repeatable?: "lines" | "words";
   readonly args?: Schema;
 }
 
 /** One declared option. `Item` is what one line gives, and `Value` what the class receives. */
 export class Option<Item, Value = Item | undefined, in Context = ReadContext> {
-  /** Only carries the type. */
+  /** This field exists only to carry the type. */
   declare readonly value: Value;
 
   constructor(
@@ -82,7 +85,7 @@ export class Option<Item, Value = Item | undefined, in Context = ReadContext> {
       const { key, place } = setting;
       const line = splitLine(setting);
       const values = await readOptions(key, args, [line.args], place, context);
-      const value = await this.type.read({ key, text: line.words.join(" "), place }, context);
+      const value = await this.type.read(plainValue({ key, text: line.words.join(" "), place }, this.type), context);
       return { value, args: values, place };
     };
     return new Option({ ...this.type, read }, this.help, { ...this.traits, args });
@@ -90,8 +93,14 @@ export class Option<Item, Value = Item | undefined, in Context = ReadContext> {
 }
 
 /** The lines that count for one option. A later layer overrides a single option, and adds to a repeatable one. */
-function linesOf(key: string, { traits }: Schema[string], layers: readonly (readonly Setting[])[]): Setting[] {
+function linesOf(
+  key: string,
+  { traits }: Schema[string],
+  layers: readonly (readonly Setting[])[],
+  place: Place,
+): Setting[] {
   const given = layers.map((layer) => layer.filter((setting) => hasKey(setting, key)));
+  if (traits.default !== undefined && given.flat().length === 0) return [{ key, text: traits.default, place }];
   if (traits.repeatable) return given.flat();
   for (const [first, second] of given) {
     if (!second) continue;
@@ -101,9 +110,36 @@ function linesOf(key: string, { traits }: Schema[string], layers: readonly (read
   return given.flat().slice(-1);
 }
 
-function wordsOf(setting: Setting): Setting[] {
-  const { words } = splitLine(setting, false);
-  return words.map((text) => ({ key: setting.key, text, args: setting.args, place: setting.place }));
+type AnyType = OptionType<unknown, never>;
+
+const holdsExpression = (type: AnyType) => type.holdsExpression ?? type.name === "expression";
+
+/** Takes the quotes off a value, and fills in its environment variables. */
+function plainValue(setting: Setting, type: AnyType): Setting {
+  const { key, place } = setting;
+  if (holdsExpression(type)) return { key, text: wholeValue(setting), place };
+  const singleQuoted = setting.raw ? /^'([^']*)'$/.exec(setting.text)?.[1] : undefined;
+  return { key, text: expandEnvironment(singleQuoted ?? wholeValue(setting)), place };
+}
+
+/** Splits a line of a list into its values. One environment variable may hold several. */
+function wordsOf(setting: Setting, type: AnyType): Setting[] {
+  const { key, args, place } = setting;
+  return splitLine(setting, false).words.flatMap((word) => {
+    const { text } = plainValue({ key, text: word, raw: setting.raw && word.startsWith("'"), place }, type);
+    const values = text !== word && word.startsWith("&env(") ? (text.match(/\S+/g) ?? []) : [text];
+    return values.map((value) => ({ key, text: value, args, place }));
+  });
+}
+
+/** What a type's `read` gets for one line. A type that takes arguments splits the line itself. */
+function settingsOf(line: Setting, { type, traits }: Schema[string]): Setting[] {
+  const takesArguments = traits.args !== undefined || type.json === "reference";
+  if (!takesArguments && line.args?.length) throw new Error(`${line.key} takes no arguments`);
+  if (traits.repeatable === "words") return wordsOf(line, type);
+  if (!takesArguments) return [plainValue(line, type)];
+  // The arguments' own types decide what `&env` means in them, so only an object's name is filled in here.
+  return [type.json === "reference" ? { ...line, text: line.text.replace(/^&env\(.*?\)/, expandEnvironment) } : line];
 }
 
 /** Checks settings against a schema and converts them. It reports every fault before it throws `AlreadyReported`. */
@@ -120,6 +156,14 @@ export async function readOptions<S extends Schema>(
     failed = true;
     context.faults.add(cause, at);
   };
+  const attempt = (at: Place, split: () => Setting[]) => {
+    try {
+      return split();
+    } catch (error) {
+      report(error, at);
+      return [];
+    }
+  };
   for (const setting of layers.flat()) {
     if (keys.some((key) => hasKey(setting, key))) continue;
     report(`${owner} has no option "${setting.key}".${didYouMean(setting.key, keys)}`, setting.place);
@@ -129,23 +173,19 @@ export async function readOptions<S extends Schema>(
   for (const [key, option] of Object.entries(schema)) {
     const { type, traits } = option;
     const items: unknown[] = [];
-    try {
-      let lines = linesOf(key, option, layers);
-      if (lines.length === 0 && traits.default !== undefined) lines = [{ key, text: traits.default, place }];
-      if (lines.length === 0 && traits.required && !misspelt) report(`${owner} needs the option ${key}`, place);
-      for (const line of traits.repeatable === "words" ? lines.flatMap(wordsOf) : lines) {
+    const lines = attempt(place, () => linesOf(key, option, layers, place));
+    const isAbsent = !layers.flat().some((setting) => hasKey(setting, key));
+    if (isAbsent && traits.required && traits.default === undefined && !misspelt)
+      report(`${owner} needs the option ${key}`, place);
+    for (const line of lines) {
+      for (const setting of attempt(line.place, () => settingsOf({ ...line, key }, option))) {
         try {
-          const isLine = traits.args !== undefined || type.json === "reference";
-          if (!isLine && line.args?.length) throw new Error(`${key} takes no arguments`);
-          const setting = isLine ? { ...line, key } : { key, text: wholeValue(line), place: line.place };
           // The loader's context has all that any type of option asks for.
           items.push(await type.read(setting, context as never));
         } catch (error) {
           report(error, line.place);
         }
       }
-    } catch (error) {
-      report(error, place);
     }
     values.push([key, traits.repeatable ? items : items[0]]);
   }

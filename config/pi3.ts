@@ -1,16 +1,18 @@
 import { dirname } from "node:path";
-import { ConfigError, type Faults, type Place } from "./errors.js";
+import { expandEnvironment } from "./environment.js";
+import { ConfigError, describePlace, type Faults, type Place } from "./errors.js";
 import { wholeValue } from "./line.js";
 import { type ConfigModel, hasKey, type Setting } from "./model.js";
 import { didYouMean } from "./nearest.js";
 import { resolvePath } from "./option-types.js";
-import { readText } from "./text.js";
+import { readConfigText } from "./text.js";
+import { QUOTES_WARNING, straightenQuotes } from "./typography.js";
 
 const SECTIONS = { Object: "objects", Class: "classes", Library: "libraries" } as const;
 type Tag = keyof typeof SECTIONS;
 const TAGS = Object.keys(SECTIONS) as Tag[];
 
-/** An odd number of backslashes at the end. */
+/** A line continues on the next if it ends in an odd number of backslashes. */
 function continues(line: string): boolean {
   let count = 0;
   while (line[line.length - 1 - count] === "\\") count++;
@@ -19,13 +21,13 @@ function continues(line: string): boolean {
 
 const isInQuotes = (text: string) => text.replace(/\\./g, "").split('"').length % 2 === 0;
 
-/** The lines that say something, with continued ones joined. Each has the number of its first line. */
+/** Yields the lines that are not blank or comments, with continued lines joined and numbered by their first. */
 function* logicalLines(source: string): Iterable<{ text: string; line: number }> {
   const lines = source.split("\n").map((line) => line.trim());
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1;
     let text = lines[i];
-    // Lines of dots stand for what an example leaves out.
+    // Pi3Web's manual writes a line of dots for what an example leaves out, and people copy it.
     if (/^(?:#|\.*$)/.test(text)) continue;
     while (continues(text) && i + 1 < lines.length && !/^<\/(?:object|class|library)>$/i.test(lines[i + 1])) {
       const next = lines[++i];
@@ -57,17 +59,17 @@ export class Pi3Reader {
   }
 
   private async readFile(file: string, including: readonly string[], from?: Place): Promise<void> {
-    if (including.includes(file) || including.length > 20)
-      throw new ConfigError("this include leads back to itself", from);
-    const source = await readText(file, from, this.model.warnings);
-    this.model.files.push(file);
+    const source = await readConfigText(file, this.model, including, from);
     for (const { text, line } of logicalLines(source)) {
       const place = { file, line };
       try {
-        const setting = this.line(text, place);
+        const straight = straightenQuotes(text);
+        if (straight !== text) this.model.warnings.push(`${describePlace(place)}: ${QUOTES_WARNING}`);
+        const setting = this.line(straight, place);
         if (!setting) continue;
         if (hasKey(setting, "include")) {
-          await this.readFile(resolvePath(dirname(file), wholeValue(setting)), [...including, file], place);
+          const included = resolvePath(dirname(file), expandEnvironment(wholeValue(setting)));
+          await this.readFile(included, [...including, file], place);
         } else if (this.block) this.block.settings.push(setting);
         else throw new Error(`"${setting.key}" stands outside <Object>, <Class> and <Library>`);
       } catch (error) {

@@ -1,6 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { readFile } from "node:fs/promises";
 import { ConfigError, describePlace, type Place } from "./errors.js";
+import type { ConfigModel } from "./model.js";
+
+const MAX_INCLUDE_DEPTH = 20;
 
 /** Western words seldom have this many accents in a row; Cyrillic and East Asian ones, misread, always do. */
 const FOREIGN_RUN = /^(?!\s*#).*[\x80-\xff]{5}/;
@@ -50,4 +53,19 @@ export async function readText(file: string, from?: Place, warnings?: string[]):
   // Files that were joined have a byte-order mark at each joint, and DOS ended a file with Ctrl-Z.
   const text = (await decode(bytes, doubt)).replace(/\r+\n|\r/g, "\n").replace(/^\ufeff+/gm, "");
   return text.endsWith("\x1a") ? text.slice(0, -1) : text;
+}
+
+/** Reads one file of a config, and notes it in the model. `including` lists the files that led to it. */
+export async function readConfigText(
+  file: string,
+  model: ConfigModel,
+  including: readonly string[],
+  from?: Place,
+): Promise<string> {
+  if (including.includes(file) || including.length > MAX_INCLUDE_DEPTH) {
+    throw new ConfigError("this include leads back to itself", from);
+  }
+  const text = await readText(file, from, model.warnings);
+  model.files.push(file);
+  return text;
 }

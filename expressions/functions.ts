@@ -104,7 +104,11 @@ export const FUNCTIONS: Readonly<Record<string, FunctionDefinition>> = {
   lower: textual([1, 1], (text) => text.toLowerCase()),
   urlencode: textual([1, 1], escapeUrlComponent, "url"),
   htmlescape: textual([1, 1], escapeMarkup, "markup"),
-  env: textual([1, 1], (name) => (Object.hasOwn(process.env, name) && process.env[name]) || "", "plain"),
+  env: textual(
+    [1, 2],
+    (name, fallback = "") => (Object.hasOwn(process.env, name) && process.env[name]) || fallback,
+    "plain",
+  ),
 
   cmp: predicate([2, 2], (args) => (frame) => args[0].run(frame) === args[1].run(frame)),
   cmpi: predicate([2, 2], (args) => (frame) => args[0].run(frame).toLowerCase() === args[1].run(frame).toLowerCase()),

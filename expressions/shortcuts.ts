@@ -31,61 +31,61 @@ function hostName({ host, client, socket }: Scope): string {
   return host.hostName ?? (client.host.replace(/:\d+$/, "") || plainAddress(socket.localAddress));
 }
 
-/** A fact about the visitor that no `Vary` header can name. */
-function personal(scope: Scope, fact: string): string {
+/** No `Vary` header can name the client's address, so a page that depends on it must be private. */
+function privateAddress(scope: Scope): string {
   scope.response.markPrivate();
-  return fact;
+  return scope.client.address;
 }
 
 type Read = (scope: Scope) => string | number | undefined;
 
-const ours = (read: Read): Term => ({ run: ({ scope }) => String(read(scope) ?? ""), varies: "request" });
-const theirs = (read: Read): Term => ({ ...ours(read), clientText: "plain" });
+const serverValue = (read: Read): Term => ({ run: ({ scope }) => String(read(scope) ?? ""), varies: "request" });
+const clientValue = (read: Read): Term => ({ ...serverValue(read), clientText: "plain" });
 const byHost = (term: Term): Term => ({ ...term, varies: "host" });
 
 export const SHORTCUTS: Readonly<Record<string, Term>> = {
-  a: byHost(ours((scope) => scope.host.administrator)),
-  A: theirs((scope) => personal(scope, scope.client.address)),
-  b: ours((scope) => scope.response.bytesSent),
-  c: theirs((scope) => scope.response.headers.get("content-type")),
-  C: theirs((scope) => scope.header("Content-Type")),
-  d: ours((scope) => (scope.site.log.debugging ? "true" : "")),
-  D: ours((scope) => scope.lastDuration.toFixed(3)),
-  e: ours((scope) => tlsOf(scope)?.getCipher()?.name),
-  E: theirs((scope) => scope.errors.join("; ")),
-  f: theirs((scope) => scope.file),
-  g: ours((scope) => (scope.client.secure ? "on" : "off")),
-  G: ours(secretKeySize),
-  h: theirs((scope) => personal(scope, scope.client.address)),
-  H: ours((scope) => scope.protocol),
+  a: byHost(serverValue((scope) => scope.host.administrator)),
+  A: clientValue(privateAddress),
+  b: serverValue((scope) => scope.response.bytesSent),
+  c: clientValue((scope) => scope.response.headers.get("content-type")),
+  C: clientValue((scope) => scope.header("Content-Type")),
+  d: serverValue((scope) => (scope.site.log.debugging ? "true" : "")),
+  D: serverValue((scope) => scope.lastDuration.toFixed(3)),
+  e: serverValue((scope) => tlsOf(scope)?.getCipher()?.name),
+  E: clientValue((scope) => scope.errors.join("; ")),
+  f: clientValue((scope) => scope.file),
+  g: serverValue((scope) => (scope.client.secure ? "on" : "off")),
+  G: serverValue(secretKeySize),
+  h: clientValue(privateAddress),
+  H: serverValue((scope) => scope.protocol),
   i: constant(""),
-  I: theirs((scope) => scope.response.strings.get("PathInfo")),
+  I: clientValue((scope) => scope.response.strings.get("PathInfo")),
   k: constant(String(threadId)),
-  K: ours(publicKeySize),
-  l: byHost(ours((scope) => plainAddress(scope.socket.localAddress))),
-  m: theirs((scope) => scope.method),
+  K: serverValue(publicKeySize),
+  l: byHost(serverValue((scope) => plainAddress(scope.socket.localAddress))),
+  m: clientValue((scope) => scope.method),
   M: constant(EOL),
-  n: ours((scope) => scope.handlerName),
-  N: ours((scope) => scope.phase.toUpperCase()),
-  o: byHost(ours((scope) => scope.host.name)),
-  p: byHost(ours((scope) => scope.socket.localPort)),
+  n: serverValue((scope) => scope.handlerName),
+  N: serverValue((scope) => scope.phase.toUpperCase()),
+  o: byHost(serverValue((scope) => scope.host.name)),
+  p: byHost(serverValue((scope) => scope.socket.localPort)),
   P: constant(String(process.pid)),
-  q: { ...ours((scope) => scope.query), clientText: "url" },
-  r: theirs((scope) => scope.requestLine),
-  R: ours((scope) => scope.lastResult),
-  s: ours((scope) => scope.errorStatus ?? scope.response.status),
-  S: ours((scope) => scope.site.serverStamp),
-  t: ours(() => logTime(new Date())),
-  T: ours((scope) => (performance.now() - scope.startedAt).toFixed(3)),
-  u: theirs((scope) => scope.user),
-  U: theirs((scope) => scope.path),
-  v: byHost(theirs(hostName)),
-  x: ours((scope) => scope.authType),
-  X: ours((scope) => scope.depth),
-  y: ours((scope) => scope.response.length),
-  Y: theirs((scope) => scope.header("Content-Length")),
-  z: theirs((scope) => scope.response.strings.get("ScriptName")),
-  Z: theirs((scope) => scope.response.strings.get("PathTranslated")),
+  q: { ...serverValue((scope) => scope.query), clientText: "url" },
+  r: clientValue((scope) => scope.requestLine),
+  R: serverValue((scope) => scope.lastResult),
+  s: serverValue((scope) => scope.errorStatus ?? scope.response.status),
+  S: serverValue((scope) => scope.site.serverStamp),
+  t: serverValue(() => logTime(new Date())),
+  T: serverValue((scope) => (performance.now() - scope.startedAt).toFixed(3)),
+  u: clientValue((scope) => scope.user),
+  U: clientValue((scope) => scope.path),
+  v: byHost(clientValue(hostName)),
+  x: serverValue((scope) => scope.authType),
+  X: serverValue((scope) => scope.depth),
+  y: serverValue((scope) => scope.response.length),
+  Y: clientValue((scope) => scope.header("Content-Length")),
+  z: clientValue((scope) => scope.response.strings.get("ScriptName")),
+  Z: clientValue((scope) => scope.response.strings.get("PathTranslated")),
 };
 
 /** The shortcuts that are true only if the dispatcher follows each call of a handler. */

@@ -1,5 +1,6 @@
 import type { Place } from "../../config/errors.js";
 import { Option, type Values } from "../../config/option.js";
+import { textWithExpression } from "../../config/option-types.js";
 import { readText } from "../../config/text.js";
 import { findEncoding } from "../../engine/encoding/index.js";
 import { isNcName } from "../../engine/xml/names.js";
@@ -101,7 +102,7 @@ export const XSLT_OPTIONS = {
     .withArguments({ Params })
     .repeatable(),
 
-  Variable: option.text("NAME=expression: a string parameter.").map(assignment).repeatable(),
+  Variable: textWithExpression("NAME=expression: a string parameter.").map(assignment).repeatable(),
   XPathVariable: option
     .text("NAME=xpath: a parameter that is computed from the source and other parameters.")
     .map(xpathAssignment)

@@ -1,27 +1,28 @@
 import { runDaemon } from "../server/cluster/daemon.js";
-import { readConfig, upstreamConfig } from "../server/load/config-source.js";
 import { parseWorkers } from "../server/load/dispatcher-options.js";
 import { streamLog } from "../server/logs.js";
-import { chooseSite } from "./site-argument.js";
+import { type SiteFlags, siteReader } from "./site.js";
 
-interface Flags {
+interface Flags extends SiteFlags {
   readonly port?: number;
   readonly host?: string;
   readonly workers?: string;
   readonly dev?: boolean;
-  readonly upstream?: string;
 }
 
-export async function serve(given: string | undefined, { upstream, workers, ...flags }: Flags): Promise<void> {
-  if (upstream !== undefined && given !== undefined) throw new Error("serve takes a site or --upstream, not both");
-  const site = upstream ?? chooseSite(given);
+/** How long a timer that a plugin left running may keep the process alive after the server has closed. */
+const EXIT_DELAY_MS = 1000;
+
+export async function serve(given: string | undefined, flags: Flags): Promise<void> {
+  const { port, host, dev, workers } = flags;
   const output = streamLog(process.stdout);
-  await runDaemon(() => (upstream === undefined ? readConfig(site) : upstreamConfig(upstream)), {
-    ...flags,
+  await runDaemon(siteReader(given, flags), {
+    port,
+    host,
+    dev,
     workers: workers === undefined ? undefined : parseWorkers(workers),
     onListening: (urls) => output.write(`Listening on ${urls.join(" and ")}`),
     onReloaded: () => output.write("Reloaded the config"),
   });
-  // All is cleaned up; a timer that a plugin left running must not keep the process alive.
-  setTimeout(() => process.exit(), 1000).unref();
+  setTimeout(() => process.exit(), EXIT_DELAY_MS).unref();
 }

@@ -18,7 +18,7 @@ export interface Definition {
   readonly place: Place;
 }
 
-/** What every syntax is lowered to. */
+/** A config as plain data, whichever syntax it was written in. */
 export interface ConfigModel {
   /** Where a relative `ServerRoot` and a plugin's path start. */
   readonly folder: string;
@@ -28,6 +28,8 @@ export interface ConfigModel {
   readonly libraries: Definition[];
   readonly classes: Definition[];
   readonly objects: Definition[];
+  /** What a command line sets for every object of a class, by the class's name. It wins over the config's own lines. */
+  readonly overrides?: Readonly<Record<string, readonly Setting[]>>;
 }
 
 export function hasKey(setting: Setting, key: string): boolean {

@@ -2,40 +2,43 @@ import { hash } from "node:crypto";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { resolvePath } from "./option-types.js";
 
-/** The target that `import` would take from an entry of a package's `exports`. */
-function importTarget(entry: unknown): string | undefined {
-  if (typeof entry !== "object" || entry === null) return typeof entry === "string" ? entry : undefined;
-  const met = Object.entries(entry).filter(([condition]) => /^(?:node|import|default|\d+)$/.test(condition));
-  return met.map(([, target]) => importTarget(target)).find(Boolean);
+/** Finds a package's file as `import` would from a module in `folder`. Node's own function cannot start elsewhere. */
+async function findPackage(specifier: string, folder: string): Promise<string | undefined> {
+  const { resolve } = await import("import-meta-resolve");
+  const parent = join(folder, "config");
+  try {
+    const file = fileURLToPath(resolve(specifier, pathToFileURL(parent).href));
+    if (statSync(file, { throwIfNoEntry: false })?.isFile()) return file;
+  } catch {
+    // `require` gets its turn: it also finds a package that offers only `require`, and a path with no extension.
+  }
+  try {
+    return createRequire(parent).resolve(specifier);
+  } catch {
+    return undefined;
+  }
 }
 
-/** Node can resolve from another folder only as `require` does, which misses a package that offers only `import`. */
-function findPackage(specifier: string, folder: string): string | undefined {
-  const { resolve } = createRequire(join(folder, "config"));
-  const [, name = "", subpath = ""] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(specifier) ?? [];
-  const manifest = (resolve.paths(specifier) ?? []).map((path) => join(path, name, "package.json")).find(existsSync);
-  if (manifest === undefined) return undefined;
-  const { exports } = JSON.parse(readFileSync(manifest, "utf8"));
-  const target = importTarget(exports?.[`.${subpath}`] ?? (subpath === "" ? exports : undefined));
-  return target === undefined ? resolve(specifier) : join(manifest, "..", target);
+/** A package that is not installed can still import itself by name, if it has `exports`. */
+async function entryOfFolder(folder: string): Promise<string | undefined> {
+  const manifest = join(folder, "package.json");
+  if (!existsSync(manifest)) return undefined;
+  const { name, exports } = JSON.parse(readFileSync(manifest, "utf8"));
+  if (typeof exports === "string") return join(folder, exports);
+  return findPackage(exports && name ? name : `${folder}/`, folder);
 }
 
-/** The file of a module path or package name, as seen from a folder. */
-export function findModule(specifier: string, folder: string): string {
+/** Finds the file of a module's path, a package's name or a package's folder, as seen from `folder`. */
+export async function findModule(specifier: string, folder: string): Promise<string> {
   const path = resolvePath(folder, specifier);
   if (statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
-  const file = /^[./\\]/.test(specifier) ? undefined : findPackage(specifier, folder);
+  const installed = /^[./\\]/.test(specifier) ? undefined : await findPackage(specifier, folder);
+  const file = installed ?? (await entryOfFolder(path));
   if (file !== undefined) return file;
-  if (existsSync(join(path, "package.json"))) return findEntry(path);
   throw new Error(`"${specifier}" is neither a file nor an installed package, seen from ${folder}`);
-}
-
-function findEntry(folder: string): string {
-  const { exports, main = "index.js" } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  return join(folder, importTarget(exports?.["."] ?? exports) ?? main);
 }
 
 /** The URL by which to import a module. It changes with the file's bytes, so that a reload runs the new code. */

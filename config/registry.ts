@@ -85,6 +85,11 @@ export class Registry<Class> {
     return { ...definition, className, type: this.classOf(className, line.place), settings };
   }
 
+  /** The options that the command line sets for every object of a class. */
+  overridesFor(className: string): readonly Setting[] {
+    return this.model.overrides?.[className] ?? [];
+  }
+
   private classOf(name: string, place: Place): Class {
     const found = this.classes.get(name);
     if (found !== undefined) return found;
@@ -114,7 +119,7 @@ export class Registry<Class> {
     const context = { root: this.model.folder, faults: this.faults };
     const { Path } = await readOptions("<Library>", LIBRARY_OPTIONS, [settings], place, context);
     try {
-      const file = findModule(Path, this.model.folder);
+      const file = await findModule(Path, this.model.folder);
       const url = moduleUrl(file);
       const loaded = await import(url);
       // Node finds only some of a CommonJS module's names by itself.

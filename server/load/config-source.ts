@@ -20,13 +20,11 @@ async function folderConfig(folder: string): Promise<ConfigModel> {
   return { ...model, folder, files: [...model.files, ...secrets.map((name) => join(folder, name))] };
 }
 
+/** Reads the built-in config that stands in front of another server. */
 export async function upstreamConfig(url: string): Promise<ConfigModel> {
   const model = await readConfigFile(assetPath("upstream.pi3"));
-  const setting = { key: "Upstream", text: url, place: { file: "--upstream" } };
-  const objects = model.objects.map((object) =>
-    object.name === "Upstream" ? { ...object, settings: [...object.settings, setting] } : object,
-  );
-  return { ...model, folder: process.cwd(), objects };
+  const overrides = { ProxyClass: [{ key: "Upstream", text: url, place: { file: "--upstream" } }] };
+  return { ...model, folder: process.cwd(), overrides };
 }
 
 /** Reads a config file, the built-in config for a folder, or a config given as an object. */

@@ -1,4 +1,3 @@
-import { isAscii, isUtf8 } from "node:buffer";
 import {
   DecodingError,
   type Encoding,
@@ -10,6 +9,7 @@ import {
   UTF_16,
 } from "../encoding/index.js";
 import { type Location, type MessageHandler, XmlError } from "../errors.js";
+import { isAscii, isUtf8 } from "../platform.js";
 import { SourceText } from "./source-text.js";
 
 /** Bytes or text with their address, which may be "". `charset` is from an HTTP header. */

@@ -1,4 +1,4 @@
-import { latePackage } from "../../late-packages.js";
+import { decodeHtmlEntities } from "../../platform.js";
 
 /** The letters from alpha on, as ISO's set of Greek letters spells them before "gr". HTML lacks that set. */
 const GREEK = "a b g d e z ee th i k l m n x o p r sf s t u ph kh ps oh".split(" ");
@@ -13,7 +13,7 @@ function greekLetter(name: string): string | undefined {
 /** The text of one of HTML's named characters, which include those of XHTML, MathML and the ISO sets. */
 export function builtInEntity(name: string): string | undefined {
   const reference = `&${name};`;
-  const text = latePackage("entities/decode").decodeHTMLStrict(reference);
+  const text = decodeHtmlEntities(reference);
   return text === reference ? greekLetter(name) : text;
 }
 

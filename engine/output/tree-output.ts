@@ -4,7 +4,7 @@ import type { NamespaceScope } from "../xml/namespaces.js";
 import type { SourceText } from "../xml/source-text.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
-import { Fragment } from "./fragment.js";
+import { Fragment } from "../xpath/fragment.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
 import type { Output } from "./output.js";

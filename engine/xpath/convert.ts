@@ -1,5 +1,5 @@
-import { Fragment } from "../output/fragment.js";
 import { stringValue } from "../xml/tree.js";
+import { Fragment } from "./fragment.js";
 import type { NodeSet, Value } from "./values.js";
 
 export const isNodeSet = Array.isArray as (value: unknown) => value is NodeSet;

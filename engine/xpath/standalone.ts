@@ -6,7 +6,7 @@ import { PixslError, StylesheetError } from "../errors.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { XmlNode } from "../xml/tree.js";
 import { RUN, type Scope, USES_LOCAL } from "./compile/context.js";
-import { asValue } from "./compile/expressions.js";
+import { XPathContext } from "./compile/expressions.js";
 import { CORE_FUNCTIONS } from "./compile/functions.js";
 import { parseXPath } from "./parser.js";
 import { SourcePosition } from "./source-position.js";
@@ -52,8 +52,8 @@ export function prepareXPath(expression: string, options: XPathOptions = {}): Ev
   };
   const block = new Block();
   const [node, position, size] = ["node", "position", "size"].map((hint) => new Identifier(hint));
-  const cx = { block, scope, site, node, position, size, invariants: null };
-  block.add(js`return ${asValue(parseAt(expression, site), cx)}`);
+  const cx = new XPathContext(block, scope, site, node, position, size);
+  block.add(js`return ${cx.asValue(parseAt(expression, site))}`);
   const code = js`function (${RUN}) { return (${node}, ${position}, ${size}) => ${block}; }`;
   return link<(run: Budget) => Evaluator>(code)(new Budget(undefined, watchdog));
 }

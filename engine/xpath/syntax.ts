@@ -86,6 +86,8 @@ export type Expression =
   | VariableReference
   | Call;
 
+export type Path = Step | Filter | Union;
+
 export const CONTEXT: Expression = { kind: "context" };
 export const ANY_NODE: NodeTest = { kind: "any" };
 
@@ -95,6 +97,10 @@ export function step(input: Expression, axis: Axis, test: NodeTest, predicates: 
 
 export function call(name: string, args: readonly Expression[], written = name): Call {
   return { kind: "call", name, written, args };
+}
+
+export function isPath(expression: Expression): expression is Path {
+  return expression.kind === "step" || expression.kind === "filter" || expression.kind === "union";
 }
 
 export function isCallTo(expression: Expression, name: string): expression is Call & { readonly name: string } {

@@ -1,5 +1,5 @@
-import type { Fragment } from "../output/fragment.js";
 import type { XmlNode } from "../xml/tree.js";
+import type { Fragment } from "./fragment.js";
 
 /** Distinct nodes in document order. Shared freely, so never changed once made. */
 export type NodeSet = readonly XmlNode[];

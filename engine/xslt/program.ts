@@ -12,7 +12,7 @@ import { SourcePosition } from "../xpath/source-position.js";
 import type { Value } from "../xpath/values.js";
 import type { Program, ProgramOptions, RunOptions, RunResult } from "./api.js";
 import { compileDynamic } from "./compile/dynamic.js";
-import { Linker, type Tracing } from "./compile/linker.js";
+import { StylesheetLinker, type Tracing } from "./compile/linker.js";
 import { propagateNeeds } from "./compile/needs.js";
 import { ExtensionLibrary } from "./extension-library.js";
 import { readStylesheet } from "./read/stylesheet.js";
@@ -32,7 +32,7 @@ const START_DEPTH = -2;
 
 /** A stylesheet's code for one choice of tracing. */
 class Executable implements Linked {
-  readonly linker: Linker;
+  readonly linker: StylesheetLinker;
   readonly output: OutputSettings;
   readonly modules: ReadonlyMap<string, XmlDocument>;
   readonly globals: readonly GlobalSlot[];
@@ -42,7 +42,7 @@ class Executable implements Linked {
   private readonly stripper: SpaceStripper;
   private readonly expressions = new Map<string, { readonly site: SourcePosition; readonly evaluate: Evaluator }[]>();
 
-  constructor(linker: Linker, stripper: SpaceStripper) {
+  constructor(linker: StylesheetLinker, stripper: SpaceStripper) {
     this.linker = linker;
     this.stripper = stripper;
     this.output = linker.declarations.output;
@@ -155,12 +155,15 @@ class CompiledProgram implements Program {
   }
 
   printCode(): string {
-    return new Linker(this.declarations, this.library, "nothing").print();
+    return new StylesheetLinker(this.declarations, this.library, "nothing").print();
   }
 
   executable({ tracer }: RunOptions): Executable {
     const tracing = tracer === undefined ? "nothing" : tracer.instructions ? "instructions" : "templates";
-    this.executables[tracing] ??= new Executable(new Linker(this.declarations, this.library, tracing), this.stripper);
+    this.executables[tracing] ??= new Executable(
+      new StylesheetLinker(this.declarations, this.library, tracing),
+      this.stripper,
+    );
     return this.executables[tracing];
   }
 }

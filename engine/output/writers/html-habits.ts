@@ -1,9 +1,9 @@
 import { attributeName, XHTML_NAMESPACE, XML_NAMESPACE } from "../../xml/names.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { AS_IT_IS } from "../encoding/escape.js";
-import type { StartTag } from "../namespaces/start-tag.js";
 import { isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 import type { OpenElement } from "./open-element.js";
+import type { StartTag } from "./start-tag.js";
 
 const NAMED_BY_ID = new Set(["a", "p", "div", "img", "map", "applet", "form", "frame", "iframe"]);
 const XML_LANG = attributeName("xml:lang", XML_NAMESPACE);

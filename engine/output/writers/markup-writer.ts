@@ -8,7 +8,6 @@ import { isBlank } from "../../xpath/runtime/strings.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { encodingOf, requireEncodable, SerializedText } from "../encoding/charset.js";
 import { AS_IT_IS, IN_TEXT } from "../encoding/escape.js";
-import { StartTag } from "../namespaces/start-tag.js";
 import type { Output } from "../output.js";
 import type { OutputSettings, Serialized } from "../settings.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
@@ -29,6 +28,7 @@ import {
 } from "./open-element.js";
 import { hasXhtmlDoctype, htmlProlog, xmlProlog } from "./prolog.js";
 import { cdataSection, verbatimText } from "./special-text.js";
+import { StartTag } from "./start-tag.js";
 
 const TAG_END = 62;
 

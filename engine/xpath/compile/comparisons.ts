@@ -12,8 +12,7 @@ import {
 import { isBlank } from "../runtime/strings.js";
 import { type Binary, type Call, CONTEXT, type Comparator, type Expression, isCallTo } from "../syntax.js";
 import type { Context, StaticType } from "./context.js";
-import { asBoolean, asNumber, asString, asValue, compileTyped, isNodeTyped } from "./expressions.js";
-import { typeOf } from "./facts.js";
+import { isNodeTyped, typeOf } from "./facts.js";
 import { asFirstNode, someNode } from "./paths.js";
 
 const OPERATORS: Readonly<Record<Comparator, Code>> = {
@@ -39,7 +38,7 @@ const RANK: Readonly<Record<StaticType, number>> = {
 
 /** `boolean(normalize-space(x))`, without making the string. */
 export function isNonBlank({ args }: Call, cx: Context): Code {
-  return js`!${isBlank}(${asString(args[0] ?? CONTEXT, cx)})`;
+  return js`!${isBlank}(${cx.asString(args[0] ?? CONTEXT)})`;
 }
 
 /** The node-set in `generate-id(x)`. */
@@ -63,12 +62,12 @@ function compileIdiom({ left, operator, right }: Binary<"comparison", Comparator
 }
 
 function compareAny(left: Expression, operator: Comparator, right: Expression, cx: Context): Code {
-  const value = asValue(left, cx);
+  const value = cx.asValue(left);
   const type = typeOf(right, cx.scope);
-  if (type === "string") return js`${compareWithText}(${value}, ${operator}, ${asString(right, cx)})`;
-  if (type === "number") return js`${compareWithNumber}(${value}, ${operator}, ${asNumber(right, cx)})`;
-  if (type === "node") return js`${compareWithNode}(${value}, ${operator}, ${compileTyped(right, cx).code})`;
-  return js`${compareValues}(${value}, ${operator}, ${asValue(right, cx)})`;
+  if (type === "string") return js`${compareWithText}(${value}, ${operator}, ${cx.asString(right)})`;
+  if (type === "number") return js`${compareWithNumber}(${value}, ${operator}, ${cx.asNumber(right)})`;
+  if (type === "node") return js`${compareWithNode}(${value}, ${operator}, ${cx.asTyped(right).code})`;
+  return js`${compareValues}(${value}, ${operator}, ${cx.asValue(right)})`;
 }
 
 /** Compares each node with one string, number or node, and stops at the first that fits. */
@@ -82,7 +81,7 @@ function compareNodes(nodes: Expression, operator: Comparator, other: Expression
     const wanted = numeric ? cx.block.bind("wanted", js`${textToNumber}(${text} ?? "")`) : text;
     return js`(${someValue(nodes, cx, numeric, (value) => js`${value} ${sign} ${wanted}`)} && ${text} !== null)`;
   }
-  const code = numeric ? asNumber(other, cx) : asString(other, cx);
+  const code = numeric ? cx.asNumber(other) : cx.asString(other);
   const wanted = other.kind === (numeric ? "number" : "string") ? code : cx.block.bind("wanted", code);
   return someValue(nodes, cx, numeric, (value) => js`${value} ${sign} ${wanted}`);
 }
@@ -110,9 +109,11 @@ export function compileComparison(comparison: Binary<"comparison", Comparator>, 
   const sign = OPERATORS[operator];
   if (leftType === "any" || rightType === "nodes") return compareAny(left, operator, right, cx);
   if (rightType === "boolean" && (isEquality(operator) || RANK[leftType] > RANK.string)) {
-    return js`(${asBoolean(left, cx)} ${sign} ${asBoolean(right, cx)})`;
+    return js`(${cx.asBoolean(left)} ${sign} ${cx.asBoolean(right)})`;
   }
   if (leftType === "nodes" || leftType === "node") return compareNodes(left, operator, right, cx);
-  const convert = isEquality(operator) && leftType !== "number" && rightType !== "number" ? asString : asNumber;
-  return js`(${convert(left, cx)} ${sign} ${convert(right, cx)})`;
+  if (isEquality(operator) && leftType !== "number" && rightType !== "number") {
+    return js`(${cx.asString(left)} ${sign} ${cx.asString(right)})`;
+  }
+  return js`(${cx.asNumber(left)} ${sign} ${cx.asNumber(right)})`;
 }

@@ -54,7 +54,10 @@ export interface Scope {
   function(call: Call): FunctionDefinition | undefined;
 }
 
-/** Where code is being written, and what the focus is called there. */
+/**
+ * Where code is being written, and what the focus is called there. Each kind of expression compiles its parts through
+ * the methods here. They may add statements to `block`, and they return code that is safe as an operand.
+ */
 export interface Context {
   readonly block: Block;
   readonly scope: Scope;
@@ -62,19 +65,27 @@ export interface Context {
   readonly node: Code;
   readonly position: Code;
   readonly size: Code;
-  /** Inside a predicate: the place before its loops, where what is the same for every node is kept. */
+  /** Inside a predicate: the block before its loops, which keeps the values that are the same for every node. */
   readonly invariants: Block | null;
+
+  within(block: Block): Context;
+  withFocus(node: Code, position?: Code, size?: Code): Context;
+  withInvariants(invariants: Block | null): Context;
+
+  /** The value in the form that is cheapest to make. */
+  asTyped(expression: Expression): Typed;
+  asString(expression: Expression): Code;
+  asNumber(expression: Expression): Code;
+  asBoolean(expression: Expression): Code;
+  /** A `Value`, the form that parameters and extensions share. */
+  asValue(expression: Expression): Code;
+  /** An array of nodes in document order. */
+  asNodes(expression: Expression): Code;
 }
 
 /** Every compiled function has a parameter of this name: a `Budget`, which in a transform is its `Run`. */
 export const RUN = js`run`;
 export const TICK = js`if (--${constant(meter, "meter")}.fuel < 0) run.refuel()`;
-
-/** A copy with another block. It is spelt out because spreading is slow until V8 has warmed up. */
-export function within(cx: Context, block: Block): Context {
-  const { scope, site, node, position, size, invariants } = cx;
-  return { block, scope, site, node, position, size, invariants };
-}
 
 export function siteOf(cx: { readonly site: SourcePosition }): Code {
   return constant(cx.site, "site");

@@ -1,6 +1,6 @@
 import { type Code, js } from "../../codegen/code.js";
-import { Fragment } from "../../output/fragment.js";
 import { numberToText, textToNumber, toBoolean, toNumber, toText } from "../convert.js";
+import { Fragment } from "../fragment.js";
 import { firstOf, setOf, textOf } from "../runtime/nodes.js";
 import type { Typed } from "./context.js";
 

@@ -2,14 +2,22 @@ import { Block } from "../../codegen/block.js";
 import { type Code, joined, js } from "../../codegen/code.js";
 import { stringValue } from "../../xml/tree.js";
 import { requireNodes, setOf } from "../runtime/nodes.js";
-import { type ArithmeticOperator, type Binary, type Call, CONTEXT, type Expression, isCallTo } from "../syntax.js";
+import type { SourcePosition } from "../source-position.js";
+import {
+  type ArithmeticOperator,
+  type Binary,
+  type Call,
+  CONTEXT,
+  type Expression,
+  isCallTo,
+  isPath,
+} from "../syntax.js";
 import { compileComparison, isNonBlank } from "./comparisons.js";
-import { type Context, failure, siteOf, type Typed, USES_DOCUMENT, USES_FOCUS, VOLATILE, within } from "./context.js";
+import type { Scope } from "./context.js";
+import { type Context, failure, siteOf, type Typed, USES_DOCUMENT } from "./context.js";
 import { booleanFrom, numberFrom, stringFrom, valueFrom } from "./conversions.js";
-import { definitionOf, typeOf, usesOf } from "./facts.js";
-import { asFirstNode, compilePath, isPath, someNode } from "./paths.js";
-
-// Each function here may add statements to `cx.block`, and gives an expression that is safe as an operand.
+import { definitionOf, isHoisted, usesOf } from "./facts.js";
+import { asFirstNode, compilePath, someNode } from "./paths.js";
 
 const ARITHMETIC: Readonly<Record<ArithmeticOperator, Code>> = {
   "+": js`+`,
@@ -29,10 +37,10 @@ function operandsOf(expression: Binary<"logic", "and" | "or">): Expression[] {
 function compileLogic(expression: Binary<"logic", "and" | "or">, cx: Context): Code {
   const isAnd = expression.operator === "and";
   const [first, ...others] = operandsOf(expression);
-  const head = asBoolean(first, cx);
+  const head = cx.asBoolean(first);
   const rest = others.map((operand) => {
     const block = new Block();
-    return { block, code: asBoolean(operand, within(cx, block)) };
+    return { block, code: cx.within(block).asBoolean(operand) };
   });
   if (rest.every(({ block }) => block.isEmpty)) {
     return joined([head, ...rest.map(({ code }) => code)], isAnd ? js`&&` : js`||`);
@@ -69,10 +77,10 @@ function compileHere(expression: Expression, cx: Context): Typed {
     case "root":
       return { type: "node", code: js`${cx.node}.document.root` };
     case "negate":
-      return { type: "number", code: js`(-${asNumber(expression.operand, cx)})` };
+      return { type: "number", code: js`(-${cx.asNumber(expression.operand)})` };
     case "arithmetic": {
       const { left, operator, right } = expression;
-      return { type: "number", code: js`(${asNumber(left, cx)} ${ARITHMETIC[operator]} ${asNumber(right, cx)})` };
+      return { type: "number", code: js`(${cx.asNumber(left)} ${ARITHMETIC[operator]} ${cx.asNumber(right)})` };
     }
     case "logic":
       return { type: "boolean", code: compileLogic(expression, cx) };
@@ -94,13 +102,6 @@ function compileHere(expression: Expression, cx: Context): Typed {
   }
 }
 
-/** Whether a predicate evaluates this part of itself once (for each document), rather than for each node. */
-export function isHoisted(expression: Expression, cx: Context): boolean {
-  if (cx.invariants === null) return false;
-  if (!isPath(expression) && !(expression.kind === "call" && expression.args.length > 0)) return false;
-  return (usesOf(expression, cx.scope) & ((USES_FOCUS & ~USES_DOCUMENT) | VOLATILE)) === 0;
-}
-
 /** It is evaluated on first use, so that it cannot fail where the loop is empty. */
 function hoist(expression: Expression, cx: Context, invariants: Block): Typed {
   const kept = invariants.mutable("invariant", undefined);
@@ -110,50 +111,85 @@ function hoist(expression: Expression, cx: Context, invariants: Block): Typed {
     block = cx.block.when(js`${keptFor} !== ${cx.node}.document`);
     block.add(js`${keptFor} = ${cx.node}.document`);
   } else block = cx.block.when(js`${kept} === undefined`);
-  const { type, code } = compileHere(expression, { ...cx, block, invariants: null });
+  const { type, code } = compileHere(expression, cx.within(block).withInvariants(null));
   block.add(js`${kept} = ${code}`);
   return { type, code: kept };
 }
 
-/** The value in the form that suits it best. */
-export function compileTyped(expression: Expression, cx: Context): Typed {
-  if (cx.invariants !== null && isHoisted(expression, cx)) return hoist(expression, cx, cx.invariants);
-  return compileHere(expression, cx);
-}
-
-/** As `compileTyped`, for a user that reads only the first node of a node-set. */
+/** The value for a user that reads only the first node of a node-set. */
 function compileScalar(expression: Expression, cx: Context): Typed {
-  return isPath(expression) ? { type: "node", code: asFirstNode(expression, cx) } : compileTyped(expression, cx);
+  return isPath(expression) ? { type: "node", code: asFirstNode(expression, cx) } : cx.asTyped(expression);
 }
 
-export function asString(expression: Expression, cx: Context): Code {
-  if (expression.kind === "context") return js`${stringValue}(${cx.node})`;
-  return stringFrom(compileScalar(expression, cx));
-}
+/** The XPath compiler. Make one for the block that an expression belongs in, and ask it for the type that you need. */
+export class XPathContext implements Context {
+  readonly block: Block;
+  readonly scope: Scope;
+  readonly site: SourcePosition;
+  readonly node: Code;
+  readonly position: Code;
+  readonly size: Code;
+  readonly invariants: Block | null;
 
-export function asNumber(expression: Expression, cx: Context): Code {
-  return numberFrom(compileScalar(expression, cx));
-}
+  constructor(
+    block: Block,
+    scope: Scope,
+    site: SourcePosition,
+    node: Code,
+    position: Code,
+    size: Code,
+    invariants: Block | null = null,
+  ) {
+    this.block = block;
+    this.scope = scope;
+    this.site = site;
+    this.node = node;
+    this.position = position;
+    this.size = size;
+    this.invariants = invariants;
+  }
 
-export function asBoolean(expression: Expression, cx: Context): Code {
-  if (isPath(expression) && !isHoisted(expression, cx)) return someNode(expression, cx);
-  if (isCallTo(expression, "normalize-space") && expression.args.length <= 1) return isNonBlank(expression, cx);
-  return booleanFrom(compileTyped(expression, cx));
-}
+  within(block: Block): Context {
+    return new XPathContext(block, this.scope, this.site, this.node, this.position, this.size, this.invariants);
+  }
 
-export function asValue(expression: Expression, cx: Context): Code {
-  return valueFrom(compileTyped(expression, cx));
-}
+  withFocus(node: Code, position = this.position, size = this.size): Context {
+    return new XPathContext(this.block, this.scope, this.site, node, position, size, this.invariants);
+  }
 
-/** An array of nodes in document order. */
-export function asNodes(expression: Expression, cx: Context): Code {
-  if (expression.kind === "context") return js`[${cx.node}]`;
-  const value = compileTyped(expression, cx);
-  if (value.type === "nodes") return value.code;
-  return value.type === "node" ? js`${setOf}(${value.code})` : js`${requireNodes}(${valueFrom(value)}, ${siteOf(cx)})`;
-}
+  withInvariants(invariants: Block | null): Context {
+    return new XPathContext(this.block, this.scope, this.site, this.node, this.position, this.size, invariants);
+  }
 
-export function isNodeTyped(expression: Expression, cx: Context): boolean {
-  const type = typeOf(expression, cx.scope);
-  return type === "node" || type === "nodes";
+  asTyped(expression: Expression): Typed {
+    if (this.invariants !== null && isHoisted(expression, this)) return hoist(expression, this, this.invariants);
+    return compileHere(expression, this);
+  }
+
+  asString(expression: Expression): Code {
+    if (expression.kind === "context") return js`${stringValue}(${this.node})`;
+    return stringFrom(compileScalar(expression, this));
+  }
+
+  asNumber(expression: Expression): Code {
+    return numberFrom(compileScalar(expression, this));
+  }
+
+  asBoolean(expression: Expression): Code {
+    if (isPath(expression) && !isHoisted(expression, this)) return someNode(expression, this);
+    if (isCallTo(expression, "normalize-space") && expression.args.length <= 1) return isNonBlank(expression, this);
+    return booleanFrom(this.asTyped(expression));
+  }
+
+  asValue(expression: Expression): Code {
+    return valueFrom(this.asTyped(expression));
+  }
+
+  asNodes(expression: Expression): Code {
+    if (expression.kind === "context") return js`[${this.node}]`;
+    const value = this.asTyped(expression);
+    if (value.type === "nodes") return value.code;
+    if (value.type === "node") return js`${setOf}(${value.code})`;
+    return js`${requireNodes}(${valueFrom(value)}, ${siteOf(this)})`;
+  }
 }

@@ -1,5 +1,6 @@
-import { type Axis, type Call, type Expression, isCallTo, isDoubleSlash, type Step, step } from "../syntax.js";
+import { type Axis, type Call, type Expression, isCallTo, isDoubleSlash, isPath, type Step, step } from "../syntax.js";
 import {
+  type Context,
   type FunctionDefinition,
   type Scope,
   type StaticType,
@@ -46,6 +47,11 @@ export function typeOf(expression: Expression, scope: Scope): StaticType {
   }
 }
 
+export function isNodeTyped(expression: Expression, { scope }: Context): boolean {
+  const type = typeOf(expression, scope);
+  return type === "node" || type === "nodes";
+}
+
 function usesOfAll(expressions: readonly Expression[], scope: Scope): number {
   let uses = 0;
   for (const expression of expressions) uses |= usesOf(expression, scope);
@@ -87,6 +93,13 @@ export function usesOf(expression: Expression, scope: Scope): number {
 /** Whether every node that a predicate is tried on gives the expression the same value. */
 export function isInvariant(expression: Expression, scope: Scope): boolean {
   return (usesOf(expression, scope) & (USES_FOCUS | VOLATILE)) === 0;
+}
+
+/** Whether a predicate evaluates this part of itself once (for each document), rather than for each node. */
+export function isHoisted(expression: Expression, cx: Context): boolean {
+  if (cx.invariants === null) return false;
+  if (!isPath(expression) && !(expression.kind === "call" && expression.args.length > 0)) return false;
+  return (usesOf(expression, cx.scope) & ((USES_FOCUS & ~USES_DOCUMENT) | VOLATILE)) === 0;
 }
 
 /** Whether a predicate can depend on where a node stands among the candidates. */

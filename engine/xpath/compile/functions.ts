@@ -11,6 +11,7 @@ import {
   Translator,
 } from "../runtime/strings.js";
 import type { Expression } from "../syntax.js";
+import { isPath } from "../syntax.js";
 import { eachInArray, type Visit } from "./axes.js";
 import {
   type Context,
@@ -23,8 +24,8 @@ import {
   USES_POSITION,
   USES_SIZE,
 } from "./context.js";
-import { asBoolean, asNodes, asNumber, asString, asValue, isHoisted, isNodeTyped } from "./expressions.js";
-import { asFirstNode, eachNode, indexedNodes, isPath } from "./paths.js";
+import { isHoisted, isNodeTyped } from "./facts.js";
+import { asFirstNode, eachNode, indexedNodes } from "./paths.js";
 
 type Compile = FunctionDefinition["compile"];
 
@@ -39,20 +40,20 @@ export function ofContext(type: StaticType, compile: (arg: Expression, cx: Conte
 
 /** A string that is about to be scanned, so that a long one counts towards the time limit. */
 function scanned(expression: Expression, cx: Context): Code {
-  return js`${RUN}.weigh(${asString(expression, cx)})`;
+  return js`${RUN}.weigh(${cx.asString(expression)})`;
 }
 
 function ofTwoStrings(type: StaticType, compile: (text: Code, mark: Code) => Code): FunctionDefinition {
-  return fixed(2, type, ([text, mark], cx) => compile(asString(text, cx), asString(mark, cx)));
+  return fixed(2, type, ([text, mark], cx) => compile(cx.asString(text), cx.asString(mark)));
 }
 
 function rounding(method: Code): FunctionDefinition {
-  return fixed(1, "number", ([arg], cx) => js`${method}(${asNumber(arg, cx)})`);
+  return fixed(1, "number", ([arg], cx) => js`${method}(${cx.asNumber(arg)})`);
 }
 
 /** An array of nodes, in which a result tree fragment counts as its root. */
 export function nodesOrRoot(arg: Expression, cx: Context): Code {
-  return isNodeTyped(arg, cx) ? asNodes(arg, cx) : js`${requireNodesOrRoot}(${asValue(arg, cx)}, ${siteOf(cx)})`;
+  return isNodeTyped(arg, cx) ? cx.asNodes(arg) : js`${requireNodesOrRoot}(${cx.asValue(arg)}, ${siteOf(cx)})`;
 }
 
 function namePart(field: Code): FunctionDefinition {
@@ -79,18 +80,18 @@ function sum([arg]: readonly Expression[], cx: Context): Code {
 }
 
 function concat(args: readonly Expression[], cx: Context): Code {
-  const pieces = args.map((arg) => asString(arg, cx));
+  const pieces = args.map((arg) => cx.asString(arg));
   return js`${RUN}.weigh(${joined(pieces, js`+`)})`;
 }
 
 function compileSubstring([text, ...numbers]: readonly Expression[], cx: Context): Code {
-  const args: Part[] = [asString(text, cx), ...numbers.map((arg) => asNumber(arg, cx))];
+  const args: Part[] = [cx.asString(text), ...numbers.map((arg) => cx.asNumber(arg))];
   return js`${substring}(${args})`;
 }
 
 function translate([text, from, to]: readonly Expression[], cx: Context): Code {
   const translator = constant(new Translator(), "translator");
-  return js`${translator}.translate(${scanned(text, cx)}, ${asString(from, cx)}, ${asString(to, cx)})`;
+  return js`${translator}.translate(${scanned(text, cx)}, ${cx.asString(from)}, ${cx.asString(to)})`;
 }
 
 /** The core function library, XPath 1.0 section 4. */
@@ -99,15 +100,15 @@ export const CORE_FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     last: fixed(0, "number", (_args, cx) => cx.size, USES_SIZE),
     position: fixed(0, "number", (_args, cx) => cx.position, USES_POSITION),
     count: fixed(1, "number", count),
-    id: fixed(1, "nodes", ([arg], cx) => js`${elementsById}(${cx.node}, ${asValue(arg, cx)})`, USES_DOCUMENT),
+    id: fixed(1, "nodes", ([arg], cx) => js`${elementsById}(${cx.node}, ${cx.asValue(arg)})`, USES_DOCUMENT),
     "local-name": namePart(js`local`),
     "namespace-uri": namePart(js`uri`),
     name: namePart(js`qualified`),
 
-    string: ofContext("string", (arg, cx) => asString(arg, cx)),
+    string: ofContext("string", (arg, cx) => cx.asString(arg)),
     concat: { arity: [2, Number.POSITIVE_INFINITY], type: "string", compile: concat },
     "starts-with": ofTwoStrings("boolean", (text, mark) => js`${text}.startsWith(${mark})`),
-    contains: fixed(2, "boolean", ([text, mark], cx) => js`${scanned(text, cx)}.includes(${asString(mark, cx)})`),
+    contains: fixed(2, "boolean", ([text, mark], cx) => js`${scanned(text, cx)}.includes(${cx.asString(mark)})`),
     "substring-before": ofTwoStrings("string", (text, mark) => js`${substringBefore}(${text}, ${mark})`),
     "substring-after": ofTwoStrings("string", (text, mark) => js`${substringAfter}(${text}, ${mark})`),
     substring: { arity: [2, 3], type: "string", compile: compileSubstring },
@@ -115,13 +116,13 @@ export const CORE_FUNCTIONS: ReadonlyMap<string, FunctionDefinition> = new Map(
     "normalize-space": ofContext("string", (arg, cx) => js`${normalizeSpace}(${scanned(arg, cx)})`),
     translate: fixed(3, "string", translate),
 
-    boolean: fixed(1, "boolean", ([arg], cx) => asBoolean(arg, cx)),
-    not: fixed(1, "boolean", ([arg], cx) => js`!${asBoolean(arg, cx)}`),
+    boolean: fixed(1, "boolean", ([arg], cx) => cx.asBoolean(arg)),
+    not: fixed(1, "boolean", ([arg], cx) => js`!${cx.asBoolean(arg)}`),
     true: fixed(0, "boolean", () => js`true`),
     false: fixed(0, "boolean", () => js`false`),
-    lang: fixed(1, "boolean", ([arg], cx) => js`${isInLanguage}(${cx.node}, ${asString(arg, cx)})`, USES_NODE),
+    lang: fixed(1, "boolean", ([arg], cx) => js`${isInLanguage}(${cx.node}, ${cx.asString(arg)})`, USES_NODE),
 
-    number: ofContext("number", (arg, cx) => asNumber(arg, cx)),
+    number: ofContext("number", (arg, cx) => cx.asNumber(arg)),
     sum: fixed(1, "number", sum),
     floor: rounding(js`Math.floor`),
     ceiling: rounding(js`Math.ceil`),

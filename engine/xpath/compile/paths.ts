@@ -2,33 +2,36 @@ import { type Code, js } from "../../codegen/code.js";
 import { inDocumentOrder, union } from "../node-sets.js";
 import { attributeNamed, childNamed } from "../runtime/axes.js";
 import { filterBy, firstOf, lastOf, nodeAt, setOf } from "../runtime/nodes.js";
-import { type Expression, type Filter, isCallTo, type Step, type Union } from "../syntax.js";
+import { type Expression, type Filter, isCallTo, isPath, type Path, type Step, type Union } from "../syntax.js";
 import { eachInArray, eachOnAxis, ifPresent, indexed, type Visit } from "./axes.js";
-import { type Context, type Typed, USES_SIZE, within } from "./context.js";
-import { asNodes, asNumber, asValue, compileTyped, isHoisted } from "./expressions.js";
-import { givesOneEach, isInvariant, isSorted, orderOf, pickedPosition, simplified, typeOf, usesOf } from "./facts.js";
+import { type Context, type Typed, USES_SIZE } from "./context.js";
+import {
+  givesOneEach,
+  isHoisted,
+  isInvariant,
+  isSorted,
+  orderOf,
+  pickedPosition,
+  simplified,
+  typeOf,
+  usesOf,
+} from "./facts.js";
 import { collect, filtered, filteredArray, firstIn, type Loop } from "./predicates.js";
 
 /** What a loop's user needs: document order, each node once in any order, or only that each node is met. */
 export type Need = "ordered" | "distinct" | "any";
 
-export type Path = Step | Filter | Union;
-
-export function isPath(expression: Expression): expression is Path {
-  return expression.kind === "step" || expression.kind === "filter" || expression.kind === "union";
-}
-
 /** The context for the predicates of a path that is written into `cx.block`. */
 function forPredicates(cx: Context): Context {
-  return cx.invariants === null ? { ...cx, invariants: cx.block.reserve() } : cx;
+  return cx.invariants === null ? cx.withInvariants(cx.block.reserve()) : cx;
 }
 
 function stepLoop(written: Step, cx: Context): Loop {
   const { input, axis, test, predicates } = simplified(written, cx.scope);
   const inner = predicates.length > 0 ? forPredicates(cx) : cx;
   return (block, visit) =>
-    eachNode(input, within(cx, block), "distinct", (origin, body) => {
-      const candidates: Loop = (place, each) => eachOnAxis(place, origin, axis, [test], each);
+    eachNode(input, cx.within(block), "distinct", (origin, body) => {
+      const candidates: Loop = (into, each) => eachOnAxis(into, origin, axis, [test], each);
       filtered(candidates, predicates, inner)(body, visit);
     });
 }
@@ -46,10 +49,10 @@ function lookUp(input: Expression, predicate: Expression, cx: Context): Typed | 
   if (picked === undefined) {
     // A predicate that could fail must not be evaluated for an empty set.
     if (predicate.kind !== "variable" || !isInvariant(predicate, cx.scope)) return undefined;
-    return { type: "nodes", code: js`${filterBy}(${asNodes(input, cx)}, ${asValue(predicate, cx)})` };
+    return { type: "nodes", code: js`${filterBy}(${cx.asNodes(input)}, ${cx.asValue(predicate)})` };
   }
-  const nodes = asNodes(input, cx);
-  const code = isCallTo(picked, "last") ? js`${lastOf}(${nodes})` : js`${nodeAt}(${nodes}, ${asNumber(picked, cx)})`;
+  const nodes = cx.asNodes(input);
+  const code = isCallTo(picked, "last") ? js`${lastOf}(${nodes})` : js`${nodeAt}(${nodes}, ${cx.asNumber(picked)})`;
   return { type: "node", code };
 }
 
@@ -57,13 +60,13 @@ function filterLoop({ input, predicates }: Filter, cx: Context): Loop {
   const inner = forPredicates(cx);
   const [first, ...rest] = predicates;
   return (block, visit) => {
-    const here = within(cx, block);
+    const here = cx.within(block);
     const found = lookUp(input, first, here);
     let loop: Loop;
-    if (found !== undefined) loop = (place, each) => eachInValue(found, within(cx, place), each);
+    if (found !== undefined) loop = (into, each) => eachInValue(found, cx.within(into), each);
     else if (isArray(input, here) && usesOf(first, cx.scope) & USES_SIZE) {
-      loop = filteredArray((place) => asNodes(input, within(cx, place)), first, inner);
-    } else loop = filtered((place, each) => eachNode(input, within(cx, place), "ordered", each), [first], inner);
+      loop = filteredArray((into) => cx.within(into).asNodes(input), first, inner);
+    } else loop = filtered((into, each) => eachNode(input, cx.within(into), "ordered", each), [first], inner);
     filtered(loop, rest, inner)(block, visit);
   };
 }
@@ -116,8 +119,8 @@ export function eachNode(expression: Expression, cx: Context, need: Need, visit:
   if (loop) loop(cx.block, visit);
   else if (expression.kind === "context") visit(cx.node, cx.block);
   else if (expression.kind === "root") visit(cx.block.bind("root", js`${cx.node}.document.root`), cx.block);
-  else if (typeOf(expression, cx.scope) === "node") eachInValue(compileTyped(expression, cx), cx, visit);
-  else eachInValue({ type: "nodes", code: asNodes(expression, cx) }, cx, visit);
+  else if (typeOf(expression, cx.scope) === "node") eachInValue(cx.asTyped(expression), cx, visit);
+  else eachInValue({ type: "nodes", code: cx.asNodes(expression) }, cx, visit);
 }
 
 /** The first node of a plain `a` or `@a` from a single node, without a loop of its own. */
@@ -126,7 +129,7 @@ function firstByName(path: Path, cx: Context): Code | undefined {
   const { axis, test, input } = path;
   if (axis === "parent" && test.kind === "any" && input.kind === "context") return js`${cx.node}.parent`;
   if (test.kind !== "name" || (axis !== "child" && axis !== "attribute")) return undefined;
-  return js`${axis === "child" ? childNamed : attributeNamed}(${compileTyped(input, cx).code}, ${test.key})`;
+  return js`${axis === "child" ? childNamed : attributeNamed}(${cx.asTyped(input).code}, ${test.key})`;
 }
 
 function firstOfPath(path: Path, cx: Context): Code {
@@ -139,8 +142,8 @@ function firstOfPath(path: Path, cx: Context): Code {
 /** The first node in document order, or null. */
 export function asFirstNode(expression: Expression, cx: Context): Code {
   if (isPath(expression) && !isHoisted(expression, cx)) return firstOfPath(expression, cx);
-  if (typeOf(expression, cx.scope) === "node") return compileTyped(expression, cx).code;
-  return js`${firstOf}(${asNodes(expression, cx)})`;
+  if (typeOf(expression, cx.scope) === "node") return cx.asTyped(expression).code;
+  return js`${firstOf}(${cx.asNodes(expression)})`;
 }
 
 /** Whether some node of the expression meets a condition; with none, whether there is a node. */
@@ -158,7 +161,7 @@ export function someNode(expression: Expression, cx: Context, condition?: (node:
   };
   const isSplit = expression.kind === "union" && expression.operands.every(isPath) && !siblingSteps(expression);
   for (const part of isSplit ? expression.operands : [expression])
-    eachNode(part, within(cx, search), "any", visit, true);
+    eachNode(part, cx.within(search), "any", visit, true);
   return found;
 }
 
@@ -177,7 +180,7 @@ function nodesOfPath(path: Path, cx: Context): Code {
   if (fromIndex !== undefined) return fromIndex;
   const loop = loopOf(path, cx, true);
   if (loop === undefined) {
-    const sets = (path as Union).operands.map((operand) => asNodes(operand, cx));
+    const sets = (path as Union).operands.map((operand) => cx.asNodes(operand));
     return sets.reduce((left, right) => cx.block.bind("nodes", js`${union}(${left}, ${right})`));
   }
   if (order === "repeated" && !givesOneEach(path as Step, cx.scope)) {

@@ -3,8 +3,7 @@ import { type Code, js } from "../../codegen/code.js";
 import { keeps } from "../runtime/nodes.js";
 import { type Expression, isCallTo } from "../syntax.js";
 import { eachInArray, ifPresent, type Visit } from "./axes.js";
-import { type Context, USES_SIZE, within } from "./context.js";
-import { asBoolean, asNumber, asValue } from "./expressions.js";
+import { type Context, USES_SIZE } from "./context.js";
 import { isInvariant, isPosition, isPositional, pickedPosition, typeOf, usesOf } from "./facts.js";
 
 /** Writes a loop into `block`. */
@@ -16,14 +15,13 @@ export const UNREAD = js`0`;
 /** The condition under which a predicate keeps the focus of `cx`. */
 function holds(predicate: Expression, cx: Context): Code {
   const type = typeOf(predicate, cx.scope);
-  if (type === "number") return js`${asNumber(predicate, cx)} === ${cx.position}`;
-  return type === "any" ? js`${keeps}(${asValue(predicate, cx)}, ${cx.position})` : asBoolean(predicate, cx);
+  if (type === "number") return js`${cx.asNumber(predicate)} === ${cx.position}`;
+  return type === "any" ? js`${keeps}(${cx.asValue(predicate)}, ${cx.position})` : cx.asBoolean(predicate);
 }
 
 /** The block in which the predicate is known to keep `node`. */
 export function keeping(predicate: Expression, cx: Context, node: Code, position = UNREAD, size = UNREAD): Block {
-  const { block, scope, site, invariants } = cx;
-  return block.when(holds(predicate, { block, scope, site, node, position, size, invariants }));
+  return cx.block.when(holds(predicate, cx.withFocus(node, position, size)));
 }
 
 /** A position after which the predicate keeps nothing, as in `[position() < 5]`. */
@@ -53,7 +51,7 @@ export function filteredArray(array: (block: Block) => Code, predicate: Expressi
   return (block, visit) => {
     const nodes = block.bind("nodes", array(block));
     eachInArray(block, nodes, (node, body, index) => {
-      visit(node, keeping(predicate, within(cx, body), node, js`(${index} + 1)`, js`${nodes}.length`));
+      visit(node, keeping(predicate, cx.within(body), node, js`(${index} + 1)`, js`${nodes}.length`));
     });
   };
 }
@@ -63,16 +61,16 @@ function counted(loop: Loop, predicate: Expression, picked: Expression | undefin
   const bound = picked ?? upperBound(predicate, cx);
   const mayBeNumber = typeOf(predicate, cx.scope) === "any" && isInvariant(predicate, cx.scope);
   return (block, visit) => {
-    const position = block.mutable("place", 0);
+    const position = block.mutable("position", 0);
     const [search, exit] = bound !== undefined || mayBeNumber ? block.exitable("enough") : [block, undefined];
     loop(search, (node, body) => {
       body.add(js`${position}++`);
-      const inner = within(cx, body);
+      const inner = cx.within(body);
       visit(node, keeping(predicate, inner, node, position).reserve());
       if (exit === undefined) return;
       const reached = bound
-        ? js`${position} >= ${asNumber(bound, inner)}`
-        : js`${position} === ${asValue(predicate, inner)}`;
+        ? js`${position} >= ${inner.asNumber(bound)}`
+        : js`${position} === ${inner.asValue(predicate)}`;
       body.when(reached).add(exit);
     });
   };
@@ -80,7 +78,7 @@ function counted(loop: Loop, predicate: Expression, picked: Expression | undefin
 
 function filteredOnce(loop: Loop, predicate: Expression, cx: Context): Loop {
   if (!isPositional(predicate, cx.scope)) {
-    return (block, visit) => loop(block, (node, body) => visit(node, keeping(predicate, within(cx, body), node)));
+    return (block, visit) => loop(block, (node, body) => visit(node, keeping(predicate, cx.within(body), node)));
   }
   const picked = pickedPosition(predicate, cx.scope);
   if (picked !== undefined && isCallTo(picked, "last")) return lastOnly(loop);

@@ -1,8 +1,8 @@
 import { meter } from "../../meter.js";
-import { Fragment } from "../../output/fragment.js";
 import { XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, stringValue, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toBoolean, toText, typeName } from "../convert.js";
+import { Fragment } from "../fragment.js";
 import { inDocumentOrder, NO_NODES } from "../node-sets.js";
 import type { SourcePosition } from "../source-position.js";
 import type { NodeSet, Value } from "../values.js";

@@ -2,13 +2,13 @@ import { Block } from "../../codegen/block.js";
 import { type Code, Identifier, js } from "../../codegen/code.js";
 import { link } from "../../codegen/link.js";
 import { RUN, siteOf, USES_LOCAL, type Variable } from "../../xpath/compile/context.js";
-import { asValue } from "../../xpath/compile/expressions.js";
+import { XPathContext } from "../../xpath/compile/expressions.js";
 import { SourcePosition } from "../../xpath/source-position.js";
 import { parseAt } from "../../xpath/standalone.js";
 import { someExpression } from "../../xpath/syntax.js";
 import type { Value } from "../../xpath/values.js";
 import type { Evaluator, Run, Variables } from "../runtime/run.js";
-import type { Linker } from "./linker.js";
+import type { Linker } from "./scope.js";
 import { XsltScope } from "./scope.js";
 
 function variableNamed(run: Run, variables: Variables, name: string, site: SourcePosition): Value {
@@ -18,8 +18,8 @@ function variableNamed(run: Run, variables: Variables, name: string, site: Sourc
 }
 
 /** Compiles XPath that a transform met as text. Which variables it can see is known only when it is evaluated. */
-export function compileDynamic(text: string, place: SourcePosition, linker: Linker): Evaluator {
-  const site = new SourcePosition(place.node, place.namespaces, text);
+export function compileDynamic(text: string, context: SourcePosition, linker: Linker): Evaluator {
+  const site = new SourcePosition(context.node, context.namespaces, text);
   const expression = parseAt(text, site);
   const signature = ["node", "position", "size", "current", "depth", "variables"].map((hint) => new Identifier(hint));
   const [node, position, size, current, depth, variables] = signature;
@@ -31,6 +31,6 @@ export function compileDynamic(text: string, place: SourcePosition, linker: Link
     return false;
   });
   const block = new Block();
-  block.add(js`return ${asValue(expression, { block, scope, site, node, position, size, invariants: null })}`);
+  block.add(js`return ${new XPathContext(block, scope, site, node, position, size).asValue(expression)}`);
   return link<Evaluator>(js`function (${RUN}, ${signature}) ${block}`);
 }

@@ -13,7 +13,6 @@ import {
   USES_SIZE,
   VOLATILE,
 } from "../../xpath/compile/context.js";
-import { asNumber, asString, asValue, compileTyped } from "../../xpath/compile/expressions.js";
 import { typeOf } from "../../xpath/compile/facts.js";
 import { CORE_FUNCTIONS, ofContext } from "../../xpath/compile/functions.js";
 import { asFirstNode } from "../../xpath/compile/paths.js";
@@ -29,7 +28,7 @@ import type { Run } from "../runtime/run.js";
 import { calleeOf, type Procedure } from "../syntax.js";
 import { callOf } from "./instructions/calls.js";
 import { arityOf, extensionDefinition } from "./instructions/extensions.js";
-import type { Linker } from "./linker.js";
+import type { Linker } from "./scope.js";
 import { scopeOf } from "./scope.js";
 
 const DEFAULT_FORMAT = new DecimalFormat();
@@ -70,7 +69,7 @@ function lookedUp(lookUp: LookUp, name: Expression, cx: Context): Code {
       if (!(error instanceof TransformError)) throw error;
     }
   }
-  return js`${lookUp}(${asString(name, cx)}, ${siteOf(cx)}, ${constant(linker, "linker")})`;
+  return js`${lookUp}(${cx.asString(name)}, ${siteOf(cx)}, ${constant(linker, "linker")})`;
 }
 
 function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, site: SourcePosition): string {
@@ -82,20 +81,20 @@ function formatNumber(run: Run, format: DecimalFormat, number: number, text: str
 function compileKey([name, value]: readonly Expression[], cx: Context): Code {
   const key = lookedUp(keyNamed, name, cx);
   const type = typeOf(value, cx.scope);
-  if (type === "any" || type === "nodes") return js`${key}.findAll(${RUN}, ${cx.node}, ${asValue(value, cx)})`;
-  if (type === "node") return js`${key}.findByNode(${RUN}, ${cx.node}, ${compileTyped(value, cx).code})`;
-  return js`${key}.find(${RUN}, ${cx.node}, ${asString(value, cx)})`;
+  if (type === "any" || type === "nodes") return js`${key}.findAll(${RUN}, ${cx.node}, ${cx.asValue(value)})`;
+  if (type === "node") return js`${key}.findByNode(${RUN}, ${cx.node}, ${cx.asTyped(value).code})`;
+  return js`${key}.find(${RUN}, ${cx.node}, ${cx.asString(value)})`;
 }
 
 function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
   const node = base ? cx.block.bind("base", asFirstNode(base, cx)) : null;
-  const nodes = js`${RUN}.documents.select(${asValue(references, cx)}, ${node}, ${siteOf(cx)})`;
+  const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${siteOf(cx)})`;
   return base ? js`(${node} === null ? [] : ${nodes})` : nodes;
 }
 
 function compileFormatNumber([number, picture, name]: readonly Expression[], cx: Context): Code {
   const format = lookedUp(formatNamed, name ?? { kind: "string", value: "" }, cx);
-  return js`${formatNumber}(${RUN}, ${format}, ${asNumber(number, cx)}, ${asString(picture, cx)}, ${siteOf(cx)})`;
+  return js`${formatNumber}(${RUN}, ${format}, ${cx.asNumber(number)}, ${cx.asString(picture)}, ${siteOf(cx)})`;
 }
 
 function ofName(type: "string" | "boolean", lookUp: LookUp): FunctionDefinition {
@@ -117,7 +116,7 @@ const XSLT_FUNCTIONS = new Map(
       arity: [1, 1],
       type: "string",
       uses: USES_DOCUMENT,
-      compile: ([name], cx) => js`${unparsedEntityUri}(${cx.node}, ${asString(name, cx)})`,
+      compile: ([name], cx) => js`${unparsedEntityUri}(${cx.node}, ${cx.asString(name)})`,
     },
     "system-property": ofName("string", systemProperty),
     "function-available": ofName("boolean", isFunctionAvailable),
@@ -137,7 +136,7 @@ function stylesheetFunction(procedure: Procedure): FunctionDefinition {
         procedure,
         scopeOf(cx).unit,
         focus,
-        args.map((arg) => asValue(arg, cx)),
+        args.map((arg) => cx.asValue(arg)),
       );
     },
   };

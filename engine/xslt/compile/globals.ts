@@ -1,18 +1,19 @@
 import { Block } from "../../codegen/block.js";
 import { Identifier, js } from "../../codegen/code.js";
-import { Fragment } from "../../output/fragment.js";
 import { RUN, type StaticType, USES_RUN, type Variable, VOLATILE } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { definitionOf } from "../../xpath/compile/facts.js";
+import { Fragment } from "../../xpath/fragment.js";
 import { someExpression } from "../../xpath/syntax.js";
 import type { Value } from "../../xpath/values.js";
 import type { Routine } from "../runtime/routine.js";
 import type { GlobalSlot } from "../runtime/run.js";
 import type { Global } from "../syntax.js";
+import { InstructionContext } from "./context.js";
 import { compileBinding, typeOfBinding } from "./instructions/values.js";
-import type { Linker } from "./linker.js";
 import { functionOf } from "./procedures.js";
-import { placeAt, XsltScope } from "./scope.js";
+import type { Linker } from "./scope.js";
+import { XsltScope } from "./scope.js";
 
 /** The value, if it is written out. A string from content stands for a fragment. */
 function constantOf({ select, body }: Global): string | number | undefined {
@@ -115,7 +116,7 @@ export class Globals {
       () => `$${global.name}`,
       (routine) => {
         const block = new Block();
-        block.add(js`return ${valueFrom(compileBinding(global, placeAt(block, scope, node)))}`);
+        block.add(js`return ${valueFrom(compileBinding(global, new InstructionContext(block, scope, node)))}`);
         return functionOf(routine, false, [node, scope.unit.depth], block);
       },
     );

@@ -4,22 +4,22 @@ import { ELEMENT } from "../../xml/names.js";
 import { stringValue } from "../../xml/tree.js";
 import { eachOnAxis } from "../../xpath/compile/axes.js";
 import { USES_RUN, VOLATILE } from "../../xpath/compile/context.js";
-import { asValue, isNodeTyped } from "../../xpath/compile/expressions.js";
-import { typeOf, usesOf } from "../../xpath/compile/facts.js";
+import { isNodeTyped, typeOf, usesOf } from "../../xpath/compile/facts.js";
 import { eachNode } from "../../xpath/compile/paths.js";
 import { ANY_NODE, type NodeTest } from "../../xpath/syntax.js";
 import { isStep } from "../read/patterns.js";
 import { Key } from "../runtime/keys.js";
 import type { KeyDeclaration, XPath } from "../syntax.js";
+import { InstructionContext } from "./context.js";
 import { stringOf } from "./instructions/values.js";
-import type { Linker } from "./linker.js";
 import { matching, usesOfPattern } from "./patterns.js";
 import { functionOf } from "./procedures.js";
-import { contextAt, type InstructionContext, placeAt, XsltScope } from "./scope.js";
+import type { Linker } from "./scope.js";
+import { XsltScope } from "./scope.js";
 
-function writeUse(use: XPath, place: InstructionContext, index: Code): void {
-  const { block, node } = place;
-  const cx = contextAt(place, use);
+function writeUse(use: XPath, context: InstructionContext, index: Code): void {
+  const { block, node } = context;
+  const cx = context.forXPath(use);
   if (isNodeTyped(use.expression, cx)) {
     eachNode(
       use.expression,
@@ -29,8 +29,8 @@ function writeUse(use: XPath, place: InstructionContext, index: Code): void {
       true,
     );
   } else if (typeOf(use.expression, cx.scope) === "any")
-    block.add(js`${index}.addAll(${asValue(use.expression, cx)}, ${node})`);
-  else block.add(js`${index}.add(${stringOf(use, place)}, ${node})`);
+    block.add(js`${index}.addAll(${cx.asValue(use.expression)}, ${node})`);
+  else block.add(js`${index}.add(${stringOf(use, context)}, ${node})`);
 }
 
 function writeDeclarations(
@@ -49,7 +49,7 @@ function writeDeclarations(
       found.add(js`${matched} = true`);
       found.add(exit);
     }
-    writeUse(use, placeAt(block.when(matched), scope, node), index);
+    writeUse(use, new InstructionContext(block.when(matched), scope, node), index);
   }
 }
 

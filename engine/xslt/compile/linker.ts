@@ -12,11 +12,13 @@ import { Routine } from "../runtime/routine.js";
 import { calleeOf, type Declarations, type Needs, type Procedure } from "../syntax.js";
 import { Functions } from "./functions.js";
 import { Globals } from "./globals.js";
+import { writeBody } from "./instructions/index.js";
 import { compileKey } from "./keys.js";
 import { LiteralNames } from "./literal-names.js";
 import { Mode } from "./modes.js";
 import { needsSize } from "./needs.js";
 import { writeProcedure } from "./procedures.js";
+import type { Linker } from "./scope.js";
 
 /** What the code reports to a tracer. Each choice is compiled apart, so that the first costs nothing. */
 export type Tracing = "nothing" | "templates" | "instructions";
@@ -27,12 +29,13 @@ function remembered<Id, Made>(known: Map<Id, Made>, id: Id, make: () => Made): M
 }
 
 /** Hands out the routines of one stylesheet. Each is made when code first refers to it, and compiled when it is called. */
-export class Linker {
+export class StylesheetLinker implements Linker {
   readonly declarations: Declarations;
   readonly library: ExtensionLibrary;
   readonly tracesTemplates: boolean;
   readonly tracesInstructions: boolean;
-  readonly functions = new Functions(this);
+  readonly writeBody = writeBody;
+  readonly functions: Functions = new Functions(this);
   readonly globalVariables: Globals;
   readonly literalNames: LiteralNames;
   private readonly procedures = new Map<Procedure, Routine>();
@@ -51,14 +54,12 @@ export class Linker {
     this.literalNames = new LiteralNames(declarations.aliases);
   }
 
-  /** `kind` starts its name in the code, and `label` says what it is to people. */
   newRoutine(kind: string, label: () => string, write: (routine: Routine, isDeep: boolean) => Code): Routine {
     const routine = new Routine(`${kind}_${this.labels.size + 1}`, write);
     this.labels.set(routine, label);
     return routine;
   }
 
-  /** An index into `Run.memos`. */
   newSlot(): number {
     return this.slots++;
   }

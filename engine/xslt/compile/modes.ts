@@ -8,12 +8,13 @@ import { AncestorIndex } from "../runtime/ancestor-index.js";
 import { argument } from "../runtime/results.js";
 import type { Routine } from "../runtime/routine.js";
 import type { Rule } from "../syntax.js";
+import { InstructionContext } from "./context.js";
 import { callOf, dispatchOf } from "./instructions/calls.js";
 import { eachSelected } from "./instructions/loops.js";
-import type { Linker } from "./linker.js";
 import { matching } from "./patterns.js";
 import { functionOf } from "./procedures.js";
-import { type InstructionContext, placeAt, routineCode, withChanges, XsltScope } from "./scope.js";
+import type { Linker, ModeRules } from "./scope.js";
+import { routineCode, XsltScope } from "./scope.js";
 
 /** With more names than this, a table is quicker than a `switch`, and each name's rules are compiled only if met. */
 const NAMES_IN_SWITCH = 16;
@@ -53,8 +54,7 @@ function onlyNamesThatWrite(rules: readonly Rule[]): Set<string> | undefined {
 }
 
 /** The rules of one mode, and the routines that choose among them. */
-export class Mode {
-  /** The names of the parameters that its templates take. */
+export class Mode implements ModeRules {
   readonly parameters = new Set<string>();
   readonly needsSize: boolean;
   /** The strongest first. Of equals, the last in the stylesheet wins. */
@@ -62,14 +62,14 @@ export class Mode {
   private readonly dispatchers = new Map<number, Routine>();
   private readonly linker: Linker;
   private readonly label: string;
-  private readonly holders: AncestorIndex | undefined;
+  private readonly ancestorIndex: AncestorIndex | undefined;
 
   constructor(name: string, rules: readonly Rule[], linker: Linker) {
     this.linker = linker;
     this.label = name === "" ? "the default mode" : `the mode ${name}`;
     this.rules = rules.toSorted((a, b) => a.precedence - b.precedence || a.priority - b.priority).reverse();
     const wanted = linker.tracesTemplates ? undefined : onlyNamesThatWrite(rules);
-    this.holders = wanted && new AncestorIndex(wanted);
+    this.ancestorIndex = wanted && new AncestorIndex(wanted);
     this.needsSize = rules.some(({ template }) => template.needs.size);
     for (const { template } of rules) for (const param of template.params) this.parameters.add(param.name);
   }
@@ -99,32 +99,36 @@ export class Mode {
       }
     }
     if (byName.size <= NAMES_IN_SWITCH) {
-      return this.routine(this.label, (place, args) => {
-        const names = byName.size > 0 ? place.block.nest(js`switch (${place.node}.key)`) : place.block;
+      return this.routine(this.label, (context, args) => {
+        const names = byName.size > 0 ? context.block.nest(js`switch (${context.node}.key)`) : context.block;
         for (const [key, named] of byName) {
           const block = names.nest(js`case ${key}:`);
-          if (!this.writeRules(named, withChanges(place, { block }), args)) block.add(js`break`);
+          if (!this.writeRules(named, context.withChanges({ block }), args)) block.add(js`break`);
         }
-        this.writeByKind(general, place, args);
+        this.writeByKind(general, context, args);
       });
     }
     const others = routineCode(
-      this.routine(`${this.label}, by kind`, (place, args) => this.writeByKind(general, place, args)),
+      this.routine(`${this.label}, by kind`, (context, args) => this.writeByKind(general, context, args)),
     );
     const table = new Map<string, Routine>();
     for (const [key, named] of byName) {
-      const write = (place: InstructionContext, args: Code): void => {
-        if (!this.writeRules(named, place, args)) place.block.add(dispatchOf(others, place.scope.unit, place, args));
+      const write = (context: InstructionContext, args: Code): void => {
+        if (!this.writeRules(named, context, args))
+          context.block.add(dispatchOf(others, context.scope.unit, context, args));
       };
       table.set(key, this.routine(`${this.label}, for ${key}`, write));
     }
-    return this.routine(this.label, (place, args) => {
-      const chosen = place.block.bind("chosen", js`${constant(table, "byName")}.get(${place.node}.key) ?? ${others}`);
-      place.block.add(dispatchOf(chosen, place.scope.unit, place, args));
+    return this.routine(this.label, (context, args) => {
+      const chosen = context.block.bind(
+        "chosen",
+        js`${constant(table, "byName")}.get(${context.node}.key) ?? ${others}`,
+      );
+      context.block.add(dispatchOf(chosen, context.scope.unit, context, args));
     });
   }
 
-  private routine(label: string, write: (place: InstructionContext, args: Code) => void): Routine {
+  private routine(label: string, write: (context: InstructionContext, args: Code) => void): Routine {
     const { linker } = this;
     return linker.newRoutine(
       "rules",
@@ -134,7 +138,7 @@ export class Mode {
         const [out, node, position, size, depth, args] = signature;
         const block = new Block();
         write(
-          withChanges(placeAt(block, new XsltScope({ linker, isDeep, depth }, node), node), { out, position, size }),
+          new InstructionContext(block, new XsltScope({ linker, isDeep, depth }, node), node, { out, position, size }),
           args,
         );
         return functionOf(routine, isDeep, signature, block);
@@ -143,26 +147,26 @@ export class Mode {
   }
 
   /** Tries rules in turn, for a node whose kind and name fit them. True if one of them always matches. */
-  private writeRules(rules: readonly Rule[], place: InstructionContext, args: Code): boolean {
-    const { block, scope, node } = place;
+  private writeRules(rules: readonly Rule[], context: InstructionContext, args: Code): boolean {
+    const { block, scope, node } = context;
     return rules.some((rule) => {
       const { template, path, site, precedence } = rule;
       const isTested = !isStep(path) || path.test.kind !== "namespace";
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
-      const call = callOf(template, scope.unit, withChanges(place, { rule: imports }), values);
+      const call = callOf(template, scope.unit, context.withChanges({ rule: imports }), values);
       const isSkipped = isIdle(rule) && !this.linker.tracesTemplates;
       matching(path, site, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });
   }
 
-  private writeByKind(general: readonly Rule[], place: InstructionContext, args: Code): void {
-    const kinds = place.block.nest(js`switch (${place.node}.kind)`);
+  private writeByKind(general: readonly Rule[], context: InstructionContext, args: Code): void {
+    const kinds = context.block.nest(js`switch (${context.node}.kind)`);
     for (const kind of KINDS) {
       const rules = general.filter((rule) => canMatch(rule, kind));
       if (rules.length === 0 && (kind === COMMENT || kind === INSTRUCTION)) continue;
-      const inner = withChanges(place, { block: kinds.nest(js`case ${kind}:`) });
+      const inner = context.withChanges({ block: kinds.nest(js`case ${kind}:`) });
       if (this.writeRules(rules, inner, args)) continue;
       this.writeBuiltInRule(kind, inner, args);
       inner.block.add(js`return`);
@@ -170,15 +174,17 @@ export class Mode {
   }
 
   /** XSLT 1.0, section 5.8. As in libxslt, parameters pass through. */
-  private writeBuiltInRule(kind: NodeKind, place: InstructionContext, args: Code): void {
-    if (kind === TEXT || kind === ATTRIBUTE) place.block.add(js`${place.out}.textOf(${place.node})`);
+  private writeBuiltInRule(kind: NodeKind, context: InstructionContext, args: Code): void {
+    if (kind === TEXT || kind === ATTRIBUTE) context.block.add(js`${context.out}.textOf(${context.node})`);
     if (kind !== ELEMENT && kind !== ROOT) return;
     const dispatcher = routineCode(this.dispatcher());
-    if (this.holders !== undefined && kind === ELEMENT) {
-      place.block.add(js`if (!${constant(this.holders, "holders")}.mayHoldWanted(${place.node})) return`);
+    if (this.ancestorIndex !== undefined && kind === ELEMENT) {
+      context.block.add(
+        js`if (!${constant(this.ancestorIndex, "ancestorIndex")}.mayHoldWanted(${context.node})) return`,
+      );
     }
-    eachSelected(CHILDREN, this.needsSize, place, (child) =>
-      child.block.add(dispatchOf(dispatcher, place.scope.unit, child, args)),
+    eachSelected(CHILDREN, this.needsSize, context, (child) =>
+      child.block.add(dispatchOf(dispatcher, context.scope.unit, child, args)),
     );
   }
 }

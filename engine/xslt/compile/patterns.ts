@@ -2,8 +2,8 @@ import { Block } from "../../codegen/block.js";
 import { type Code, Identifier, js } from "../../codegen/code.js";
 import { ATTRIBUTE, NAMESPACE, ROOT } from "../../xml/names.js";
 import { passing } from "../../xpath/compile/axes.js";
-import { type Context, RUN, TICK, USES_CURRENT, USES_LOCAL, VOLATILE, within } from "../../xpath/compile/context.js";
-import { asNodes } from "../../xpath/compile/expressions.js";
+import { type Context, RUN, TICK, USES_CURRENT, USES_LOCAL, VOLATILE } from "../../xpath/compile/context.js";
+import { XPathContext } from "../../xpath/compile/expressions.js";
 import { isPositional, pickedPosition, usesOf } from "../../xpath/compile/facts.js";
 import { someNode } from "../../xpath/compile/paths.js";
 import { keeping } from "../../xpath/compile/predicates.js";
@@ -36,7 +36,11 @@ function emptySide(predicate: Expression, cx: Context): "preceding-sibling" | "f
 function selectedByParent({ axis, test, predicates }: PatternStep, cx: Context): Block {
   const { block, node } = cx;
   const parent = block.bind("parent", js`${node}.parent`);
-  const select = (into: Block) => asNodes(step(CONTEXT, axis, test, predicates), { ...cx, block: into, node: parent });
+  const select = (into: Block) =>
+    cx
+      .within(into)
+      .withFocus(parent)
+      .asNodes(step(CONTEXT, axis, test, predicates));
   if (predicates.some((predicate) => usesOf(predicate, cx.scope) & (USES_CURRENT | USES_LOCAL | VOLATILE))) {
     return block.when(js`${isAmong}(${select(block)}, ${node})`);
   }
@@ -52,28 +56,28 @@ function passingPredicates(path: PatternStep, cx: Context): Block {
   const side = positional.length === 1 && axis === "child" ? emptySide(positional[0], cx) : undefined;
   if (positional.length > 0 && side === undefined) return selectedByParent(path, cx);
   return predicates.reduce((block, predicate, index) => {
-    if (side === undefined || predicate !== positional[0]) return keeping(predicate, within(cx, block), cx.node);
-    return block.when(js`!${someNode(step(CONTEXT, side, test, predicates.slice(0, index)), within(cx, block))}`);
+    if (side === undefined || predicate !== positional[0]) return keeping(predicate, cx.within(block), cx.node);
+    return block.when(js`!${someNode(step(CONTEXT, side, test, predicates.slice(0, index)), cx.within(block))}`);
   }, cx.block);
 }
 
 function passingAbove({ above, atAnyDepth }: PatternStep, cx: Context): Block {
   if (above === null || (above === "root" && atAnyDepth)) return cx.block;
-  if (!atAnyDepth) return matchingPath(above, { ...cx, node: cx.block.bind("parent", js`${cx.node}.parent`) }, false);
+  if (!atAnyDepth) return matchingPath(above, cx.withFocus(cx.block.bind("parent", js`${cx.node}.parent`)), false);
   const node = new Identifier("ancestor");
   const block = cx.block.nest(js`for (let ${node} = ${cx.node}.parent; ${node} !== null; ${node} = ${node}.parent)`);
   block.add(TICK);
-  return matchingPath(above, { ...cx, block, node }, false);
+  return matchingPath(above, cx.within(block).withFocus(node), false);
 }
 
 function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block {
   const { block, node } = cx;
   if (path === "root") return isTested ? block : block.when(js`${node}.kind === ${ROOT}`);
-  if (!isStep(path)) return block.when(js`${isAmong}(${asNodes(path, cx)}, ${node})`);
-  const tested = within(cx, isTested ? block : passingStep(path, block, node));
+  if (!isStep(path)) return block.when(js`${isAmong}(${cx.asNodes(path)}, ${node})`);
+  const tested = cx.within(isTested ? block : passingStep(path, block, node));
   // The cheaper test goes first: one parent's name, or else the predicates before a walk up the tree.
-  if (path.atAnyDepth) return passingAbove(path, within(cx, passingPredicates(path, tested)));
-  return passingPredicates(path, within(cx, passingAbove(path, tested)));
+  if (path.atAnyDepth) return passingAbove(path, cx.within(passingPredicates(path, tested)));
+  return passingPredicates(path, cx.within(passingAbove(path, tested)));
 }
 
 /**
@@ -88,11 +92,7 @@ export function matching(
   node: Code,
   isTested = false,
 ): Block {
-  return matchingPath(
-    path,
-    { block, scope: scope.at(node), site, node, position: js`1`, size: js`1`, invariants: null },
-    isTested,
-  );
+  return matchingPath(path, new XPathContext(block, scope.at(node), site, node, js`1`, js`1`), isTested);
 }
 
 /** A pattern as a function from a node to a boolean. */

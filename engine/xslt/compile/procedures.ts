@@ -6,10 +6,11 @@ import { valueFrom } from "../../xpath/compile/conversions.js";
 import { leaving, tooDeep } from "../runtime/faults.js";
 import { descend, type Routine } from "../runtime/routine.js";
 import type { Body, Procedure } from "../syntax.js";
+import { InstructionContext, type TailCall } from "./context.js";
 import { writeBody } from "./instructions/index.js";
 import { compileBinding } from "./instructions/values.js";
-import type { Linker } from "./linker.js";
-import { type InstructionContext, routineCode, type TailCall, withChanges, XsltScope } from "./scope.js";
+import type { Linker } from "./scope.js";
+import { routineCode, XsltScope } from "./scope.js";
 
 /** The code of a routine. Its first parameter is the run. */
 export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {
@@ -32,21 +33,21 @@ function writeParamsAndBody(
   start: InstructionContext,
   tail?: TailCall,
 ): void {
-  let place = start;
+  let context = start;
   procedure.params.forEach((param, index) => {
-    const block = place.block.when(js`${params[index]} === undefined`);
-    block.add(js`${params[index]} = ${valueFrom(compileBinding(param, withChanges(place, { block })))}`);
+    const block = context.block.when(js`${params[index]} === undefined`);
+    block.add(js`${params[index]} = ${valueFrom(compileBinding(param, context.withChanges({ block })))}`);
     const variable = { type: "any", uses: USES_LOCAL, code: params[index] } as const;
-    place = withChanges(place, { scope: place.scope.declaring(param.name, variable) });
+    context = context.withChanges({ scope: context.scope.declaring(param.name, variable) });
   });
-  writeBody(procedure.body, place, tail);
+  writeBody(procedure.body, context, tail);
 }
 
 /** Writes a template that ends by calling itself as a loop. `turns` counts towards the depth limit. */
-function writeAsLoop(procedure: Procedure, params: readonly Code[], place: InstructionContext, turns: Code): void {
+function writeAsLoop(procedure: Procedure, params: readonly Code[], context: InstructionContext, turns: Code): void {
   const again = new Identifier("again");
-  const block = place.block.nest(js`${again}: for (;;)`);
-  writeParamsAndBody(procedure, params, withChanges(place, { block }), {
+  const block = context.block.nest(js`${again}: for (;;)`);
+  writeParamsAndBody(procedure, params, context.withChanges({ block }), {
     procedure,
     write(end, args) {
       const values = procedure.params.map(({ name }) =>
@@ -54,7 +55,7 @@ function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Instr
       );
       for (const [index, value] of values.entries()) end.add(js`${params[index]} = ${value}`);
       end.add(
-        js`if (${place.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`,
+        js`if (${context.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`,
       );
       end.add(TICK);
       end.add(js`continue ${again}`);
@@ -63,11 +64,11 @@ function writeAsLoop(procedure: Procedure, params: readonly Code[], place: Instr
   block.add(js`break`);
 }
 
-function writeFunctionBody(procedure: Procedure, params: readonly Code[], place: InstructionContext): void {
-  const { block } = place;
+function writeFunctionBody(procedure: Procedure, params: readonly Code[], context: InstructionContext): void {
+  const { block } = context;
   const result = block.mutable("result", undefined);
   const out = block.snapshot("stray", js`new ${TreeOutput}(${RUN})`);
-  writeParamsAndBody(procedure, params, { ...place, out, result });
+  writeParamsAndBody(procedure, params, context.withChanges({ out, result }));
   block.when(js`!${out}.isEmpty`).add(failure(procedure, "a function may make content only inside func:result"));
   block.add(js`return ${result} ?? ""`);
 }
@@ -104,20 +105,11 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
   const block = body.nest(js`try`);
   block.add(TICK);
   const scope = new XsltScope({ linker, isDeep, depth }, node);
-  const place = {
-    block,
-    scope,
-    node,
-    position,
-    size,
-    rule: procedure.needs.rule ? rule : js`null`,
-    out,
-    isString: false,
-    result: null,
-  };
-  if (isFunction) writeFunctionBody(procedure, params, place);
-  else if (turns !== undefined) writeAsLoop(procedure, params, place, turns);
-  else writeParamsAndBody(procedure, params, place);
+  const focus = { out, position, size, rule: procedure.needs.rule ? rule : undefined };
+  const context = new InstructionContext(block, scope, node, focus);
+  if (isFunction) writeFunctionBody(procedure, params, context);
+  else if (turns !== undefined) writeAsLoop(procedure, params, context, turns);
+  else writeParamsAndBody(procedure, params, context);
 
   const error = new Identifier("error");
   body.nest(js`catch (${error})`).add(js`throw ${leaving}(${error}, ${site}, ${turns ? js`${turns} + 1` : 1})`);

@@ -1,11 +1,44 @@
-import type { Block } from "../../codegen/block.js";
 import { type Code, constant, js, type Part } from "../../codegen/code.js";
+import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call } from "../../xpath/syntax.js";
+import type { ExtensionLibrary } from "../extension-library.js";
+import type { Key } from "../runtime/keys.js";
 import type { Routine } from "../runtime/routine.js";
-import type { Procedure } from "../syntax.js";
-import type { Linker } from "./linker.js";
+import type { Body, Declarations, Needs, Procedure } from "../syntax.js";
+import type { InstructionContext, TailCall } from "./context.js";
+import type { LiteralNames } from "./literal-names.js";
+
+/** What `xsl:apply-templates` needs to know of a mode. */
+export interface ModeRules {
+  /** The names of the parameters that its templates take. */
+  readonly parameters: ReadonlySet<string>;
+  readonly needsSize: boolean;
+  dispatcher(): Routine;
+}
+
+/** The whole stylesheet, as the compiler of one routine sees it. */
+export interface Linker {
+  readonly declarations: Declarations;
+  readonly library: ExtensionLibrary;
+  readonly tracesTemplates: boolean;
+  readonly tracesInstructions: boolean;
+  readonly functions: { has(name: string): boolean; find(call: Call): FunctionDefinition | undefined };
+  readonly globalVariables: { get(name: string): Variable | undefined };
+  readonly literalNames: LiteralNames;
+  /** `kind` starts the routine's name in the code, and `label` says what it is to people. */
+  newRoutine(kind: string, label: () => string, write: (routine: Routine, isDeep: boolean) => Code): Routine;
+  /** Reserves an index into `Run.memos`. */
+  newSlot(): number;
+  template(name: string): Procedure | undefined;
+  procedure(procedure: Procedure): Routine;
+  mode(name: string): ModeRules;
+  key(name: string): Key | undefined;
+  needsSize(needs: Needs): boolean;
+  tracePoint(kind: TracePoint["kind"], site: SourcePosition): TracePoint;
+  writeBody(body: Body, context: InstructionContext, tail?: TailCall): void;
+}
 
 interface Local extends Variable {
   readonly name: string;
@@ -68,63 +101,4 @@ export function invocation({ isDeep }: Unit, routine: Code, args: readonly Part[
 
 export function routineCode(routine: Routine): Code {
   return constant(routine, routine.name);
-}
-
-/** A template's call of itself as its last act, which becomes a loop. */
-export interface TailCall {
-  readonly procedure: Procedure;
-  write(block: Block, args: ReadonlyMap<string, Code>): void;
-}
-
-/** Where instructions are being written. */
-export interface InstructionContext {
-  readonly block: Block;
-  readonly scope: XsltScope;
-  readonly node: Code;
-  readonly position: Code;
-  readonly size: Code;
-  /** The routine that `xsl:apply-imports` calls; null at run time where there is no current rule. */
-  readonly rule: Code;
-  /** An `Output`, or with `isString` a variable to which text is added. */
-  readonly out: Code;
-  readonly isString: boolean;
-  /** The variable that `func:result` sets. */
-  readonly result: Code | null;
-}
-
-/** A copy with changes. It is spelt out because spreading is slow until V8 has warmed up. */
-export function withChanges(place: InstructionContext, changes: Partial<InstructionContext>): InstructionContext {
-  return {
-    block: changes.block ?? place.block,
-    scope: changes.scope ?? place.scope,
-    node: changes.node ?? place.node,
-    position: changes.position ?? place.position,
-    size: changes.size ?? place.size,
-    rule: changes.rule ?? place.rule,
-    out: changes.out ?? place.out,
-    isString: changes.isString ?? place.isString,
-    result: place.result,
-  };
-}
-
-/** A place with one node in focus and no result of its own, as a global variable has. */
-export function placeAt(block: Block, scope: XsltScope, node: Code): InstructionContext {
-  return {
-    block,
-    scope,
-    node,
-    position: js`1`,
-    size: js`1`,
-    rule: js`null`,
-    out: js`null`,
-    isString: false,
-    result: null,
-  };
-}
-
-export function contextAt(
-  { block, scope, node, position, size }: InstructionContext,
-  { site }: { readonly site: SourcePosition },
-): Context {
-  return { block, scope, site, node, position, size, invariants: null };
 }

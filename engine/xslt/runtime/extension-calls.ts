@@ -6,12 +6,12 @@ import type {
   ExtensionElement,
   ExtensionFunction,
 } from "../../extensions/contract.js";
-import { Fragment } from "../../output/fragment.js";
 import type { Output } from "../../output/output.js";
 import { TreeOutput } from "../../output/tree-output.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { isNode, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet } from "../../xpath/convert.js";
+import { Fragment } from "../../xpath/fragment.js";
 import { inDocumentOrder } from "../../xpath/node-sets.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import { External, type Value } from "../../xpath/values.js";

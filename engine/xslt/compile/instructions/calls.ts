@@ -4,7 +4,8 @@ import { failure, VOLATILE } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
 import { usesOf } from "../../../xpath/compile/facts.js";
 import { type Binding, calleeOf, type Instruction, type Procedure } from "../../syntax.js";
-import { type InstructionContext, invocation, routineCode, type TailCall, type Unit } from "../scope.js";
+import type { InstructionContext, TailCall } from "../context.js";
+import { invocation, routineCode, type Unit } from "../scope.js";
 import { eachSelected } from "./loops.js";
 import { compileBinding } from "./values.js";
 
@@ -33,70 +34,70 @@ export function dispatchOf(dispatcher: Code, unit: Unit, { out, node, position, 
 function writeArguments(
   args: readonly Binding[],
   isWanted: (name: string) => boolean,
-  place: InstructionContext,
+  context: InstructionContext,
 ): Map<string, Code> {
   const values = new Map<string, Code>();
   for (const arg of args) {
-    const isInert = arg.select !== undefined && (usesOf(arg.select.expression, place.scope) & VOLATILE) === 0;
+    const isInert = arg.select !== undefined && (usesOf(arg.select.expression, context.scope) & VOLATILE) === 0;
     if (isInert && !isWanted(arg.name)) continue;
-    values.set(arg.name, place.block.bind("argument", valueFrom(compileBinding(arg, place))));
+    values.set(arg.name, context.block.bind("argument", valueFrom(compileBinding(arg, context))));
   }
   return values;
 }
 
 export function writeCallTemplate(
   call: Instruction<"call-template">,
-  place: InstructionContext,
+  context: InstructionContext,
   tail: TailCall | undefined,
 ): void {
-  const { block, scope } = place;
+  const { block, scope } = context;
   const template = scope.unit.linker.declarations.procedures.get(calleeOf("template", call.name));
   if (template === undefined) {
     block.add(failure(call, `there is no template named "${attributeValue(call.site.node as XmlNode, "@name")}"`));
     return;
   }
-  const values = writeArguments(call.args, (name) => template.params.some((param) => param.name === name), place);
+  const values = writeArguments(call.args, (name) => template.params.some((param) => param.name === name), context);
   if (tail?.procedure === template) tail.write(block, values);
   else
     block.add(
       callOf(
         template,
         scope.unit,
-        place,
+        context,
         template.params.map(({ name }) => values.get(name)),
       ),
     );
 }
 
-export function writeApplyTemplates(apply: Instruction<"apply-templates">, place: InstructionContext): void {
-  const { unit } = place.scope;
+export function writeApplyTemplates(apply: Instruction<"apply-templates">, context: InstructionContext): void {
+  const { unit } = context.scope;
   const mode = unit.linker.mode(apply.mode);
-  const values = writeArguments(apply.args, (name) => mode.parameters.has(name), place);
-  const args = values.size === 0 ? null : place.block.snapshot("args", js`[${[...values]}]`);
+  const values = writeArguments(apply.args, (name) => mode.parameters.has(name), context);
+  const args = values.size === 0 ? null : context.block.snapshot("args", js`[${[...values]}]`);
   const dispatcher = routineCode(mode.dispatcher());
   eachSelected(
     apply,
     mode.needsSize,
-    place,
+    context,
     (inner) => inner.block.add(dispatchOf(dispatcher, unit, inner, args)),
     true,
   );
 }
 
-export function writeApplyImports(apply: Instruction<"apply-imports">, place: InstructionContext): void {
-  const { block, scope } = place;
-  const rule = block.bind("rule", place.rule);
+export function writeApplyImports(apply: Instruction<"apply-imports">, context: InstructionContext): void {
+  const { block, scope } = context;
+  const rule = block.bind("rule", context.rule);
   block
     .when(js`${rule} === null`)
     .add(failure(apply, "xsl:apply-imports needs a current template rule, and has none here"));
-  block.add(dispatchOf(rule, scope.unit, place, null));
+  block.add(dispatchOf(rule, scope.unit, context, null));
 }
 
 /** As in libxslt, a set that is not declared is empty. */
-export function writeAttributeSets(names: readonly string[], place: InstructionContext): void {
-  const { unit } = place.scope;
+export function writeAttributeSets(names: readonly string[], context: InstructionContext): void {
+  const { unit } = context.scope;
   for (const name of names) {
     const set = unit.linker.declarations.procedures.get(calleeOf("attribute-set", name));
-    if (set !== undefined) place.block.add(callOf(set, unit, place, []));
+    if (set !== undefined) context.block.add(callOf(set, unit, context, []));
   }
 }

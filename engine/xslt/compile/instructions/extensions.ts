@@ -13,13 +13,13 @@ import {
   VOLATILE,
 } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
-import { asBoolean, asNumber, asString, asValue } from "../../../xpath/compile/expressions.js";
+import { XPathContext } from "../../../xpath/compile/expressions.js";
 import { nodesOrRoot } from "../../../xpath/compile/functions.js";
 import type { Expression } from "../../../xpath/syntax.js";
 import { BoundFunction, Call, runElement } from "../../runtime/extension-calls.js";
 import type { Instruction } from "../../syntax.js";
-import { contextAt, type InstructionContext, scopeOf, withChanges } from "../scope.js";
-import { writeBody } from "./index.js";
+import type { InstructionContext } from "../context.js";
+import { scopeOf } from "../scope.js";
 
 export function arityOf({ args }: ExtensionFunction): [fewest: number, most: number] {
   const fewest = args.filter((declared) => !/[?.]$/.test(declared)).length;
@@ -39,18 +39,18 @@ function deferred(expression: Expression, cx: Context): Code {
   // It may be called after the loops around it have moved on.
   const usual = cx.block.snapshot("focus", js`{ node: ${cx.node}, position: ${cx.position}, size: ${cx.size} }`);
   const block = new Block();
-  const inner = { block, scope: scopeOf(cx).inClosure(), site: cx.site, node, position, size, invariants: null };
+  const inner = new XPathContext(block, scopeOf(cx).inClosure(), cx.site, node, position, size);
   block.add(js`${RUN}.spend(1)`);
-  block.add(js`return ${asValue(expression, inner)}`);
+  block.add(js`return ${inner.asValue(expression)}`);
   return js`({ node: ${node}, position: ${position}, size: ${size} } = ${usual}) => ${block}`;
 }
 
 const CONVERSIONS: Readonly<Record<ArgumentType, (expression: Expression, cx: Context) => Code>> = {
-  string: asString,
-  number: asNumber,
-  boolean: asBoolean,
+  string: (expression, cx) => cx.asString(expression),
+  number: (expression, cx) => cx.asNumber(expression),
+  boolean: (expression, cx) => cx.asBoolean(expression),
   nodes: nodesOrRoot,
-  any: asValue,
+  any: (expression, cx) => cx.asValue(expression),
   deferred,
 };
 
@@ -85,17 +85,17 @@ export function extensionDefinition(extension: ExtensionFunction, written: strin
   };
 }
 
-export function writeExtensionElement(instruction: Instruction<"extension">, place: InstructionContext): void {
+export function writeExtensionElement(instruction: Instruction<"extension">, context: InstructionContext): void {
   const { uri, local } = instruction.element.name;
-  const definition = place.scope.unit.linker.library.element(uri, local) as ExtensionElement;
+  const definition = context.scope.unit.linker.library.element(uri, local) as ExtensionElement;
   const attributes = [...instruction.attributes].map(
-    ([name, value]) => js`[${name}, ${asValue(value.expression, contextAt(place, value))}]`,
+    ([name, value]) => js`[${name}, ${context.forXPath(value).asValue(value.expression)}]`,
   );
   const out = new Identifier("content");
   const block = new Block();
-  writeBody(instruction.body, withChanges(place, { block, out, scope: place.scope.inClosure() }));
-  const content = place.block.snapshot("writeContent", js`(${out}) => ${block}`);
-  const parts = js`{ out: ${place.out}, attributes: new Map([${attributes}]), content: ${content} }`;
-  const context = contextOf(contextAt(place, instruction), true);
-  place.block.add(js`${runElement}(${constant(definition, "element")}, ${siteOf(instruction)}, ${context}, ${parts})`);
+  context.withChanges({ block, out, scope: context.scope.inClosure() }).writeBody(instruction.body);
+  const content = context.block.snapshot("writeContent", js`(${out}) => ${block}`);
+  const parts = js`{ out: ${context.out}, attributes: new Map([${attributes}]), content: ${content} }`;
+  const call = contextOf(context.forXPath(instruction), true);
+  context.block.add(js`${runElement}(${constant(definition, "element")}, ${siteOf(instruction)}, ${call}, ${parts})`);
 }

@@ -1,16 +1,15 @@
 import { type Code, constant, js } from "../../../codegen/code.js";
 import { RUN, USES_LOCAL, VOLATILE } from "../../../xpath/compile/context.js";
-import { asNumber } from "../../../xpath/compile/expressions.js";
 import { countAny, countLevels, countsIn } from "../../runtime/numbering/counting.js";
 import { ListFormatter } from "../../runtime/numbering/number-list.js";
 import type { Instruction, XPath } from "../../syntax.js";
+import type { InstructionContext } from "../context.js";
 import { matcherOf, usesOfPattern } from "../patterns.js";
-import { contextAt, type InstructionContext } from "../scope.js";
 import { addText } from "./text.js";
 import { stringOf } from "./values.js";
 
-function numberOf(xpath: XPath, place: InstructionContext): Code {
-  return asNumber(xpath.expression, contextAt(place, xpath));
+function numberOf(xpath: XPath, context: InstructionContext): Code {
+  return context.forXPath(xpath).asNumber(xpath.expression);
 }
 
 function counted({ level, count, from }: Instruction<"number">, { block, scope, node }: InstructionContext): Code {
@@ -22,11 +21,13 @@ function counted({ level, count, from }: Instruction<"number">, { block, scope, 
   return js`${countLevels}(${RUN}, ${node}, ${matchers}, ${counts}, ${level === "multiple"})`;
 }
 
-export function writeNumber(number: Instruction<"number">, place: InstructionContext): void {
+export function writeNumber(number: Instruction<"number">, context: InstructionContext): void {
   const { value, format, groupingSeparator, groupingSize } = number;
-  const numbers = value === undefined ? counted(number, place) : js`[${numberOf(value, place)}]`;
+  const numbers = value === undefined ? counted(number, context) : js`[${numberOf(value, context)}]`;
   const grouping =
-    groupingSeparator && groupingSize ? [stringOf(groupingSeparator, place), numberOf(groupingSize, place)] : ["", 0];
+    groupingSeparator && groupingSize
+      ? [stringOf(groupingSeparator, context), numberOf(groupingSize, context)]
+      : ["", 0];
   const formatter = constant(new ListFormatter(), "formatter");
-  addText(js`${formatter}.write(${numbers}, ${format ? stringOf(format, place) : "1"}, ${grouping})`, place);
+  addText(js`${formatter}.write(${numbers}, ${format ? stringOf(format, context) : "1"}, ${grouping})`, context);
 }

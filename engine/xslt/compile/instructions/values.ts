@@ -2,11 +2,10 @@ import { type Code, joined, js } from "../../../codegen/code.js";
 import { TreeOutput } from "../../../output/tree-output.js";
 import { TextWriter } from "../../../output/writers/text-writer.js";
 import { RUN, type StaticType, type Typed } from "../../../xpath/compile/context.js";
-import { asString, compileTyped } from "../../../xpath/compile/expressions.js";
 import { typeOf } from "../../../xpath/compile/facts.js";
 import type { Binding, Body, Instruction, XPath } from "../../syntax.js";
-import { contextAt, type InstructionContext, withChanges, type XsltScope } from "../scope.js";
-import { writeBody } from "./index.js";
+import type { InstructionContext } from "../context.js";
+import type { XsltScope } from "../scope.js";
 
 function makesOnlyText(instruction: Instruction): boolean {
   switch (instruction.kind) {
@@ -34,31 +33,35 @@ function isTextOnly(body: Body): boolean {
   return body.every(makesOnlyText);
 }
 
-export function stringOf(xpath: XPath, place: InstructionContext): Code {
-  return asString(xpath.expression, contextAt(place, xpath));
+export function constantText({ expression }: XPath): string | undefined {
+  return expression.kind === "string" ? expression.value : undefined;
 }
 
-function stringFromTextOnly(body: Body, place: InstructionContext): Code {
+export function stringOf(xpath: XPath, context: InstructionContext): Code {
+  return context.forXPath(xpath).asString(xpath.expression);
+}
+
+function stringFromTextOnly(body: Body, context: InstructionContext): Code {
   const isPiece = (item: Instruction): item is Instruction<"text" | "value-of"> =>
     item.kind === "text" || item.kind === "value-of";
-  if (body.every(isPiece) && !place.scope.unit.linker.tracesInstructions) {
-    const pieces = body.map((item) => (item.kind === "text" ? js`${item.value}` : stringOf(item.select, place)));
+  if (body.every(isPiece) && !context.scope.unit.linker.tracesInstructions) {
+    const pieces = body.map((item) => (item.kind === "text" ? js`${item.value}` : stringOf(item.select, context)));
     return pieces.length < 2 ? (pieces[0] ?? js`""`) : js`${RUN}.weigh(${joined(pieces, js`+`)})`;
   }
-  const text = place.block.mutable("text", "");
-  writeBody(body, withChanges(place, { out: text, isString: true }));
+  const text = context.block.mutable("text", "");
+  context.withChanges({ out: text, isString: true }).writeBody(body);
   return js`${RUN}.weigh(${text})`;
 }
 
-function writtenTo(writer: typeof TextWriter | typeof TreeOutput, body: Body, place: InstructionContext): Code {
-  const out = place.block.snapshot("content", js`new ${writer}(${RUN})`);
-  writeBody(body, withChanges(place, { out, isString: false }));
+function writtenTo(writer: typeof TextWriter | typeof TreeOutput, body: Body, context: InstructionContext): Code {
+  const out = context.block.snapshot("content", js`new ${writer}(${RUN})`);
+  context.withChanges({ out, isString: false }).writeBody(body);
   return js`${out}.finish()`;
 }
 
 /** The text that instructions make, as for an attribute or a message. */
-export function textOfBody(body: Body, place: InstructionContext): Code {
-  return isTextOnly(body) ? stringFromTextOnly(body, place) : writtenTo(TextWriter, body, place);
+export function textOfBody(body: Body, context: InstructionContext): Code {
+  return isTextOnly(body) ? stringFromTextOnly(body, context) : writtenTo(TextWriter, body, context);
 }
 
 export function typeOfBinding({ select, body }: Binding, scope: XsltScope): StaticType {
@@ -67,9 +70,9 @@ export function typeOfBinding({ select, body }: Binding, scope: XsltScope): Stat
   return isTextOnly(body) ? "text" : "fragment";
 }
 
-export function compileBinding({ select, body }: Binding, place: InstructionContext): Typed {
-  if (select !== undefined) return compileTyped(select.expression, contextAt(place, select));
+export function compileBinding({ select, body }: Binding, context: InstructionContext): Typed {
+  if (select !== undefined) return context.forXPath(select).asTyped(select.expression);
   if (body === undefined) return { type: "string", code: js`""` };
-  if (isTextOnly(body)) return { type: "text", code: stringFromTextOnly(body, place) };
-  return { type: "fragment", code: writtenTo(TreeOutput, body, place) };
+  if (isTextOnly(body)) return { type: "text", code: stringFromTextOnly(body, context) };
+  return { type: "fragment", code: writtenTo(TreeOutput, body, context) };
 }

@@ -4,10 +4,10 @@ import type { NamespaceScope } from "../../xml/namespaces.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable } from "../encoding/charset.js";
 import { AS_IT_IS, IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, percentEncoded } from "../encoding/escape.js";
-import type { LiteralTag } from "../writers/literals.js";
-import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "../writers/name-markup.js";
-import { AttributeList } from "./attribute-list.js";
-import { Bindings } from "./bindings.js";
+import { AttributeList } from "../namespaces/attribute-list.js";
+import { Bindings } from "../namespaces/bindings.js";
+import type { LiteralTag } from "./literals.js";
+import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 
 const QUOTE = 34;
 

@@ -1,7 +1,7 @@
 import type { DocumentLoader, Environment } from "../environment.js";
 import type { Extension, Scoped } from "../extensions/contract.js";
 import type { Tracer } from "../extensions/diagnostics/tracer.js";
-import type { Serialized } from "../output/settings.js";
+import type { OutputSettings, Serialized } from "../output/settings.js";
 import type { InputOptions } from "../xml/input-options.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
 import type { Value } from "../xpath/values.js";
@@ -34,6 +34,8 @@ export interface RunOptions {
   readonly sortLocale?: string;
   /** Serialize so that a browser shows what it showed when it ran the stylesheet itself. */
   readonly asBrowser?: boolean;
+  /** Gives the output settings to use in place of those that `xsl:output` declares. */
+  readonly adjustOutput?: (declared: OutputSettings) => OutputSettings;
   /** Default 3,000. */
   readonly maxDepth?: number;
   /** In bytes; it also bounds each string and temporary tree. Default 256 MiB. */

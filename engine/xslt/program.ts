@@ -142,10 +142,9 @@ class CompiledProgram implements Program {
     const executable = this.executable(options);
     const run = new Run(executable, source, environment, options);
     const write = (out: Output) => executable.execute(run, out);
-    if (!options.asBrowser) return completed(run, () => serialize(executable.output, run, write));
-    return completed(run, () =>
-      serializeAsBrowser(executable.output, run, { write, tree: () => executable.toTree(run) }),
-    );
+    const output = options.adjustOutput?.(executable.output) ?? executable.output;
+    if (!options.asBrowser) return completed(run, () => serialize(output, run, write));
+    return completed(run, () => serializeAsBrowser(output, run, { write, tree: () => executable.toTree(run) }));
   }
 
   runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<XmlDocument> {

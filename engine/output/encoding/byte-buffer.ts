@@ -1,5 +1,6 @@
 import type { Budget } from "../../budget.js";
 import { type Encoding, ISO_8859_1, US_ASCII, UTF_8 } from "../../encoding/index.js";
+import { allocateBytes, copyBytes, utf8Length, writeAscii, writeUtf8 } from "../../platform.js";
 import { IS_ASCII, NEEDS_NO_ESCAPES } from "../../xml/tree.js";
 import { replaceUnencodable } from "./charset.js";
 import { AS_IT_IS, mayNeedEscapes, referenceTo, SPECIAL_IN } from "./escape.js";
@@ -22,7 +23,7 @@ interface Memory {
 let spare: Memory | undefined;
 
 function allocate(capacity: number): Memory {
-  const bytes = Buffer.allocUnsafeSlow(capacity + SLACK);
+  const bytes = allocateBytes(capacity + SLACK);
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 
@@ -77,7 +78,7 @@ export class ByteBuffer {
     const { length } = text;
     if (start + length > this.capacity) this.grow(length);
     const { bytes } = this;
-    if (length >= LONG_TEXT) bytes.write(text, start, length, "latin1");
+    if (length >= LONG_TEXT) writeAscii(text, bytes, start);
     else for (let index = 0; index < length; index++) bytes[start + index] = text.charCodeAt(index);
     this.length = start + length;
   }
@@ -127,12 +128,12 @@ export class ByteBuffer {
     const prologEnd = this.length;
     const { bytes, encoding } = this;
     const bodyLength = this.applyCuts(bodyEnd);
-    const result = Buffer.allocUnsafe(prologEnd - bodyEnd + bodyLength);
+    const result = allocateBytes(prologEnd - bodyEnd + bodyLength);
     for (let at = bodyEnd; at < prologEnd; at++) result[at - bodyEnd] = bytes[at];
-    bytes.copy(result, prologEnd - bodyEnd, 0, bodyLength);
+    copyBytes(bytes, bodyLength, result, prologEnd - bodyEnd);
     if (this.capacity <= KEPT_CAPACITY) spare = { bytes, view: this.view };
     if (encoding === UTF_8 || this.lastByte > 0) return result;
-    return encoding.encode(replaceUnencodable(result.toString(), encoding, (code) => `&#${code};`));
+    return encoding.encode(replaceUnencodable(UTF_8.decodeLoosely(result), encoding, (code) => `&#${code};`));
   }
 
   private applyCuts(end: number): number {
@@ -152,10 +153,10 @@ export class ByteBuffer {
 
   private utf8(text: string): number {
     if (this.length + 3 * text.length > this.capacity) {
-      const size = Buffer.byteLength(text);
+      const size = utf8Length(text);
       if (this.length + size > this.capacity) this.grow(size);
     }
-    const written = this.bytes.write(text, this.length, "utf8");
+    const written = writeUtf8(text, this.bytes, this.length);
     this.length += written;
     return written;
   }
@@ -202,7 +203,7 @@ export class ByteBuffer {
     budget.checkLength(length + extra - SLACK);
     budget.spend((length + extra) >> 5);
     const { bytes, view } = allocate(Math.max(Math.min(this.capacity * 2, budget.maxSize + SLACK), length + extra));
-    this.bytes.copy(bytes, 0, 0, length);
+    copyBytes(this.bytes, length, bytes, 0);
     this.bytes = bytes;
     this.view = view;
     this.capacity = bytes.length - SLACK;

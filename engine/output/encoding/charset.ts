@@ -2,6 +2,7 @@
 
 import { type Encoding, findEncoding, UTF_8 } from "../../encoding/index.js";
 import { TransformError } from "../../errors.js";
+import { allocateBytes } from "../../platform.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
 import type { OutputMethod, OutputSettings, Serialized } from "../settings.js";
 
@@ -62,7 +63,7 @@ export class SerializedText implements Serialized {
   }
 
   get bytes(): Buffer {
-    this.encoded ??= this.decoded ? this.charset.encode(this.decoded) : Buffer.alloc(0);
+    this.encoded ??= this.decoded ? this.charset.encode(this.decoded) : allocateBytes(0);
     return this.encoded;
   }
 }

@@ -1,3 +1,4 @@
+import { UTF_8 } from "../../encoding/index.js";
 import { inSlices } from "../../xpath/runtime/slices.js";
 
 /** The places where text is written, as bits. Each has its own characters to escape. */
@@ -48,6 +49,7 @@ const NOT_IN_URI = /[^!-~]/;
 /** As libxslt does: leading blanks go, and spaces and what is not ASCII become UTF-8 escapes. */
 export function percentEncoded(uri: string): string {
   if (!NOT_IN_URI.test(uri)) return uri;
-  const encode = (run: string) => Buffer.from(run).toString("hex").toUpperCase().replace(/../g, "%$&");
+  const escapeByte = (byte: number) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;
+  const encode = (run: string) => Array.from(UTF_8.encode(run), escapeByte).join("");
   return inSlices(uri.replace(/^[ \t\r\n]+/, ""), (slice) => slice.replace(/[^!-~]+/g, encode));
 }

@@ -1,4 +1,6 @@
-import { isAbsolute, relative } from "node:path";
+import { displayPath } from "./platform.js";
+
+export { displayPath };
 
 /** A place in a file. `file` is an absolute path, or a URL for what came from the network. */
 export interface Location {
@@ -14,12 +16,6 @@ export interface Message extends Location {
 }
 
 export type MessageHandler = (message: Message) => void;
-
-/** A path as a person would type it: relative, if it is under the working directory. */
-export function displayPath(file: string): string {
-  const short = isAbsolute(file) ? relative(process.cwd(), file) : file;
-  return short === "" || short.startsWith("..") ? file : short;
-}
 
 /** `file:line:column: text`, with as much of the place as is known. */
 export function located({ file, line, column }: Location, text: string): string {

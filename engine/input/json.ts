@@ -3,7 +3,7 @@ import { MAX_NESTING, nestingError } from "../xml/limits.js";
 import { attributeName, elementName } from "../xml/names.js";
 import { declareNamespace } from "../xml/namespaces.js";
 import type { ParseContext } from "../xml/parse-context.js";
-import { END, Scanner } from "../xml/syntax/scanner.js";
+import { END, Scanner } from "../xml/scanner/scanner.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 

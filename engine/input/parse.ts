@@ -18,10 +18,10 @@ import {
 } from "../xml/input-text.js";
 import { type Catalog, readLocated } from "../xml/locator.js";
 import { ParseContext } from "../xml/parse-context.js";
+import { Scanner } from "../xml/scanner/scanner.js";
+import { readXmlDeclaration } from "../xml/scanner/xml-declaration.js";
 import { SourceText } from "../xml/source-text.js";
 import { parseXmlSource } from "../xml/syntax/document-parser.js";
-import { Scanner } from "../xml/syntax/scanner.js";
-import { readXmlDeclaration } from "../xml/syntax/xml-declaration.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { HTML_ENCODING_RULES } from "./html/charset.js";
 import { parseHtmlSource } from "./html/html-parser.js";

@@ -9,9 +9,9 @@ import type { InputOptions } from "./input-options.js";
 import { inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES } from "./input-text.js";
 import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH } from "./limits.js";
 import { type Catalog, readLocated } from "./locator.js";
+import { Scanner } from "./scanner/scanner.js";
+import { readXmlDeclaration } from "./scanner/xml-declaration.js";
 import type { SourceText } from "./source-text.js";
-import { Scanner } from "./syntax/scanner.js";
-import { readXmlDeclaration } from "./syntax/xml-declaration.js";
 
 /** A broken document can hold a fault in every tag. The first few tell the story. */
 const MAX_WARNINGS = 20;

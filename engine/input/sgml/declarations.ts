@@ -1,7 +1,7 @@
 import { declaresIsoEntities } from "../../xml/dtd/html-entities.js";
 import type { Entity, ExternalId } from "../../xml/dtd/model.js";
 import type { ParseContext } from "../../xml/parse-context.js";
-import { END, type Scanner } from "../../xml/syntax/scanner.js";
+import { END, type Scanner } from "../../xml/scanner/scanner.js";
 import { NAME, readComment, skipSeparators, take, takeCharacter, takeName, takeReference } from "./tokens.js";
 
 const PLAIN_VALUE = /[^%&"']+/y;

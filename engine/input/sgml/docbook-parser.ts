@@ -2,7 +2,7 @@ import { commentText } from "../../xml/characters.js";
 import { builtInEntity } from "../../xml/dtd/html-entities.js";
 import { isNcName } from "../../xml/names.js";
 import type { ParseContext } from "../../xml/parse-context.js";
-import { END, Scanner } from "../../xml/syntax/scanner.js";
+import { END, Scanner } from "../../xml/scanner/scanner.js";
 import type { XmlDocument } from "../../xml/tree.js";
 import type { PlainAttribute } from "../plain-element.js";
 import { openMarkedSection, readSgmlDoctype } from "./declarations.js";

@@ -2,7 +2,7 @@ import { isSpace } from "../../xml/characters.js";
 import { unparsedEntitiesOf } from "../../xml/dtd/model.js";
 import { MAX_NESTING, nestingError } from "../../xml/limits.js";
 import type { ParseContext } from "../../xml/parse-context.js";
-import type { Scanner } from "../../xml/syntax/scanner.js";
+import type { Scanner } from "../../xml/scanner/scanner.js";
 import {
   attributesOf,
   documentElement,

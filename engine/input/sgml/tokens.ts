@@ -1,5 +1,5 @@
 import { isXmlCharacter } from "../../xml/characters.js";
-import type { Scanner } from "../../xml/syntax/scanner.js";
+import type { Scanner } from "../../xml/scanner/scanner.js";
 
 export const NAME = /[A-Za-z][-.:\w]*/y;
 const CHARACTER_REFERENCE = /&#(?:\d+|[xX][\dA-Fa-f]+)/y;

@@ -1,5 +1,5 @@
 import { nestingError } from "../limits.js";
-import type { Scanner } from "../syntax/scanner.js";
+import type { Scanner } from "../scanner/scanner.js";
 import type { ContentSpec, Particle } from "./model.js";
 import type { DtdReader } from "./reader.js";
 

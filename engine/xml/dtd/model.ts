@@ -1,6 +1,6 @@
 import { resolveUri } from "../../resources/uri.js";
+import type { TagName } from "../scanner/tag-names.js";
 import type { SourceText } from "../source-text.js";
-import type { TagName } from "../syntax/tag-names.js";
 
 export interface ExternalId {
   readonly publicId?: string;

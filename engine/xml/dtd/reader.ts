@@ -1,6 +1,6 @@
 import { AMPERSAND, HASH, PERCENT } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
-import { END, type Scanner } from "../syntax/scanner.js";
+import { END, type Scanner } from "../scanner/scanner.js";
 import type { ExternalId } from "./model.js";
 
 const ENTITY_TEXT = /[^%&"']+/y;

@@ -1,6 +1,6 @@
 import { AMPERSAND, HASH, LESS_THAN, PREDEFINED_ENTITIES } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
-import { END, type Scanner } from "../syntax/scanner.js";
+import { END, type Scanner } from "../scanner/scanner.js";
 import { builtInEntity } from "./html-entities.js";
 import type { Entity } from "./model.js";
 

@@ -1,5 +1,5 @@
 import type { ParseContext } from "../parse-context.js";
-import { END, type Scanner } from "../syntax/scanner.js";
+import { END, type Scanner } from "../scanner/scanner.js";
 import { readAttributeList } from "./attribute-list.js";
 import { readContentSpec } from "./content-spec.js";
 import type { Declaration } from "./model.js";

@@ -1,6 +1,6 @@
 import type { ParseContext } from "../parse-context.js";
+import type { StartTag } from "../scanner/start-tag.js";
 import type { SourceText } from "../source-text.js";
-import type { StartTag } from "../syntax/start-tag.js";
 import { ContentState } from "./content-automaton.js";
 import { checkDeclarations, invalid, listed, typeFault } from "./declaration-checks.js";
 import { type AttributeDeclaration, collapseSpaces, type Declaration, type ElementDeclaration } from "./model.js";

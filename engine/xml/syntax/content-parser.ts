@@ -3,12 +3,12 @@ import { readAttributeValue, readReference } from "../dtd/references.js";
 import { Validator } from "../dtd/validator.js";
 import { MAX_NESTING, nestingError } from "../limits.js";
 import type { ParseContext } from "../parse-context.js";
+import { END, type Scanner } from "../scanner/scanner.js";
+import { StartTag } from "../scanner/start-tag.js";
+import { standsAt } from "../scanner/tag-names.js";
 import { locationOf, type XmlNode } from "../tree.js";
 import type { TreeBuilder } from "../tree-builder.js";
 import { ElementBuilder } from "./element-builder.js";
-import { END, type Scanner } from "./scanner.js";
-import { StartTag } from "./start-tag.js";
-import { standsAt } from "./tag-names.js";
 
 function describe(element: XmlNode): string {
   return `<${element.name.qualified}> of line ${locationOf(element).line}`;

@@ -1,11 +1,11 @@
 import { unparsedEntitiesOf } from "../dtd/model.js";
 import { readDoctype } from "../dtd/subset.js";
 import type { ParseContext } from "../parse-context.js";
+import { END, Scanner } from "../scanner/scanner.js";
+import { readXmlDeclaration } from "../scanner/xml-declaration.js";
 import type { XmlDocument } from "../tree.js";
 import { TreeBuilder } from "../tree-builder.js";
 import { ContentParser, readCommentOrInstruction } from "./content-parser.js";
-import { END, Scanner } from "./scanner.js";
-import { readXmlDeclaration } from "./xml-declaration.js";
 
 function readMiscellany(scanner: Scanner, builder: TreeBuilder, { work }: ParseContext): void {
   do {

@@ -1,12 +1,12 @@
 import { type AttributeList, collapseSpaces } from "../dtd/model.js";
 import { attributeName, XML_NAMESPACE } from "../names.js";
 import type { ParseContext } from "../parse-context.js";
+import type { Scanner } from "../scanner/scanner.js";
+import type { StartTag } from "../scanner/start-tag.js";
+import type { TagName } from "../scanner/tag-names.js";
 import type { XmlNode } from "../tree.js";
 import type { TreeBuilder } from "../tree-builder.js";
 import { NamespaceBinder } from "./namespace-binder.js";
-import type { Scanner } from "./scanner.js";
-import type { StartTag } from "./start-tag.js";
-import type { TagName } from "./tag-names.js";
 
 const XML_ID = attributeName("xml:id", XML_NAMESPACE).key;
 /** What ` a=""` takes besides its value. */

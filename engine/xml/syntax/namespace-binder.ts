@@ -8,8 +8,8 @@ import {
   XMLNS_NAMESPACE,
 } from "../names.js";
 import { declareNamespace, type NamespaceScope } from "../namespaces.js";
-import type { StartTag } from "./start-tag.js";
-import type { TagName } from "./tag-names.js";
+import type { StartTag } from "../scanner/start-tag.js";
+import type { TagName } from "../scanner/tag-names.js";
 
 function declarationFault(prefix: string, uri: string): string | undefined {
   if (prefix === "xmlns" || uri === XMLNS_NAMESPACE) return "the xmlns prefix and its namespace cannot be declared";

@@ -110,9 +110,10 @@ export class ObjectLoader {
 
   private async create(blueprint: Blueprint<HandlerClass>, args: readonly Setting[], place: Place, owner: Owner) {
     const { name, className, type, settings } = blueprint;
-    const options = await readOptions(className, type.options ?? {}, [settings, args], place, this.context(owner));
+    const layers = [settings, args, this.registry.overridesFor(className)];
+    const options = await readOptions(className, type.options ?? {}, layers, place, this.context(owner));
     try {
-      const created = await type.create(options, this.setup(name, [...settings, ...args], place, owner));
+      const created = await type.create(options, this.setup(name, layers.flat(), place, owner));
       const handler = typeof created === "function" ? { handle: created } : created;
       if (typeof handler?.handle !== "function") {
         throw new Error(`the create function of ${className} must return a function, or an object with handle()`);

@@ -1,21 +1,13 @@
-import { sep } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { defaultBaseUri } from "../platform.js";
+
+export { fileOf } from "../platform.js";
 
 /** A reference made absolute, or undefined if it is no URI. With no base, it starts at the working directory. */
 export function resolveUri(reference: string, base: string): string | undefined {
   try {
-    return new URL(reference, base === "" ? pathToFileURL(process.cwd() + sep) : base).href;
+    return new URL(reference, base === "" ? defaultBaseUri() : base).href;
   } catch {
     return undefined;
-  }
-}
-
-/** The path of a `file:` URI; any other URI as it is. */
-export function fileOf(uri: string): string {
-  try {
-    return uri.startsWith("file:") ? fileURLToPath(uri) : uri;
-  } catch {
-    return uri;
   }
 }
 

@@ -1,7 +1,7 @@
-import { unescape as unescaped } from "node:querystring";
 import { ResourceError, StylesheetError, XmlError } from "../../errors.js";
 import { loadDocument } from "../../input/parse.js";
 import { resolvePointer } from "../../input/xinclude/xpointer.js";
+import { percentDecoded } from "../../platform.js";
 import { splitFragment } from "../../resources/uri.js";
 import { NAMESPACE } from "../../xml/names.js";
 import { baseUriOf, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
@@ -84,7 +84,7 @@ export class Documents {
     // A stylesheet that was given as text has no address, and can still read itself.
     const document = uri === "" && site.node !== null ? this.adopt(site.node.document) : this.load(uri, site);
     if (document === undefined) return NO_NODES;
-    return fragment ? resolvePointer(unescaped(fragment), document, () => run.refuel()) : [document.root];
+    return fragment ? resolvePointer(percentDecoded(fragment), document, () => run.refuel()) : [document.root];
   }
 
   private read(uri: string): XmlDocument {

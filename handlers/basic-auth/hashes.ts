@@ -1,48 +1,62 @@
-import { createHash, hash, timingSafeEqual } from "node:crypto";
+import { hash, timingSafeEqual } from "node:crypto";
+import { createRequire } from "node:module";
+import { md5Crypt } from "./md5-crypt.js";
 
-const CRYPT_ALPHABET = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
-const BCRYPT = /^\$2[aby]\$(?:0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
-const APR1 = /^\$apr1\$([^$]{0,8})\$[./A-Za-z\d]{22}$/;
-const SHA = /^\{SHA\}[+/A-Za-z\d]{27}=$/;
-
-export const isKnownHash = (stored: string) => [BCRYPT, APR1, SHA].some((format) => format.test(stored));
-
-function md5(...pieces: (Uint8Array | string)[]): Buffer {
-  const digest = createHash("md5");
-  for (const piece of pieces) digest.update(piece);
-  return digest.digest();
+interface Format {
+  /** Matches a stored hash, and captures its parameters. */
+  readonly pattern: RegExp;
+  /** Hashes a password with those parameters. */
+  readonly hash: (password: string, ...parameters: string[]) => string | Promise<string>;
 }
 
-/** Apache's variant of MD5-crypt. */
-function apr1(password: Buffer, salt: string): string {
-  const lengthBits: Uint8Array[] = [];
-  for (let bits = password.length; bits > 0; bits >>= 1)
-    lengthBits.push(bits & 1 ? Buffer.of(0) : password.subarray(0, 1));
-  let sum = md5(password, "$apr1$", salt, Buffer.alloc(password.length, md5(password, salt, password)), ...lengthBits);
-  for (let round = 0; round < 1000; round++) {
-    const [first, last] = round & 1 ? [password, sum] : [sum, password];
-    sum = md5(first, round % 3 ? salt : "", round % 7 ? password : "", last);
-  }
-  let text = "";
-  for (const group of [[0, 6, 12], [1, 7, 13], [2, 8, 14], [3, 9, 15], [4, 10, 5], [11]]) {
-    const value = group.reduce((bits, index) => (bits << 8) | sum[index], 0);
-    for (let digit = 0; digit <= group.length; digit++) text += CRYPT_ALPHABET[(value >> (6 * digit)) & 63];
-  }
-  return `$apr1$${salt}$${text}`;
+const SHA1_BYTES = 20;
+
+function saltedSha1(password: string, stored: string): string {
+  const salt = Buffer.from(stored, "base64").subarray(SHA1_BYTES);
+  const digest = hash("sha1", Buffer.concat([Buffer.from(password), salt]), "buffer");
+  return `{SSHA}${Buffer.concat([digest, salt]).toString("base64")}`;
 }
 
-async function hashLike(stored: string, password: string): Promise<string> {
-  if (BCRYPT.test(stored)) return (await import("bcryptjs")).hash(password, stored.slice(0, 29));
-  const salt = APR1.exec(stored)?.[1];
-  return salt === undefined ? `{SHA}${hash("sha1", password, "base64")}` : apr1(Buffer.from(password), salt);
+function desCrypt(password: string, salt: string): string {
+  const crypt: (password: number[], salt: string) => string = createRequire(import.meta.url)("unix-crypt-td-js");
+  return crypt([...Buffer.from(password)], salt);
 }
 
-export interface Trial {
+/** The formats that htpasswd and `openssl passwd` write, and those that nginx adds. */
+const FORMATS: readonly Format[] = [
+  {
+    pattern: /^(\$2[aby]\$(?:0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{22})[./A-Za-z\d]{31}$/,
+    hash: async (password, salt) => (await import("bcryptjs")).hash(password, salt),
+  },
+  {
+    pattern: /^(\$[56]\$(?:rounds=\d+\$)?[./A-Za-z\d]{0,16})\$(?:[./A-Za-z\d]{43}){1,2}$/,
+    hash: async (password, salt) => (await import("unixcrypt")).encrypt(password, salt),
+  },
+  {
+    pattern: /^(\$(?:apr)?1\$)([^$]{0,8})\$[./A-Za-z\d]{22}$/,
+    hash: (password, prefix, salt) => md5Crypt(Buffer.from(password), prefix, salt),
+  },
+  { pattern: /^([./A-Za-z\d]{2})[./A-Za-z\d]{11}$/, hash: desCrypt },
+  { pattern: /^\{SHA\}[+/A-Za-z\d]{27}=$/, hash: (password) => `{SHA}${hash("sha1", password, "base64")}` },
+  { pattern: /^\{SSHA\}([+/A-Za-z\d]{27,}={0,2})$/, hash: saltedSha1 },
+  { pattern: /^\{PLAIN\}./, hash: (password) => `{PLAIN}${password}` },
+];
+
+export const isKnownHash = (stored: string) => FORMATS.some(({ pattern }) => pattern.test(stored));
+
+export interface PasswordCheck {
   readonly password: string;
+  /** The hash from the password file. */
   readonly stored: string;
 }
 
-/** Whether a password gives an htpasswd hash. The two are compared in constant time. It runs on the `Verifier`'s thread. */
-export default async function verifyPassword({ password, stored }: Trial): Promise<boolean> {
-  return timingSafeEqual(hash("sha256", await hashLike(stored, password), "buffer"), hash("sha256", stored, "buffer"));
+/** Says whether a password matches a stored hash, comparing in constant time. It runs on the `Verifier`'s thread. */
+export default async function verifyPassword({ password, stored }: PasswordCheck): Promise<boolean> {
+  for (const format of FORMATS) {
+    const match = format.pattern.exec(stored);
+    if (!match) continue;
+    const computed = await format.hash(password, ...match.slice(1));
+    return timingSafeEqual(hash("sha256", computed, "buffer"), hash("sha256", stored, "buffer"));
+  }
+  return false;
 }

@@ -3,7 +3,6 @@ import { describePlace } from "../../config/errors.js";
 import { readText } from "../../config/text.js";
 import { UNSETTLED } from "../../engine/resources/dependencies.js";
 import { versionOf } from "../../engine/resources/files.js";
-import type { Request } from "../core/request.js";
 import { statOf } from "../shared/files.js";
 import { isKnownHash } from "./hashes.js";
 import type { Verifier } from "./verifier.js";
@@ -12,7 +11,7 @@ import type { Verifier } from "./verifier.js";
 export class UserFile {
   private version = UNSETTLED;
   private hashes = new Map<string, string>();
-  /** Each user's last accepted login, keyed: bcrypt is too slow to run for every image of a page. */
+  /** An HMAC of each user's last accepted login, because bcrypt is too slow to run for every image of a page. */
   private readonly accepted = new Map<string, string>();
   private readonly key = randomBytes(32);
 
@@ -21,35 +20,35 @@ export class UserFile {
     private readonly verifier: Verifier,
   ) {}
 
-  /** Returns what is wrong with the lines that it had to leave out. */
+  /** Reads the file again if it has changed. Returns a warning for each line that cannot be used. */
   async refresh(): Promise<string[]> {
     const stats = statOf(this.file);
     const version = stats ? versionOf(stats).stamp : UNSETTLED;
     if (version !== UNSETTLED && version === this.version) return [];
     const hashes = new Map<string, string>();
-    const faults: string[] = [];
+    const warnings: string[] = [];
     for (const [i, line] of (await readText(this.file)).split("\n").entries()) {
       if (/^\s*(?:#|$)/.test(line)) continue;
       const [user, stored = ""] = line.trim().split(":");
       const place = describePlace({ file: this.file, line: i + 1 });
-      if (!isKnownHash(stored)) faults.push(`${place} has no bcrypt, apr1 or SHA hash; make one with "htpasswd -B"`);
+      if (!isKnownHash(stored))
+        warnings.push(`${place} has no password hash of a known kind; make one with "htpasswd -B"`);
       else if (!hashes.has(user)) hashes.set(user, stored);
     }
     this.hashes = hashes;
     this.version = version;
-    return faults;
+    return warnings;
   }
 
-  /** A request makes its `signal` when that is first read, which a remembered login is spared. */
-  async accepts(user: string, password: string, request: Pick<Request, "signal">): Promise<boolean> {
+  /** Says whether the password is the user's. It gives false without hashing once `isWaiting` does. */
+  async accepts(user: string, password: string, isWaiting: () => boolean): Promise<boolean> {
     const stored = this.hashes.get(user);
     // An unknown name costs what a known one does, so that timing does not tell them apart.
     const [tried] = stored === undefined ? this.hashes.values() : [stored];
     if (tried === undefined) return false;
     const login = createHmac("sha256", this.key).update(`${user}:${tried}:${password}`).digest("base64");
     if (stored !== undefined && this.accepted.get(user) === login) return true;
-    const isRight =
-      (await this.verifier.verify(login, { password, stored: tried }, request.signal)) && stored !== undefined;
+    const isRight = (await this.verifier.verify(login, { password, stored: tried }, isWaiting)) && stored !== undefined;
     if (isRight) this.accepted.set(user, login);
     return isRight;
   }

@@ -121,6 +121,13 @@ export const XSLT_OPTIONS = {
     .default("windows-1252"),
   SortLocale: option.text("The language of an xsl:sort with no lang. Default: code points.").map(locale),
   Engine: option.choice("saxon runs XSLT 3.0, on the optional SaxonJS.", ["pixsl", "saxon"]).default("pixsl"),
+  XSLTProcessor: option
+    .choice("Whether pages get a script that defines XSLTProcessor. `auto`: where pages or scripts mention it.", [
+      "auto",
+      "Yes",
+      "No",
+    ])
+    .default("auto"),
   DefaultContentType: option.text("The media type of every page, whatever xsl:output says."),
   LastModified: option.boolean("Whether to send the time of the newest file that a page used.").default("No"),
 

@@ -1,12 +1,12 @@
 import type { Environment } from "../environment.js";
 import { type PixslError, ResourceError, XmlError } from "../errors.js";
 import { loadDocument } from "../input/parse.js";
-import { Fragment } from "../output/fragment.js";
 import { serializeTree } from "../output/serialize.js";
 import { inputText, XML_ENCODING_RULES } from "../xml/input-text.js";
 import { ATTRIBUTE } from "../xml/names.js";
 import { attributesOf, childrenOf, type XmlDocument, type XmlNode } from "../xml/tree.js";
 import { isNodeSet, numberToText, toText } from "../xpath/convert.js";
+import { Fragment } from "../xpath/fragment.js";
 import type { Value } from "../xpath/values.js";
 import { type RunOptions, XPathParameter } from "../xslt/api.js";
 import { loadSaxon, type SaxonNode } from "./saxon-js.js";

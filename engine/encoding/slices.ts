@@ -1,3 +1,5 @@
+import { takeMemory } from "../memory.js";
+
 const SLICE = 65_536;
 
 /**
@@ -6,6 +8,8 @@ const SLICE = 65_536;
  */
 export function inSlices(text: string, change: (slice: string) => string): string {
   if (text.length <= SLICE) return change(text);
+  // The slices and their join are each a copy, of up to two bytes a character.
+  takeMemory(text.length * 4);
   const changed: string[] = [];
   for (let start = 0, end = 0; start < text.length; start = end) {
     end = start + SLICE;

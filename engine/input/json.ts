@@ -1,4 +1,6 @@
-import { QUOTE, replaceForbidden, SPACE } from "../xml/characters.js";
+import { takeMemory } from "../memory.js";
+import { CHARACTERS_PER_UNIT } from "../meter.js";
+import { QUOTE, replaceForbidden } from "../xml/characters.js";
 import { MAX_NESTING, nestingError } from "../xml/limits.js";
 import { attributeName, elementName } from "../xml/names.js";
 import { declareNamespace } from "../xml/namespaces.js";
@@ -15,6 +17,7 @@ const [MAP, ARRAY, STRING, NUMBER, BOOLEAN, NULL] = ["map", "array", "string", "
 const KEY = attributeName("key");
 
 const NUMBER_TOKEN = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
+const PLAIN_TEXT = /[ !#-[\]-\uFFFF]+/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\dA-Fa-f]{4})/y;
 const BACKSLASH = 0x5c;
 
@@ -88,16 +91,17 @@ class JsonReader {
     const { scanner } = this;
     const start = scanner.pos++;
     let escaped = false;
-    for (let code = scanner.peek(); code !== QUOTE; code = scanner.peek()) {
-      if (code < SPACE) scanner.expected("the string's closing quote, or an escape such as \\n");
-      if (code !== BACKSLASH) scanner.pos++;
-      else if (scanner.skip(ESCAPE)) escaped = true;
-      else scanner.fail('JSON has no such escape; a plain backslash is written "\\\\"');
+    for (scanner.skip(PLAIN_TEXT); scanner.peek() !== QUOTE; scanner.skip(PLAIN_TEXT)) {
+      if (scanner.peek() !== BACKSLASH) scanner.expected("the string's closing quote, or an escape such as \\n");
+      if (!scanner.skip(ESCAPE)) scanner.fail('JSON has no such escape; a plain backslash is written "\\\\"');
+      escaped = true;
+      this.context.work.spend(1);
     }
     const end = scanner.pos++;
-    return replaceForbidden(
-      escaped ? JSON.parse(scanner.text.slice(start, end + 1)) : scanner.text.slice(start + 1, end),
-    );
+    this.context.work.spend((end - start) / CHARACTERS_PER_UNIT);
+    if (!escaped) return replaceForbidden(scanner.text.slice(start + 1, end));
+    takeMemory((end - start) * 2);
+    return replaceForbidden(JSON.parse(scanner.text.slice(start, end + 1)));
   }
 }
 

@@ -35,6 +35,8 @@ interface Format {
   parse(context: ParseContext): XmlDocument;
 }
 
+const LONG_INPUT = 65_536;
+
 const asItIs = (uri: string, text: string) => new SourceText(uri, text);
 
 const FORMATS: Record<NonNullable<InputOptions["format"]>, Format> = {
@@ -68,13 +70,22 @@ function checkSize(input: XmlInput, { resolver }: Environment): void {
   if (size > maxSize) throw tooLarge(input.uri === "" ? "the document" : displayPath(fileOf(input.uri)), maxSize);
 }
 
+/** Decoding is one step that cannot be interrupted, so for a long text the watchdog is asked on both sides of it. */
+function decode(input: XmlInput, rules: EncodingRules, environment: Environment, encoding?: string): string {
+  const watchdog = "bytes" in input && input.bytes.length > LONG_INPUT ? environment.watchdog : undefined;
+  watchdog?.();
+  const text = inputText(input, rules, environment.onMessage, encoding);
+  watchdog?.();
+  return text;
+}
+
 /** Parses one text, and leaves its `xi:include` elements as they are. */
 function parseAlone(input: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
   const { format = "xml", encoding, entities, validate } = options;
   const { prepare, parse } = FORMATS[format];
   const rules = format === "xml" && options.browserLabels ? BROWSER_XML_ENCODING_RULES : FORMATS[format].rules;
   checkSize(input, environment);
-  const source = prepare(input.uri, inputText(input, rules, environment.onMessage, encoding));
+  const source = prepare(input.uri, decode(input, rules, environment, encoding));
   const context = new ParseContext(source, options, environment, catalog);
   if (validate && format !== "xml") context.warn(`only XML can be validated, not ${format}`, source.locate(0));
   if (entities !== undefined) {

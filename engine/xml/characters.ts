@@ -1,5 +1,6 @@
 import { inSlices, replaceEach } from "../encoding/slices.js";
 import { XmlError } from "../errors.js";
+import { takeMemory } from "../memory.js";
 import { NC_NAME } from "./names.js";
 import { SourceText } from "./source-text.js";
 
@@ -63,6 +64,15 @@ const FORBIDDEN = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 
 export function codePointName(code: number): string {
   return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+/** V8 joins two strings by a small object, and copies their characters when the result is first read. */
+const BYTES_PER_JOIN = 64;
+
+/** Joins the pieces of a text, and counts the memory that this takes. */
+export function joined(text: string, piece: string): string {
+  takeMemory(BYTES_PER_JOIN + piece.length * 2);
+  return text + piece;
 }
 
 /** Splitting is faster than `replace`, and gives a flat string where that gives a node for each match. */

@@ -9,6 +9,7 @@ import {
   UTF_16,
 } from "../encoding/index.js";
 import { type Location, type MessageHandler, XmlError } from "../errors.js";
+import { takeMemory } from "../memory.js";
 import { isAscii, isUtf8 } from "../platform.js";
 import { SourceText } from "./source-text.js";
 
@@ -74,12 +75,18 @@ function evidentEncoding(bytes: Uint8Array, uri: string): Encoding | undefined {
 }
 
 function decodeAs(encoding: Encoding, bytes: Uint8Array, uri: string, advice = "it was saved in another encoding") {
+  takeMemory(isAscii(bytes) ? bytes.length : bytes.length * 2);
   try {
     return encoding.decode(bytes);
   } catch (error) {
     if (!(error instanceof DecodingError)) throw error;
     throw new XmlError(`the text is not valid ${encoding.name} here; ${advice}`, placeAfter(uri, error.before));
   }
+}
+
+function isOneByte(encoding: Encoding, bytes: Uint8Array): boolean {
+  takeMemory(bytes.length * 2);
+  return encoding.decodeLoosely(bytes).length === bytes.length;
 }
 
 /** Editors change a file's encoding and leave its label, so the label is checked against the bytes. */
@@ -92,9 +99,9 @@ function decodeLabelled(label: string, bytes: Uint8Array, uri: string, onMessage
   }
   if (encoding.unicode || isAscii(bytes)) return decodeAs(encoding, bytes, uri);
   // Real text in a one-byte encoding is as good as never valid UTF-8. Short text in a two-byte one may be.
-  if (isUtf8(bytes) && encoding.decodeLoosely(bytes).length === bytes.length) {
+  if (isUtf8(bytes) && isOneByte(encoding, bytes)) {
     warn(`the file is labelled ${label} but was saved as UTF-8, and is read as that`);
-    return UTF_8.decode(bytes);
+    return decodeAs(UTF_8, bytes, uri);
   }
   const text = decodeAs(encoding, bytes, uri);
   const control = encoding.name.startsWith("ISO-8859") ? text.search(/[\x80-\x9f]/) : -1;

@@ -1,3 +1,6 @@
+import { takeMemory } from "../memory.js";
+import { countCharacters } from "../meter.js";
+
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
 export const XHTML_NAMESPACE = "http://www.w3.org/1999/xhtml";
@@ -33,7 +36,10 @@ export function keyOf(kind: NodeKind, expanded: string): string {
   return KEY_MARKS[kind] + expanded;
 }
 
-/** V8's one shared copy of a string. Two of those compare by address, and the collector frees unused ones. */
+/**
+ * V8's one shared copy of a string. Two such strings compare by address. Unlike a slice of a document's text, the
+ * copy does not keep that text alive.
+ */
 export function intern(text: string): string {
   const holder: Record<string, true> = Object.create(null);
   holder[text] = true;
@@ -65,20 +71,31 @@ export class Name {
   }
 }
 
-/** Bounded, because clients choose the names in what they post. */
-const POOL_CAPACITY = 20_000;
+/** The size of a `Name` with its markup, apart from the characters. */
+const BYTES_PER_NAME = 400;
+/** A name's characters are copied into its parts, its key and its markup. */
+const BYTES_PER_NAME_CHARACTER = 8;
+/** Each pool is bounded in bytes, because clients choose the names in what they post. */
+const POOL_BYTES = 2 * 1024 * 1024;
 
+/** Gives the same `Name` for the same arguments, as long as there is room to remember it. */
 function namePool(kind: NodeKind): (qualified: string, uri?: string) => Name {
   const byUri = new Map<string, Map<string, Name>>();
-  let size = 0;
+  let pooledBytes = 0;
   return (qualified, uri = "") => {
     const known = byUri.get(uri)?.get(qualified);
     if (known !== undefined) return known;
-    if (++size > POOL_CAPACITY) {
-      byUri.clear();
-      size = 1;
-    }
+    const length = qualified.length + uri.length;
+    const bytes = BYTES_PER_NAME + length * BYTES_PER_NAME_CHARACTER;
+    takeMemory(bytes);
+    countCharacters(length);
     const name = new Name(kind, qualified, uri);
+    if (bytes > POOL_BYTES) return name;
+    pooledBytes += bytes;
+    if (pooledBytes > POOL_BYTES) {
+      byUri.clear();
+      pooledBytes = bytes;
+    }
     byUri.set(name.uri, (byUri.get(uri) ?? new Map<string, Name>()).set(name.qualified, name));
     return name;
   };

@@ -1,4 +1,5 @@
 import type { Location } from "../errors.js";
+import { takeMemory } from "../memory.js";
 import { fileOf } from "../resources/uri.js";
 
 /** Counted first and kept in a typed array, since a text may be nothing but line ends. */
@@ -6,6 +7,7 @@ function lineStartsOf(text: string): Uint32Array {
   const lineEnd = /\r\n?|\n/g;
   let lines = 1;
   while (lineEnd.test(text)) lines++;
+  takeMemory(lines * Uint32Array.BYTES_PER_ELEMENT);
   const starts = new Uint32Array(lines);
   for (let line = 1; lineEnd.test(text); line++) starts[line] = lineEnd.lastIndex;
   return starts;

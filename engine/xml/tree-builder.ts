@@ -1,7 +1,9 @@
+import { takeMemory } from "../memory.js";
+import { joined } from "./characters.js";
 import { COMMENT_NAME, instructionName, type Name, TEXT, TEXT_NAME } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import { SourceText } from "./source-text.js";
-import { newLastingNode, XmlDocument, XmlNode } from "./tree.js";
+import { BYTES_PER_NODE, newLastingNode, XmlDocument, XmlNode } from "./tree.js";
 
 /** A tree with this many nodes, or from this many characters, does not fit among the young objects. */
 const LARGE_TREE = 100_000;
@@ -51,7 +53,7 @@ export class TreeBuilder {
   text(value: string, offset = this.parent.offset): void {
     if (value === "") return;
     const last = this.lastChild;
-    if (last !== null && last.kind === TEXT) last.value += value;
+    if (last !== null && last.kind === TEXT) last.value = joined(last.value as string, value);
     else this.append(TEXT_NAME, value, offset);
   }
 
@@ -87,6 +89,7 @@ export class TreeBuilder {
 
   private create(name: Name, value: string, offset: number): XmlNode {
     const { document, parent } = this;
+    takeMemory(BYTES_PER_NODE);
     const order = document.nodeCount++;
     if (order < this.lastingFrom) return new XmlNode(name, document, parent, order, value, offset);
     return newLastingNode(name, document, parent, order, value, offset);

@@ -5,6 +5,9 @@ import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } fro
 import type { NamespaceScope } from "./namespaces.js";
 import type { SourceText } from "./source-text.js";
 
+/** The memory of a node, with its share of strings and indexes. */
+export const BYTES_PER_NODE = 160;
+
 /** Bits of `XmlNode.learnt`. Two are about its value as text in markup. */
 export const NEEDS_NO_ESCAPES = 1;
 export const IS_ASCII = 2;

@@ -1,6 +1,7 @@
 import type { DefaultTreeAdapterMap, DefaultTreeAdapterTypes as Html, TreeAdapter } from "parse5";
 import { replaceEach } from "../../encoding/slices.js";
 import { latePackage } from "../../late-packages.js";
+import { takeMemory } from "../../memory.js";
 import { commentText, replaceForbidden } from "../../xml/characters.js";
 import { expansionError, MAX_NESTING, nestingError } from "../../xml/limits.js";
 import type { ParseContext } from "../../xml/parse-context.js";
@@ -19,10 +20,15 @@ const BOOLEAN_ATTRIBUTES = new Set(
 );
 /** What `<b>` or ` a=""` counts for, besides its name. */
 const MARKUP_OVERHEAD = 2;
+const CHUNK_LENGTH = 4096;
+/** parse5 builds a string a character at a time, and V8 keeps an object for each step. */
+const BYTES_PER_CHARACTER = 32;
+/** The memory of an element in parse5's own tree. */
+const BYTES_PER_ELEMENT = 300;
 
 /** Parses within the limits. HTML reopens unclosed formatting elements, so a small text can make a huge tree. */
 function parseWithinLimits(context: ParseContext): Html.Document {
-  const { parse, defaultTreeAdapter } = latePackage("parse5");
+  const { Parser, defaultTreeAdapter } = latePackage("parse5");
   const { source, work, expansion } = context;
   let depth = 0;
   let latest = 0;
@@ -30,6 +36,7 @@ function parseWithinLimits(context: ParseContext): Html.Document {
     ...defaultTreeAdapter,
     onItemPush({ tagName, attrs }) {
       if (++depth > MAX_NESTING) throw nestingError(source.locate(latest));
+      takeMemory(BYTES_PER_ELEMENT);
       const size = attrs.reduce((sum, { name, value }) => sum + name.length + value.length, tagName.length);
       if (!expansion.spend(size + MARKUP_OVERHEAD)) throw expansionError(source.locate(latest));
     },
@@ -48,7 +55,18 @@ function parseWithinLimits(context: ParseContext): Html.Document {
   };
   // HTML moves the white space around the last end tags into the body. libxml2 does not, and editors vary it.
   const text = source.text.replace(/<\/(?:body|html)>\s*(?:<\/html>\s*)?$/i, "");
-  return parse(text, { treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false });
+  const { tokenizer, document } = new Parser({ treeAdapter, sourceCodeLocationInfo: true, scriptingEnabled: false });
+  // The text is fed in chunks, so that the limits are checked inside one huge tag too. parse5 copies an unfinished
+  // token for each chunk, so the chunks grow with it.
+  let start = 0;
+  do {
+    const chunk = text.slice(start, start + CHUNK_LENGTH + (tokenizer.preprocessor.html.length >> 4));
+    takeMemory(chunk.length * BYTES_PER_CHARACTER);
+    work.spend(chunk.length);
+    start += chunk.length;
+    tokenizer.write(chunk, start === text.length);
+  } while (start < text.length);
+  return document;
 }
 
 function xmlText(text: string): string {

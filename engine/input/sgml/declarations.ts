@@ -1,9 +1,12 @@
+import { takeMemory } from "../../memory.js";
+import { joined } from "../../xml/characters.js";
 import { declaresIsoEntities } from "../../xml/dtd/html-entities.js";
 import type { Entity, ExternalId } from "../../xml/dtd/model.js";
 import type { ParseContext } from "../../xml/parse-context.js";
 import { END, type Scanner } from "../../xml/scanner/scanner.js";
 import { NAME, readComment, skipSeparators, take, takeCharacter, takeName, takeReference } from "./tokens.js";
 
+const BYTES_PER_ENTITY = 300;
 const PLAIN_VALUE = /[^%&"']+/y;
 const PARAMETER = /(?:[^\s"'>-]|-(?!-)){1,1000}/y;
 
@@ -43,9 +46,10 @@ function readParameterText(scanner: Scanner, terminator: number, context: ParseC
     if (scanner.peek() === END) scanner.fail("this value's quote is never closed", opening);
     if (scanner.skip(/(?=%[A-Za-z])/y)) {
       inParameterEntity(scanner, context, (inner) => {
-        value += readParameterText(inner, END, context);
+        value = joined(value, readParameterText(inner, END, context));
       });
-    } else value += take(scanner, PLAIN_VALUE) ?? takeCharacter(scanner) ?? scanner.text[scanner.pos++];
+    } else value = joined(value, take(scanner, PLAIN_VALUE) ?? takeCharacter(scanner) ?? scanner.text[scanner.pos++]);
+    context.work.spend(1);
     scanner.bounded(value, opening);
   }
   scanner.pos++;
@@ -101,6 +105,7 @@ function readEntity(scanner: Scanner, context: ParseContext): void {
   const definition = readEntityContent(scanner, context);
   const table = isParameter ? context.dtd.parameterEntities : context.dtd.entities;
   if (table.has(name) || definition === undefined) return;
+  takeMemory(BYTES_PER_ENTITY);
   table.set(name, { ...place, reference: `${isParameter ? "%" : "&"}${name};`, ...definition });
 }
 

@@ -1,9 +1,10 @@
-import { commentText } from "../../xml/characters.js";
+import { takeMemory } from "../../memory.js";
+import { commentText, joined } from "../../xml/characters.js";
 import { builtInEntity } from "../../xml/dtd/html-entities.js";
 import { isNcName } from "../../xml/names.js";
 import type { ParseContext } from "../../xml/parse-context.js";
 import { END, Scanner } from "../../xml/scanner/scanner.js";
-import type { XmlDocument } from "../../xml/tree.js";
+import { BYTES_PER_NODE, type XmlDocument } from "../../xml/tree.js";
 import type { PlainAttribute } from "../plain-element.js";
 import { openMarkedSection, readSgmlDoctype } from "./declarations.js";
 import { BARE_KEYWORDS, EMPTY_ELEMENTS, KEYWORD_ATTRIBUTES } from "./docbook-rules.js";
@@ -65,6 +66,7 @@ class DocBookParser {
       const at = scanner.pos;
       const attribute = this.attribute(scanner, name);
       if (attributes.has(attribute.name)) scanner.fail(`the attribute "${attribute.name}" is given twice`, at);
+      takeMemory(BYTES_PER_NODE);
       attributes.set(attribute.name, attribute);
     }
     const isOpen = this.tree.start(name, [...attributes.values()], scanner, start);
@@ -92,8 +94,9 @@ class DocBookParser {
     let text = "";
     while (terminator === undefined ? scanner.peek() !== END : !scanner.accept(terminator)) {
       if (scanner.peek() === END) scanner.fail(`this text is never closed by ${terminator}`, opening);
-      if (scanner.sees("&")) text += this.reference(scanner, "text");
-      else text += take(scanner, VALUE_TEXT) ?? scanner.text[scanner.pos++];
+      const piece = scanner.sees("&") ? this.reference(scanner, "text") : take(scanner, VALUE_TEXT);
+      text = joined(text, piece ?? scanner.text[scanner.pos++]);
+      this.context.work.spend(1);
       scanner.bounded(text, opening);
     }
     return text;

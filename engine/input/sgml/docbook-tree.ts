@@ -1,4 +1,4 @@
-import { isSpace } from "../../xml/characters.js";
+import { isSpace, joined } from "../../xml/characters.js";
 import { unparsedEntitiesOf } from "../../xml/dtd/model.js";
 import { MAX_NESTING, nestingError } from "../../xml/limits.js";
 import type { ParseContext } from "../../xml/parse-context.js";
@@ -69,7 +69,7 @@ export class DocBookTree {
         scanner.fail("text cannot stand outside the root element", start + text.search(/[^ \t\n]/));
       this.settled().text(text.slice(0, end), scanner.offsetOf(start));
     }
-    if (this.names.length > 0) this.space += text.slice(end);
+    if (this.names.length > 0 && end < text.length) this.space = joined(this.space, text.slice(end));
   }
 
   /** The builder, once it has been given the white space before the next node. */

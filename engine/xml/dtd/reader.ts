@@ -1,8 +1,10 @@
-import { AMPERSAND, HASH, PERCENT } from "../characters.js";
+import { takeMemory } from "../../memory.js";
+import { AMPERSAND, HASH, joined, PERCENT } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import type { ExternalId } from "./model.js";
 
+const BYTES_PER_TOKEN = 80;
 const ENTITY_TEXT = /[^%&"']+/y;
 const NOT_IN_PUBLIC_ID = /[^-\w \r\n'()+,./:=?;!*#@$%]/;
 
@@ -27,6 +29,9 @@ export class DtdReader {
 
   /** Skips white space, and enters and leaves parameter entities, whose edges count as white space. */
   skipSpace(betweenDeclarations = false): boolean {
+    // Every token of a declaration comes after a call of this, so here the declarations are counted.
+    takeMemory(BYTES_PER_TOKEN);
+    this.context.work.spend(1);
     for (let spaced = false; ; spaced = true) {
       const { scanner } = this;
       const skipped = scanner.skipSpace();
@@ -74,8 +79,8 @@ export class DtdReader {
     if (!this.scanner.accept("PUBLIC")) return undefined;
     this.requireSpace();
     const written = this.scanner.literal("a public identifier");
-    const fault = NOT_IN_PUBLIC_ID.exec(written);
-    if (fault !== null) this.scanner.fail(`a public identifier cannot hold "${fault[0]}"`);
+    const forbidden = NOT_IN_PUBLIC_ID.exec(written);
+    if (forbidden !== null) this.scanner.fail(`a public identifier cannot hold "${forbidden[0]}"`);
     const publicId = written.trim().replace(/\s+/g, " ");
     const spaced = this.skipSpace();
     if (!needsAddress && !this.scanner.seesQuote()) return { publicId, base };
@@ -96,16 +101,21 @@ export class DtdReader {
     let value = "";
     for (;;) {
       const start = scanner.pos;
-      if (scanner.skip(ENTITY_TEXT)) value += scanner.text.slice(start, scanner.pos);
+      if (scanner.skip(ENTITY_TEXT)) value = joined(value, scanner.text.slice(start, scanner.pos));
       scanner.bounded(value, opening);
       const code = scanner.peek();
       if (code === terminator) return value;
       if (code === END) scanner.fail("this value's quote is never closed", opening);
-      if (code === PERCENT) value += this.includedText(scanner);
-      else if (code !== AMPERSAND) value += scanner.text[scanner.pos++];
-      else if (scanner.codeAt(scanner.pos + 1) === HASH) value += scanner.characterReference();
-      else value += `&${scanner.referenceName()};`;
+      value = joined(value, this.specialText(scanner, code));
     }
+  }
+
+  /** The text of a reference, or of a quote that does not end the value. */
+  private specialText(scanner: Scanner, code: number): string {
+    this.context.work.spend(1);
+    if (code === PERCENT) return this.includedText(scanner);
+    if (code !== AMPERSAND) return scanner.text[scanner.pos++];
+    return scanner.codeAt(scanner.pos + 1) === HASH ? scanner.characterReference() : `&${scanner.referenceName()};`;
   }
 
   private includedText(scanner: Scanner): string {

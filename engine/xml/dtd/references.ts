@@ -1,4 +1,4 @@
-import { AMPERSAND, HASH, LESS_THAN, PREDEFINED_ENTITIES } from "../characters.js";
+import { AMPERSAND, HASH, joined, LESS_THAN, PREDEFINED_ENTITIES } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { builtInEntity } from "./html-entities.js";
@@ -48,14 +48,15 @@ function valueText(scanner: Scanner, terminator: number, context: ParseContext):
   let value = "";
   for (;;) {
     const start = scanner.pos;
-    if (scanner.skip(VALUE_TEXT)) value += scanner.text.slice(start, scanner.pos);
+    if (scanner.skip(VALUE_TEXT)) value = joined(value, scanner.text.slice(start, scanner.pos));
     scanner.bounded(value, opening);
     const code = scanner.peek();
     if (code === terminator) return value;
     if (code === END) scanner.fail("this value's quote is never closed", opening);
     if (code === LESS_THAN) scanner.fail('"<" is not allowed in an attribute; write "&lt;", or close the quote');
-    if (code === AMPERSAND) value += referenceInValue(scanner, context);
-    else value += scanner.text[scanner.pos++].trim() || " ";
+    const piece = code === AMPERSAND ? referenceInValue(scanner, context) : scanner.text[scanner.pos++].trim() || " ";
+    value = joined(value, piece);
+    context.work.spend(1);
   }
 }
 

@@ -69,7 +69,6 @@ export function readSubset(subset: Scanner, context: ParseContext): void {
   const reader = new DtdReader(subset, context);
   const sections: Scanner[] = [];
   for (;;) {
-    context.work.spend(4);
     reader.skipSpace(true);
     const { scanner } = reader;
     if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;

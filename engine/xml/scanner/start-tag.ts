@@ -1,7 +1,9 @@
+import { takeMemory } from "../../memory.js";
 import type { TagName } from "./tag-names.js";
 
 /** Up to this many attributes, a search is faster than a set. */
 const FEW = 16;
+const BYTES_PER_INDEXED_ATTRIBUTE = 120;
 
 /** The attributes of the tag being read. One object serves every tag of a document. */
 export class StartTag {
@@ -33,7 +35,9 @@ export class StartTag {
     this.values[at] = value;
     this.offsets[at] = offset;
     if (name.declares !== null) this.declares = true;
-    if (this.index !== null) this.index.add(name.text);
-    else if (at === FEW) this.index = new Set(this.names.slice(0, this.count).map(({ text }) => text));
+    if (this.index !== null) {
+      takeMemory(BYTES_PER_INDEXED_ATTRIBUTE);
+      this.index.add(name.text);
+    } else if (at === FEW) this.index = new Set(this.names.slice(0, this.count).map(({ text }) => text));
   }
 }

@@ -1,4 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { withMemoryGuard } from "../../../engine/memory.js";
+import { elementName } from "../../../engine/xml/names.js";
 import { faultOf } from "../../support/faults.js";
 import { parse, parseFiles } from "../../support/xml.js";
 
@@ -38,6 +40,52 @@ describe.each(Object.keys(NESTED))("limits on %s", (format) => {
       if (++calls === 10) throw new Error("too slow");
     };
     expect(() => parse(LONG[format], { format, watchdog })).toThrow("too slow");
+  });
+});
+
+describe("memory", () => {
+  const underLimit = (limit, work) => {
+    let taken = 0;
+    const guard = (bytes) => {
+      taken += bytes;
+      if (taken > limit) throw new Error("no room");
+      return bytes;
+    };
+    return () => withMemoryGuard(guard, work);
+  };
+
+  it.each([
+    ...Object.entries(LONG).map(([format, text]) => [`the nodes of ${format}`, text, format]),
+    ["bytes that are decoded", Buffer.from(`<a>${"я".repeat(4e5)}</a>`), "xml"],
+    ["line ends that are rewritten", `<a>${"x\r\n".repeat(2e5)}</a>`, "xml"],
+    ["text in many pieces", `<a>${"<![CDATA[x]]>&lt;".repeat(2e4)}</a>`, "xml"],
+    ["a value in many pieces", `<a b="${"&lt;".repeat(2e4)}"/>`, "xml"],
+    ["a long name", `<${"a".repeat(1e6)}/>`, "xml"],
+    ["many names in a long namespace", `<a xmlns="${"u".repeat(2e4)}">${times(100, (n) => `<b${n}/>`)}</a>`, "xml"],
+    ["namespace declarations", `<a${times(5000, (n) => ` xmlns:p${n}="u"`)}/>`, "xml"],
+    ["a DTD", `<!DOCTYPE a [<!ELEMENT a (${"b,".repeat(2e4)}b)>]><a/>`, "xml"],
+    ["an escaped string", `"${"x".repeat(1e6)}\\n"`, "json"],
+    ["a tag that never ends", `<p title="${"x".repeat(1e5)}`, "html"],
+  ])("counts %s", (_, content, format) => {
+    expect(underLimit(1e6, () => parse(content, { format }))).toThrow("no room");
+  });
+
+  it("does not keep a very long name", () => {
+    const name = "n".repeat(1e6);
+    expect(elementName(name)).not.toBe(elementName(name));
+  });
+
+  it("forgets old names to make room for long ones", () => {
+    const old = elementName("old");
+    for (let n = 0; n < 20; n++) elementName(`n${n}`.padEnd(1e5, "a"));
+    expect(elementName("old")).not.toBe(old);
+  });
+
+  it("lets the watchdog stop one huge HTML tag", () => {
+    const watchdog = () => {
+      throw new Error("too slow");
+    };
+    expect(() => parse(`<p${times(1e5, (n) => ` a${n}`)}`, { format: "html", watchdog })).toThrow("too slow");
   });
 });
 

@@ -1,23 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
+import { cpSync, realpathSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
+import { copyOfCheckout } from "../support/checkout.js";
 import { CHECKOUT } from "../support/command.js";
 import { startProcess } from "../support/daemon.js";
 import { makeFolder, writeFiles } from "../support/site.js";
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
-
-/** A repository of the working files, with nothing built. Packing the checkout would rebuild what other tests run. */
-function copyOfCheckout() {
-  const copy = makeFolder();
-  const ignored = ["node_modules", "dist", ".git"];
-  for (const name of readdirSync(CHECKOUT).filter((entry) => !ignored.includes(entry))) {
-    cpSync(join(CHECKOUT, name), join(copy, name), { recursive: true });
-  }
-  return copy;
-}
 
 function install(source) {
   const project = makeFolder({ "package.json": '{ "type": "module" }' });
@@ -71,5 +62,10 @@ test("installed from a git URL, it serves a page", async () => {
   const identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"];
   for (const args of [["init"], ["add", "."], ["commit", "-m", "Copy"]]) run(copy, "git", ...identity, ...args);
   const { serve } = install(`git+${pathToFileURL(copy)}`);
+  expect((await (await serve("site/site.pi3")).get("/")).text).toContain("<h1>Your site is running</h1>");
+}, 300_000);
+
+test("installed from a fresh clone's folder, it serves a page", async () => {
+  const { serve } = install(copyOfCheckout());
   expect((await (await serve("site/site.pi3")).get("/")).text).toContain("<h1>Your site is running</h1>");
 }, 300_000);

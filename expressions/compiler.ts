@@ -16,13 +16,16 @@ export class ExpressionCompiler {
   /** Some expression asks about the calls of handlers. */
   needsTrace = false;
   private readonly functions = new Map(Object.entries(FUNCTIONS));
+  /** Plugins that were written before these functions were built in may have their own of the same name. */
+  private readonly replaceable = new Set(["state", "session"]);
 
   /** `suggest` gives a sentence about the right name that is nearest to a wrong one. */
   constructor(private readonly suggest: (wrong: string, names: Iterable<string>) => string) {}
 
   define(name: string, definition: ExpressionFunction): void {
     if (!/^[A-Za-z_]\w*$/.test(name)) throw new ExpressionError(`"${name}" cannot be the name of a function`);
-    if (this.functions.has(name)) throw new ExpressionError(`there is already a function &${name}`);
+    if (this.functions.has(name) && !this.replaceable.delete(name))
+      throw new ExpressionError(`there is already a function &${name}`);
     if (typeof definition?.call !== "function" || definition.arity?.length !== 2) {
       throw new ExpressionError(`the function &${name} must be an object with "arity" and "call"`);
     }

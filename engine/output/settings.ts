@@ -13,6 +13,8 @@ export interface OutputSettings {
   readonly cdataSectionElements?: ReadonlySet<string>;
   readonly indent?: boolean;
   readonly mediaType?: string;
+  /** HTML names its charset with `<meta charset>`, as Chromium's libxml2 does, and not with `http-equiv`. */
+  readonly shortCharsetMeta?: boolean;
   /** A browser is to show it as it showed a result of its own: with no second transform, and by its content. */
   readonly asBrowser?: boolean;
 }

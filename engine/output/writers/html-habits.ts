@@ -1,6 +1,7 @@
 import { attributeName, XHTML_NAMESPACE, XML_NAMESPACE } from "../../xml/names.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { AS_IT_IS } from "../encoding/escape.js";
+import type { OutputSettings } from "../settings.js";
 import { isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 import type { OpenElement } from "./open-element.js";
 import type { StartTag } from "./start-tag.js";
@@ -31,13 +32,15 @@ export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
 export class CharsetMeta {
   private readonly buffer: ByteBuffer;
   private readonly charset: string;
+  private readonly isShort: boolean;
   private head: OpenElement | null = null;
   private start = 0;
   private end = -1;
 
-  constructor(buffer: ByteBuffer, charset: string) {
+  constructor(buffer: ByteBuffer, settings: OutputSettings) {
     this.buffer = buffer;
-    this.charset = charset;
+    this.charset = settings.encoding ?? "UTF-8";
+    this.isShort = settings.shortCharsetMeta === true;
   }
 
   isWantedIn({ markup, parent, depth }: OpenElement): boolean {
@@ -50,7 +53,9 @@ export class CharsetMeta {
     const content = `text/html; charset=${this.charset}`;
     this.head = head;
     this.start = start;
-    this.buffer.text(`<meta http-equiv="Content-Type" content="${content}"${isHtml ? "" : " /"}>`, AS_IT_IS);
+    const attributes =
+      this.isShort && isHtml ? `charset="${this.charset}"` : `http-equiv="Content-Type" content="${content}"`;
+    this.buffer.text(`<meta ${attributes}${isHtml ? "" : " /"}>`, AS_IT_IS);
     this.end = this.buffer.length;
   }
 
@@ -60,10 +65,13 @@ export class CharsetMeta {
     const attributes = tag.all();
     const named = (wanted: string) => attributes.find(([name]) => name.local.toLowerCase() === wanted);
     const content = named("content");
-    if (content === undefined || named("http-equiv")?.[1].toLowerCase() !== "content-type") return;
+    const charset = this.isShort && isHtml ? named("charset") : undefined;
+    const isType = content !== undefined && named("http-equiv")?.[1].toLowerCase() === "content-type";
+    if (charset === undefined && !isType) return;
     this.head = null;
     this.buffer.cut(this.start, this.end);
-    if (isHtml && !content[1].toLowerCase().includes(this.charset.toLowerCase())) {
+    if (charset !== undefined) tag.set(charset[0], this.charset);
+    else if (isHtml && content !== undefined && !content[1].toLowerCase().includes(this.charset.toLowerCase())) {
       tag.set(content[0], `text/html; charset=${this.charset}`);
     }
   }

@@ -198,7 +198,7 @@ export class MarkupWriter implements Output {
     if (settings.indent ?? this.isHtml) {
       this.layout = this.isHtml ? new HtmlLayout(buffer) : new XmlLayout(buffer, this.isXhtml);
     }
-    if (this.isHtml || this.isXhtml) this.meta = new CharsetMeta(buffer, settings.encoding ?? "UTF-8");
+    if (this.isHtml || this.isXhtml) this.meta = new CharsetMeta(buffer, settings);
   }
 
   private writeInXml(character: string): void {

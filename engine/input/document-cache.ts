@@ -1,9 +1,6 @@
 import type { DocumentLoader } from "../environment.js";
 import { ResourceCache } from "../resources/resource-cache.js";
-import type { XmlDocument } from "../xml/tree.js";
-
-/** A node, with its share of strings and indexes. */
-const BYTES_PER_NODE = 160;
+import { BYTES_PER_NODE, type XmlDocument } from "../xml/tree.js";
 
 export function weighDocument(document: XmlDocument): number {
   return document.nodeCount * BYTES_PER_NODE + document.source.text.length * 2;

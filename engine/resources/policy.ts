@@ -3,16 +3,6 @@ import { LimitError } from "../errors.js";
 /** Why something is read. "entity" covers DTDs too. */
 export type Purpose = "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog";
 
-/** The addresses of a web site, for documents that were written for a browser. */
-export interface UrlResolver {
-  /** Equal for two sites whose `resolve` gives the same answers. */
-  readonly key: string;
-  /** What a reference means on the site, or undefined to resolve it as any other URI. */
-  resolve(reference: string, baseUri: string, exists: (uri: string) => boolean): string | undefined;
-  /** Where the site keeps what an `http:` or `https:` address names, if the address is its own. */
-  localize(uri: string): string | undefined;
-}
-
 /** What a resolver may read and write. All paths are absolute. */
 export interface AccessPolicy {
   /** The folders, or single files, that may be read. */
@@ -35,7 +25,6 @@ export interface AccessPolicy {
   readonly maxSize?: number;
   /** The milliseconds that one download may take. Default 30,000. */
   readonly timeout?: number;
-  readonly site?: UrlResolver;
 }
 
 export const DEFAULT_MAX_SIZE = 100 * 1024 * 1024;

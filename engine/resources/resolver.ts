@@ -6,6 +6,7 @@ import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./d
 import { inspectFile, readFile, writeFile } from "./files.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
+import type { SiteView } from "./site-view.js";
 import { fileOf, resolveUri, splitFragment } from "./uri.js";
 
 export type { Purpose };
@@ -30,11 +31,14 @@ function versionOfFault(error: unknown): Version {
 /** The one door to files and URLs. It serves one piece of work, and records all that the work asks for. */
 export class Resolver {
   readonly policy: AccessPolicy;
+  /** Undefined outside a server. */
+  readonly site: SiteView | undefined;
   /** What has been read or looked for so far, in order. */
   readonly record: Dependency[] = [];
   private network: Network | undefined;
 
-  constructor(policy: AccessPolicy, network?: Network) {
+  constructor(policy: AccessPolicy, network?: Network, site?: SiteView) {
+    this.site = site;
     this.policy = policy;
     this.network = network;
   }
@@ -46,7 +50,7 @@ export class Resolver {
 
   /** The absolute URI of a reference in a document. */
   resolve(reference: string, baseUri: string): string {
-    const onSite = this.policy.site?.resolve(reference, baseUri, (uri) => this.exists(uri));
+    const onSite = this.site?.addresses.resolve(reference, baseUri, (uri) => this.exists(uri));
     if (onSite !== undefined) return onSite;
     const uri = resolveUri(reference, baseUri);
     if (uri === undefined) throw new ResourceError("missing", `"${reference}" is not a valid address`);
@@ -143,7 +147,7 @@ export class Resolver {
   }
 
   private localize(uri: string): string {
-    return uri.startsWith("http") ? (this.policy.site?.localize(uri) ?? uri) : uri;
+    return uri.startsWith("http") ? (this.site?.addresses.localize(uri) ?? uri) : uri;
   }
 
   private download(uri: string, purpose: Purpose): Download {

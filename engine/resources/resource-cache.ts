@@ -9,7 +9,7 @@ interface Entry<Value> {
 
 const ENTRY_OVERHEAD = 300;
 
-const keyOf = (name: string, { policy: { site } }: Resolver) => (site === undefined ? name : `${site.key}\n${name}`);
+const keyOf = (name: string, { site }: Resolver) => (site === undefined ? name : `${site.addresses.key}\n${name}`);
 
 /** Keeps what was made from files and URLs, within a budget of bytes, for as long as those stay the same. */
 export class ResourceCache<Value> {
@@ -23,7 +23,17 @@ export class ResourceCache<Value> {
     });
   }
 
-  /** The stored value, if `resolver` would still read the same. */
+  /** In bytes. */
+  get size(): number {
+    return this.entries.calculatedSize;
+  }
+
+  /** Drops the least recently used values until the rest fit, or until only `fewest` are left. */
+  trimTo(bytes: number, fewest: number): void {
+    while (this.size > bytes && this.entries.size > fewest) this.entries.pop();
+  }
+
+  /** The cached value, if `resolver` would still read the same. */
   find(name: string, resolver: Resolver): Value | undefined {
     const entry = this.entries.get(keyOf(name, resolver));
     return entry !== undefined && resolver.reuse(entry.dependencies) ? entry.value : undefined;

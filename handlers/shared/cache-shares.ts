@@ -14,9 +14,7 @@ const WEIGHTS = {
   smallFiles: 4,
   prologs: 1,
   declaredParameters: 1,
-  accessPolicies: 0.5,
-  /** What is remembered about pages, such as which are slow. */
-  pageNotes: 0.5,
+  accessPolicies: 1,
 };
 
 const TOTAL = Object.values(WEIGHTS).reduce((sum, weight) => sum + weight);
@@ -28,12 +26,6 @@ export function cacheShare({ cacheSize }: Pick<Site, "cacheSize">, cache: keyof 
 
 export function budgetsOf(site: Site) {
   return {
-    pages: cacheShare(site, "pages"),
-    documents: cacheShare(site, "documents"),
-    programs: cacheShare(site, "programs"),
-    downloads: cacheShare(site, "fetchedResources"),
     prologs: cacheShare(site, "prologs"),
-    declarations: cacheShare(site, "declaredParameters"),
-    thread: { documents: site.cacheSize / 2, programs: site.cacheSize / 4 },
   };
 }

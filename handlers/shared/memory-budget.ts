@@ -18,9 +18,10 @@ interface Claim {
 
 type Totals = Readonly<Reservation>;
 
-/** A request that holds no more than this is small. The last part of each limit is kept for small requests. */
-const SMALL_BYTES = 256 * 1024;
+/** Large requests may fill this part of a limit. The rest is kept for small ones, so that those seldom wait. */
 const LARGE_SHARE = 7 / 8;
+const SMALL_REQUEST_SHARE = 1 / 64;
+const SMALL_UPLOAD_BYTES = 256 * 1024;
 /** A client decides how long its upload holds memory, so uploads together get only this part of the budget. */
 const UPLOAD_SHARE = 1 / 3;
 const MAX_WAIT_MS = 5000;
@@ -59,7 +60,7 @@ export class MemoryBudget {
     signal.throwIfAborted();
     if (this.tryTake(reservation, bytes, use)) return;
     const claim = { reservation, bytes, use };
-    if (!this.fits(claim, reservation)) throw this.tooLarge(use);
+    if (!this.fits(claim, reservation)) throw this.tooLarge(reservation.uploadBytes > 0 ? "upload" : use);
     // A request waits only for memory that no waiting request holds, so requests never wait for each other in a circle.
     if (!this.fits(claim, this.heldByWaiting(reservation))) throw this.busy();
     await this.wait(claim, signal);
@@ -79,7 +80,8 @@ export class MemoryBudget {
     this.release(reservation, reservation.bytes, "work");
   }
 
-  private count(reservation: Reservation, bytes: number, use: MemoryUse): void {
+  /** Counts the bytes as taken, whether or not they are free. */
+  count(reservation: Reservation, bytes: number, use: MemoryUse): void {
     reservation.bytes += bytes;
     this.total.bytes += bytes;
     if (use !== "upload") return;
@@ -89,8 +91,10 @@ export class MemoryBudget {
 
   /** Whether a claim could be met if `others` were all that is held, the claimant's own memory included. */
   private fits({ reservation, bytes, use }: Claim, others: Totals): boolean {
-    const limit = reservation.bytes + bytes <= SMALL_BYTES ? this.size : this.largest;
-    return others.bytes + bytes <= limit && (use !== "upload" || others.uploadBytes + bytes <= limit * UPLOAD_SHARE);
+    const limitFor = (isSmall: boolean) => (isSmall ? this.size : this.largest);
+    if (others.bytes + bytes > limitFor(reservation.bytes + bytes <= this.size * SMALL_REQUEST_SHARE)) return false;
+    if (use !== "upload") return true;
+    return others.uploadBytes + bytes <= UPLOAD_SHARE * limitFor(reservation.uploadBytes + bytes <= SMALL_UPLOAD_BYTES);
   }
 
   private heldByWaiting(claimant: Reservation): Totals {

@@ -41,6 +41,16 @@ export async function reserveMemory(request: Request, bytes: number, use: Memory
   if (!budget.tryTake(reservation, bytes, use)) await budget.take(reservation, bytes, use, request.signal);
 }
 
+/** Reserves memory for work if there is room now. */
+export function tryReserveMemory(request: Request, bytes: number): boolean {
+  return memoryBudgetOf(request.site).tryTake(reservationOf(request), bytes, "work");
+}
+
+/** Counts memory that has been taken already, whether or not there is room. */
+export function countMemory(request: Request, bytes: number): void {
+  memoryBudgetOf(request.site).count(reservationOf(request), bytes, "work");
+}
+
 /** Gives memory back before the request finishes. */
 export function releaseMemory(request: Request, bytes: number, use: MemoryUse = "work"): void {
   memoryBudgetOf(request.site).release(reservationOf(request), bytes, use);

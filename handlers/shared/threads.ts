@@ -8,14 +8,14 @@ interface ThreadOptions {
   readonly module: URL;
   readonly maxThreads: number;
   /** In bytes, for each thread. */
-  readonly maxMemory?: number;
+  readonly maxHeap?: number;
   readonly workerData?: object;
 }
 
 /** A pool whose threads start when they are needed. The caller destroys it. */
 export async function startThreads<Task, Result>(
   site: Site,
-  { module, maxThreads, maxMemory, workerData }: ThreadOptions,
+  { module, maxThreads, maxHeap, workerData }: ThreadOptions,
 ): Promise<Piscina<Task, Result>> {
   const { Piscina } = await import("piscina");
   const threads = new Piscina<Task, Result>({
@@ -23,7 +23,7 @@ export async function startThreads<Task, Result>(
     minThreads: 0,
     maxThreads,
     idleTimeout: IDLE_MS,
-    resourceLimits: maxMemory === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(maxMemory / 2 ** 20) },
+    resourceLimits: maxHeap === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(maxHeap / 2 ** 20) },
     // An idle thread keeps its event loop running, for plugins' timers.
     atomics: "disabled",
     recordTiming: false,

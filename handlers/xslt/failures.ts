@@ -1,6 +1,6 @@
 import { LimitError, PixslError } from "../../engine/errors.js";
 import { HttpError, RETRY_AFTER } from "../core/http-error.js";
-import type { Access } from "./access/rules.js";
+import type { Access } from "./access/access.js";
 import type { Blame } from "./run/job.js";
 
 /** A stylesheet was edited between the lookup of its parameters and its run. */
@@ -17,8 +17,7 @@ export function failureOf({ failure: cause, blame }: { failure: Error; blame?: B
   if (blame === "edit") return new StylesheetChanged(cause.message);
   if (blame === "posted") return badBody(cause);
   if (blame === "write") return new HttpError(403, cause.message, { cause });
-  if (blame === "slow network") return new HttpError(504, cause.message, { cause });
-  const isUpstreams = blame === "network" || (blame === "source" && access.permissions.siteMap.upstream !== undefined);
+  const isUpstreams = blame === "network" || (blame === "source" && access.policy.siteMap.upstream !== undefined);
   return isUpstreams ? new HttpError(502, cause.message, { cause }) : cause;
 }
 

@@ -4,7 +4,8 @@ import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
 import { sendFile } from "../standard/send-file.js";
-import type { Access, AccessRules } from "./access/rules.js";
+import type { Access } from "./access/access.js";
+import type { AccessRules } from "./access/rules.js";
 import { writeAccessOf } from "./access/write-access.js";
 import type { Pages } from "./cache/pages.js";
 import type { Page } from "./cache/store.js";
@@ -64,7 +65,7 @@ export class XsltHandler implements Handler {
   private choose(request: Request, { source, prolog, access, isPosted }: Requested): Choice[] | string {
     const { options, chooser, rules } = this.parts;
     const exists = ({ uri, folder }: NamedStylesheet) =>
-      (folder ? rules.adjust(access, request, { folders: [folder] }) : access).resolver.exists(uri);
+      (folder ? rules.withFolders(access, [folder]) : access).resolver.exists(uri);
     const first: Choice | undefined =
       isPosted && prolog.root?.isStylesheet
         ? { uri: source.uri, why: "the POST is to this stylesheet" }
@@ -87,10 +88,8 @@ export class XsltHandler implements Handler {
     const { options, rules, stylesheets, databases, pages } = this.parts;
     const { source, isPosted } = requested;
     const { readOnly, crossSite } = writeAccessOf(request, options.AllowOrigin);
-    const access =
-      crossSite || choices.some(({ folder }) => folder)
-        ? rules.adjust(requested.access, request, { crossSite, folders: choices.flatMap(({ folder }) => folder ?? []) })
-        : requested.access;
+    const folders = choices.flatMap(({ folder }) => folder ?? []);
+    const access = rules.withFolders(crossSite ? rules.withoutWriting(requested.access) : requested.access, folders);
     const posted = isPosted ? await readPost(request, options) : undefined;
     const pageOf = (stages: readonly Stage[]) =>
       pages.obtain(request, { kind: "render", source, posted, stages, sql: { databases, readOnly } }, access);

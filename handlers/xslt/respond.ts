@@ -2,7 +2,7 @@ import { displayPath } from "../../engine/errors.js";
 import { fileOf } from "../../engine/resources/uri.js";
 import { percentEncode } from "../../expressions/escape.js";
 import type { Request } from "../core/request.js";
-import type { Access } from "./access/rules.js";
+import type { Access } from "./access/access.js";
 import type { Page } from "./cache/store.js";
 import type { Source } from "./run/job.js";
 import type { Choice } from "./stylesheet/choose.js";

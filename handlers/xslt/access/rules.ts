@@ -1,3 +1,5 @@
+// Access has three parts. `AccessRules` holds what one XSLT object's options allow. For each request the rules give a
+// `SitePolicy`, which is plain data, and an `Access`, which adds the visitor to it. All reads go through a `Resolver`.
 import { dirname } from "node:path";
 import { LRUCache } from "lru-cache";
 import { DownloadCache } from "../../../engine/resources/network/download-cache.js";
@@ -7,49 +9,32 @@ import { fileOf } from "../../../engine/resources/uri.js";
 import { Catalogs } from "../../../engine/xml/catalog/catalogs.js";
 import type { Request } from "../../core/request.js";
 import type { Mapping, Site } from "../../core/site.js";
-import { budgetsOf } from "../../shared/cache-shares.js";
+import { cacheShare } from "../../shared/cache-shares.js";
 import { hasFlag, type XsltOptions } from "../options.js";
-import { type Permissions, policyOf } from "./site-addresses.js";
+import { Access } from "./access.js";
+import type { SitePolicy } from "./policy.js";
 
-/** Who a request is for the purpose of reading. Requests with equal viewpoints share a policy. */
-interface Viewpoint {
-  readonly host: string;
-  readonly mountPath: string;
-  readonly upstream?: string;
-  /** The folders of stylesheets that the config's expressions have named. */
-  readonly folders?: readonly string[];
-  readonly crossSite?: boolean;
-}
+export type { Access };
 
-interface Grant {
-  readonly viewpoint: Viewpoint;
-  readonly permissions: Permissions;
-  readonly policy: ReturnType<typeof policyOf>;
-}
+/** A policy with all that it comes to remember about addresses, besides its key. */
+const BYTES_PER_POLICY = 16 * 1024;
 
-const createDownloadCache = (site: Site) => new DownloadCache(budgetsOf(site).downloads);
+/** Requests share a policy object, because a file that was just checked under it need not be checked again. */
+const createPolicies = (site: Site) =>
+  new LRUCache<string, SitePolicy>({
+    maxSize: cacheShare(site, "accessPolicies"),
+    sizeCalculation: (_policy, key) => 4 * key.length + BYTES_PER_POLICY,
+  });
 
-/** What one request may read and write. */
-export class Access {
-  readonly permissions: Permissions;
-  readonly policy: Grant["policy"];
-  readonly resolver: Resolver;
+const createDownloadCache = (site: Site) => new DownloadCache(cacheShare(site, "fetchedResources"));
 
-  constructor(
-    readonly grant: Grant,
-    private readonly request: Request | undefined,
-    readonly credentials: Credentials | undefined,
-    readonly network: Downloads | undefined,
-  ) {
-    this.permissions = grant.permissions;
-    this.policy = grant.policy;
-    this.resolver = new Resolver(grant.policy, network);
-  }
+const ids = new WeakMap<object, number>();
+let lastId = 0;
 
-  /** Aborts if the client leaves. */
-  get signal(): AbortSignal | undefined {
-    return this.request?.signal;
-  }
+/** A number that stands for an object in a key. */
+function idOf(object: object): number {
+  if (!ids.has(object)) ids.set(object, ++lastId);
+  return ids.get(object) as number;
 }
 
 /** What a browser would have sent with its own request for a stylesheet. */
@@ -58,7 +43,7 @@ function credentialsOf(request: Request, upstream: string): Credentials | undefi
   return sent.length === 0 ? undefined : { origin: new URL(upstream).origin, headers: Object.fromEntries(sent) };
 }
 
-/** Packages spread one DTD over these, with symbolic links between them. */
+/** Linux packages spread one DTD over these folders, with symbolic links between them. */
 const SYSTEM_FOLDERS = ["/usr/share/xml", "/usr/share/sgml", "/etc/xml", "/etc/sgml"];
 
 /** The folders of some catalogs, and of the local catalogs that those refer to. */
@@ -66,16 +51,16 @@ function catalogFolders(catalogs: readonly string[]): string[] {
   const environment = { resolver: new Resolver({ roots: "anywhere" }), onMessage() {} };
   const files = new Catalogs(catalogs, environment).reachable().filter((uri) => uri.startsWith("file:"));
   const folders = files.map((uri) => dirname(fileOf(uri)));
-  const isSystems = folders.some((folder) => SYSTEM_FOLDERS.some((system) => `${folder}/`.startsWith(`${system}/`)));
-  return isSystems ? [...SYSTEM_FOLDERS, ...folders] : folders;
+  const usesSystem = folders.some((folder) => SYSTEM_FOLDERS.some((system) => `${folder}/`.startsWith(`${system}/`)));
+  return usesSystem ? [...SYSTEM_FOLDERS, ...folders] : folders;
 }
 
-/** Turns one XSLT object's options into the policy for each request. */
+/** Turns one XSLT object's options into each request's access. */
 export class AccessRules {
+  /** What may be read besides the mapped folders and the upstream. */
   private readonly roots: readonly string[];
   private readonly origins: readonly string[];
-  /** Bounded, because a client chooses its `Host`. */
-  private readonly grants = new WeakMap<readonly Mapping[], LRUCache<string, Grant>>();
+  private readonly policies: LRUCache<string, SitePolicy>;
 
   constructor(
     private readonly site: Site,
@@ -88,55 +73,46 @@ export class AccessRules {
     const origins = stylesheets.filter((uri) => !isLocal(uri)).map((uri) => new URL(uri).origin);
     this.roots = [...new Set([...files.map(dirname), ...catalogFolders(catalogs), ...options.AllowPath])];
     this.origins = [...origins, ...options.AllowNetwork];
+    this.policies = site.shared(createPolicies);
   }
 
   for(request: Request, upstream?: string): Access {
-    const { mountPath } = request;
-    const grant = this.grantFor(this.site.mappingsFor(request), { host: request.client.host, mountPath, upstream });
+    const policy = this.policyFor(this.site.mappingsFor(request), request.client.host, request.mountPath, upstream);
     const credentials = upstream === undefined ? undefined : credentialsOf(request, upstream);
-    return new Access(grant, request, credentials, this.networkFor(grant, credentials));
+    return new Access(policy, request, credentials, this.networkFor(policy, credentials));
   }
 
   /** For start-up and `pixsl check`, where there is no request. */
   forSite(): Access {
-    const grant = this.grantFor(this.site.mappings, { host: "", mountPath: "" });
-    return new Access(grant, undefined, undefined, this.networkFor(grant, undefined));
+    const policy = this.policyFor(this.site.mappings, "", "", undefined);
+    return new Access(policy, undefined, undefined, this.networkFor(policy, undefined));
   }
 
-  /** The same access, with further folders or without the right to write. */
-  adjust(access: Access, request: Request, change: Pick<Viewpoint, "folders" | "crossSite">): Access {
-    const grant = this.grantFor(access.permissions.siteMap.mappings, { ...access.grant.viewpoint, ...change });
-    return new Access(grant, request, access.credentials, access.network);
+  /** The same access, which may also read the folders of stylesheets that the config's expressions have named. */
+  withFolders(access: Access, folders: readonly string[]): Access {
+    if (folders.length === 0) return access;
+    return this.changed(access, JSON.stringify(folders), { roots: [...access.policy.roots, ...folders] });
   }
 
-  private networkFor({ permissions }: Grant, credentials: Credentials | undefined): Downloads | undefined {
-    if (permissions.origins.length === 0) return undefined;
+  withoutWriting(access: Access): Access {
+    return this.changed(access, "read-only", { writeRoots: [] });
+  }
+
+  private changed({ policy, request, credentials, network }: Access, name: string, change: Partial<SitePolicy>) {
+    const changed = this.shared(`${idOf(policy)} ${name}`, () => ({ ...policy, ...change }));
+    return new Access(changed, request, credentials, network);
+  }
+
+  private networkFor({ origins }: SitePolicy, credentials: Credentials | undefined): Downloads | undefined {
+    if (origins.length === 0) return undefined;
     return new Downloads({ cache: this.site.shared(createDownloadCache), credentials });
   }
 
-  private grantFor(mappings: readonly Mapping[], viewpoint: Viewpoint): Grant {
-    let grants = this.grants.get(mappings);
-    if (grants === undefined) {
-      grants = new LRUCache({ max: 200 });
-      this.grants.set(mappings, grants);
-    }
-    const { host, mountPath, upstream, folders, crossSite } = viewpoint;
-    const key = mountPath || upstream || folders || crossSite ? JSON.stringify(viewpoint) : host;
-    let grant = grants.get(key);
-    if (grant === undefined) {
-      const permissions = this.permissionsFor(mappings, viewpoint);
-      grant = { viewpoint, permissions, policy: policyOf(permissions) };
-      grants.set(key, grant);
-    }
-    return grant;
-  }
-
-  private permissionsFor(mappings: readonly Mapping[], viewpoint: Viewpoint): Permissions {
+  private policyFor(mappings: readonly Mapping[], host: string, mountPath: string, upstream: string | undefined) {
     const { site, options } = this;
-    const { host, mountPath, upstream, folders = [], crossSite } = viewpoint;
-    return {
-      roots: [...mappings.map(({ folder }) => folder), ...this.roots, ...folders],
-      writeRoots: crossSite ? [] : options.AllowWrite,
+    return this.shared(`${idOf(this)} ${idOf(mappings)}\n${mountPath}\n${upstream}\n${host}`, () => ({
+      roots: [...mappings.map(({ folder }) => folder), ...this.roots],
+      writeRoots: options.AllowWrite,
       origins: upstream === undefined ? this.origins : [...this.origins, new URL(upstream).origin],
       noNetEntities: hasFlag(options, "NoNetEntities"),
       hideDotfiles: true,
@@ -144,7 +120,16 @@ export class AccessRules {
       protectedFiles: site.protectedFiles,
       maxSize: options.MaxDocumentSize,
       timeout: options.Timeout * 1000,
-      siteMap: { mappings, mountPath, upstream, hosts: [host, ...site.hostNames] },
-    };
+      siteMap: { mappings, mountPath, upstream, host, hostMasks: site.hostNames },
+    }));
+  }
+
+  private shared(key: string, make: () => SitePolicy): SitePolicy {
+    let policy = this.policies.get(key);
+    if (policy === undefined) {
+      policy = make();
+      this.policies.set(key, policy);
+    }
+    return policy;
   }
 }

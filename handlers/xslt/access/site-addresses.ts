@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
-import { sep } from "node:path";
+import { normalize, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { AccessPolicy, UrlResolver } from "../../../engine/resources/policy.js";
+import type { UrlResolver } from "../../../engine/resources/site-view.js";
 import { fileOf, resolveUri } from "../../../engine/resources/uri.js";
 import { compileMask } from "../../../expressions/mask.js";
 import type { Mapping } from "../../core/site.js";
@@ -15,16 +15,24 @@ export interface SiteMap {
   readonly mountPath: string;
   /** The URL that stands for the site's root at an upstream, without its last slash. */
   readonly upstream?: string;
-  /** The site's own names or masks, each with its port if only that port is meant. */
-  readonly hosts: readonly string[];
+  /** The visitor's `Host`. */
+  readonly host: string;
+  /** Masks for the site's other names, each with its port if only that port is meant. */
+  readonly hostMasks: readonly string[];
 }
 
 const HAS_SCHEME = /^\s*[a-z][a-z\d+.-]*:/i;
 const HAS_HOST = /^\s*[/\\]{2}/;
 const PLACEHOLDER_ORIGIN = "http://site";
 
+/** The reverse of `mapPath`. */
+function pathOfFile({ prefix, folder }: Mapping, file: string): string | undefined {
+  const rest = restAfter(folder.replaceAll(sep, "/"), file.replaceAll(sep, "/"));
+  return rest === undefined ? undefined : prefix.replace(/\/$/, "") + rest;
+}
+
 /** Resolves references as the browser did that used to run the stylesheet: by URL, not by folder. */
-class SiteAddresses implements UrlResolver {
+export class SiteAddresses implements UrlResolver {
   readonly key: string;
   private readonly hosts: readonly ((host: string) => boolean)[];
 
@@ -32,7 +40,7 @@ class SiteAddresses implements UrlResolver {
     private readonly map: SiteMap,
     private readonly origins: readonly string[],
   ) {
-    this.hosts = map.hosts.map((mask) => compileMask(mask));
+    this.hosts = [(host) => host === map.host, ...map.hostMasks.map((mask) => compileMask(mask))];
     this.key = hash("sha256", JSON.stringify([map.mappings, map.mountPath, map.upstream]), "base64").slice(0, 16);
   }
 
@@ -63,19 +71,38 @@ class SiteAddresses implements UrlResolver {
     return this.atUpstream(url) ?? this.mappedFile(url);
   }
 
+  covers(uri: string): boolean {
+    return this.pathOf(uri) !== undefined;
+  }
+
+  /** The decoded paths whose GET could give what is at an address, each with the file that it must be mapped to. */
+  pathsTo(uri: string): { path: string; file?: string }[] {
+    const { mappings, upstream } = this.map;
+    if (upstream !== undefined && uri.startsWith(`${upstream}/`)) {
+      const [rawPath] = uri.slice(upstream.length).split(/[?#]/, 1);
+      const path = decodePath(rawPath);
+      // The upstream may read `..%2F` or `//` otherwise than this server's checks do.
+      return path !== undefined && path === decodeURIComponent(rawPath) ? [{ path }] : [];
+    }
+    const file = normalize(fileOf(uri));
+    return mappings.flatMap((mapping) => {
+      const path = pathOfFile(mapping, file);
+      return path === undefined ? [] : [{ path, file }];
+    });
+  }
+
   private withScheme(reference: string): string | undefined {
     const secure = resolveUri(reference, "https://site");
     return secure && this.origins.includes(new URL(secure).origin) ? secure : resolveUri(reference, PLACEHOLDER_ORIGIN);
   }
 
-  /** The URL path by which a browser would have fetched a file or an upstream's address. */
-  private pathOf(uri: string): string | undefined {
+  pathOf(uri: string): string | undefined {
     const { mappings, mountPath, upstream } = this.map;
     if (upstream !== undefined && uri.startsWith(`${upstream}/`)) return mountPath + uri.slice(upstream.length);
     const file = fileOf(uri);
-    for (const { prefix, folder } of mappings) {
-      const rest = restAfter(folder.replaceAll(sep, "/"), file.replaceAll(sep, "/"));
-      if (rest !== undefined) return mountPath + encodePath(prefix.replace(/\/$/, "") + rest);
+    for (const mapping of mappings) {
+      const path = pathOfFile(mapping, file);
+      if (path !== undefined) return mountPath + encodePath(path);
     }
     return undefined;
   }
@@ -98,14 +125,4 @@ class SiteAddresses implements UrlResolver {
   private atUpstream(url: URL): string | undefined {
     return this.map.upstream && this.map.upstream + this.withinSite(url) + url.search + url.hash;
   }
-}
-
-/** An `AccessPolicy` as plain data, which can pass to a worker thread. */
-export interface Permissions extends Omit<AccessPolicy, "site" | "origins"> {
-  readonly origins: readonly string[];
-  readonly siteMap: SiteMap;
-}
-
-export function policyOf({ siteMap, ...rest }: Permissions): AccessPolicy & { readonly site: UrlResolver } {
-  return { ...rest, site: new SiteAddresses(siteMap, rest.origins) };
 }

@@ -1,5 +1,4 @@
 import { statSync } from "node:fs";
-import { LRUCache } from "lru-cache";
 import { Dependencies, UNSETTLED } from "../../../engine/resources/dependencies.js";
 import { versionOf } from "../../../engine/resources/files.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
@@ -7,10 +6,12 @@ import { StoredBody } from "../../core/body.js";
 import type { Counter, Histogram } from "../../core/metrics.js";
 import type { Request } from "../../core/request.js";
 import type { Site } from "../../core/site.js";
-import { budgetsOf } from "../../shared/cache-shares.js";
+import { cacheShare } from "../../shared/cache-shares.js";
 import { withCharset } from "../../shared/media-types.js";
 import { READ_METHODS } from "../../shared/methods.js";
-import type { Access } from "../access/rules.js";
+import { RecentKeys } from "../../shared/recent-keys.js";
+import type { Access } from "../access/access.js";
+import { addressesOf } from "../access/policy.js";
 import { failureOf } from "../failures.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import type { RenderJob } from "../run/job.js";
@@ -18,7 +19,7 @@ import type { Reporter } from "../run/logging.js";
 import type { Scheduler } from "../run/scheduler.js";
 import { isCurrent, type Page, PageCache } from "./store.js";
 
-const createShared = (site: Site) => ({ cache: new PageCache(budgetsOf(site).pages), users: 0 });
+const createShared = (site: Site) => ({ cache: new PageCache(cacheShare(site, "pages")), users: 0 });
 
 function stampOf(path: string): string {
   try {
@@ -37,7 +38,7 @@ export class Pages {
   /** What is being made. Each gives nothing if its client left. */
   private readonly underWay = new Map<string, Promise<Page | undefined>>();
   /** The documents whose last page could not be shared, so that waiting for another's would be in vain. */
-  private readonly unshared = new LRUCache<string, true>({ max: 1000 });
+  private readonly unshared = new RecentKeys();
   private readonly hits: Counter;
   private readonly misses: Counter;
   private readonly durations: Histogram;
@@ -86,7 +87,7 @@ export class Pages {
     this.underWay.set(flight, shared);
     try {
       const page = await making;
-      if (page.expires === 0) this.unshared.set(job.source.uri, true);
+      if (page.expires === 0) this.unshared.add(job.source.uri);
       else {
         this.unshared.delete(job.source.uri);
         this.cache.store(key, page);
@@ -124,7 +125,7 @@ export class Pages {
     const { CacheKey, CacheDependsOn } = this.options;
     if (!this.stores || source.content?.noStore || !READ_METHODS.includes(request.method)) return undefined;
     // No URI or stamp holds a line end, and each other text has its length before it.
-    let key = `${this.id} ${policy.site.key} ${source.json} ${source.content?.digest ?? ""}\n${source.uri}`;
+    let key = `${this.id} ${addressesOf(policy).key} ${source.json} ${source.content?.digest ?? ""}\n${source.uri}`;
     for (const { stylesheet, params } of stages) {
       key += `\n${stylesheet.uri}\n`;
       for (const [name, value] of params) {

@@ -3,6 +3,7 @@ import type { ResponseControl } from "../../../engine/extensions/effects/effects
 import type { Dependencies } from "../../../engine/resources/dependencies.js";
 import type { Resolver } from "../../../engine/resources/resolver.js";
 import type { StoredBody } from "../../core/body.js";
+import { RecentKeys } from "../../shared/recent-keys.js";
 
 export interface Page {
   readonly body: StoredBody;
@@ -21,8 +22,6 @@ const ENTRY_OVERHEAD = 1000;
 const DEPENDENCY_OVERHEAD = 100;
 /** The part of the budget for pages that have been asked for only once. */
 const TRIAL_SHARE = 1 / 16;
-const REMEMBERED_KEYS = 4096;
-const MAX_REMEMBERED_LENGTH = 512;
 
 /** A small page may be a slice of a larger buffer, all of which it keeps alive. */
 function weigh({ body, compressedSize, dependencies }: Page, key: string): number {
@@ -43,7 +42,7 @@ export class PageCache {
   private readonly kept: LRUCache<string, Page>;
   private readonly onTrial: LRUCache<string, Page>;
   /** The keys of pages that got no trial, or whose trial ran out. If one comes again, it is in use after all. */
-  private readonly dismissed = new LRUCache<string, true>({ max: REMEMBERED_KEYS });
+  private readonly dismissed = new RecentKeys();
   private busyUntil = 0;
 
   constructor(budget: number) {
@@ -53,7 +52,7 @@ export class PageCache {
       maxSize: trialBudget,
       sizeCalculation: weigh,
       dispose: (_page, key, reason) => {
-        if (reason === "evict") this.dismiss(key);
+        if (reason === "evict") this.dismissed.add(key);
       },
     });
   }
@@ -73,7 +72,7 @@ export class PageCache {
     const size = weigh(page, key);
     if (isInUse || size > this.onTrial.maxSize) this.keep(key, page);
     else if (this.admits(size)) this.onTrial.set(key, page);
-    else this.dismiss(key);
+    else this.dismissed.add(key);
     page.body.onGrow = (bytes) => {
       page.compressedSize += bytes;
       // The cache weighs a page only when it is put in.
@@ -90,10 +89,6 @@ export class PageCache {
     if (full > now + 1000) return false;
     this.busyUntil = full;
     return true;
-  }
-
-  private dismiss(key: string): void {
-    if (key.length <= MAX_REMEMBERED_LENGTH) this.dismissed.set(key, true);
   }
 
   private keep(key: string, page: Page): void {

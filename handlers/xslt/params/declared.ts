@@ -3,8 +3,8 @@ import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
 import type { Request } from "../../core/request.js";
 import type { Site } from "../../core/site.js";
-import { budgetsOf } from "../../shared/cache-shares.js";
-import type { Access } from "../access/rules.js";
+import { cacheShare } from "../../shared/cache-shares.js";
+import type { Access } from "../access/access.js";
 import { failureOf } from "../failures.js";
 import type { Reporter } from "../run/logging.js";
 import type { Scheduler } from "../run/scheduler.js";
@@ -13,7 +13,7 @@ import type { Choice } from "../stylesheet/choose.js";
 type Named = Pick<Choice, "uri" | "within" | "namedAt">;
 
 const createCache = (site: Site) =>
-  new ResourceCache<ReadonlySet<string>>(budgetsOf(site).declarations, (names) => names.size * 200);
+  new ResourceCache<ReadonlySet<string>>(cacheShare(site, "declaredParameters"), (names) => names.size * 200);
 
 /** A stylesheet that cannot be read is a fault of the instruction that names it. */
 export function atInstruction(failure: Error, namedAt: Choice["namedAt"]): Error {

@@ -3,7 +3,6 @@ import { Interruption, LimitError, type Message, ResourceError, XmlError } from 
 import { withEffects } from "../../../engine/extensions/effects/effects.js";
 import { isRefusedWrite } from "../../../engine/extensions/sql/session.js";
 import { parseDocument } from "../../../engine/input/parse.js";
-import { DownloadTimeout } from "../../../engine/resources/network/downloads.js";
 import type { Resolver } from "../../../engine/resources/resolver.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
@@ -16,6 +15,7 @@ import {
   type Blame,
   type EngineSettings,
   type Job,
+  JobRefused,
   type Notes,
   type Parameter,
   REQUESTED_DOCUMENT,
@@ -41,7 +41,6 @@ function covers(known: ReadonlySet<string> | undefined, names: ReadonlySet<strin
 
 function blameOf(error: unknown): Blame | undefined {
   if (isRefusedWrite(error)) return "write";
-  if (error instanceof DownloadTimeout) return "slow network";
   if (error instanceof ResourceError && error.code === "network") return "network";
   return error instanceof Error ? blameOf(error.cause) : undefined;
 }
@@ -67,6 +66,7 @@ export class Attempt {
     try {
       return { product: this.productOf(job), notes, record };
     } catch (error) {
+      if (error instanceof JobRefused) return { failure: error.failure, notes, record };
       if (error instanceof Interruption) throw error;
       const failure = error instanceof Error ? error : new Error(String(error));
       return { failure, blame: this.blame ?? blameOf(error), notes, record };

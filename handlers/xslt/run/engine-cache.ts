@@ -13,7 +13,8 @@ import { compileProgram } from "../../../engine/xslt/program.js";
 import { compileSaxonProgram } from "../../../engine/xslt3/program.js";
 import type { EngineSettings, Source, StylesheetAddress } from "./job.js";
 
-export interface Budgets {
+/** In bytes. */
+interface CacheSizes {
   readonly programs: number;
   readonly documents: number;
 }
@@ -28,20 +29,28 @@ function elementWithId(document: XmlDocument, id: string): XmlNode {
   throw new StylesheetError([new PixslError(`no embedded stylesheet has the id "${id}"`, { file })]);
 }
 
-/** One thread's compiled stylesheets and parsed documents. Each has its own budget, so neither displaces the other. */
+/** One thread's compiled stylesheets and parsed documents. Each has its own size, so neither displaces the other. */
 export class EngineCache {
   private readonly programs: ResourceCache<Program>;
   private readonly documents: ResourceCache<XmlDocument>;
 
   constructor(
-    budgets: Budgets,
+    sizes: CacheSizes,
     private readonly extensions: readonly Extension[],
   ) {
-    // A stylesheet larger than the whole budget is kept all the same: compiling it for each request would cost more.
-    this.programs = new ResourceCache(Math.max(budgets.programs, 2 ** 20), ({ weight }) =>
-      Math.min(weight, budgets.programs * 0.9),
-    );
-    this.documents = new ResourceCache(budgets.documents, weighDocument);
+    this.programs = new ResourceCache(sizes.programs, ({ weight }) => weight);
+    this.documents = new ResourceCache(sizes.documents, weighDocument);
+  }
+
+  /** In bytes. */
+  get size(): number {
+    return this.programs.size + this.documents.size;
+  }
+
+  /** Documents go first. The stylesheet that was used last always stays, or it would be compiled for each request. */
+  trimTo(bytes: number): void {
+    this.programs.trimTo(bytes, 1);
+    this.documents.trimTo(bytes - this.programs.size, 0);
   }
 
   source({ uri, content, json }: Source, settings: EngineSettings, environment: Environment): XmlDocument {

@@ -1,10 +1,11 @@
 // Work for the engine, and what comes of it. All of it is plain data, so that any thread can do it.
-import type { Message } from "../../../engine/errors.js";
+import { Interruption, LimitError, type Message } from "../../../engine/errors.js";
 import type { ResponseControl } from "../../../engine/extensions/effects/effects.js";
 import type { SqlSettings } from "../../../engine/extensions/sql/session.js";
 import type { Dependency } from "../../../engine/resources/dependencies.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
 import type { RunResult } from "../../../engine/xslt/api.js";
+import { HttpError } from "../../core/http-error.js";
 import type { DecodedPost, RawPost } from "../form/decode.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
@@ -93,7 +94,7 @@ export interface Products {
 }
 
 /** Whose fault a failure is, where that is not the site's. */
-export type Blame = "posted" | "source" | "write" | "network" | "slow network" | "edit";
+export type Blame = "posted" | "source" | "write" | "network" | "edit";
 
 /** What happened on the way, whether or not the job succeeded. */
 export interface Notes {
@@ -112,6 +113,33 @@ export type Report<Product = unknown> = { readonly notes: Notes; readonly record
   | { readonly failure: Error; readonly blame?: Blame }
 );
 
-/** Why a job on a thread is told to stop. */
-export const UNWANTED = 1;
-export const OUT_OF_TIME = 2;
+/** Ends a job with an error that neither the engine nor an extension may recover from. */
+export class JobRefused extends Interruption {
+  constructor(readonly failure: Error) {
+    super(failure.message);
+  }
+}
+
+export function timedOut(seconds: number): LimitError {
+  return new LimitError("Timeout", `the page took longer than Timeout (${seconds} s)`);
+}
+
+export function fetchTimedOut(uri: string, seconds: number): HttpError {
+  return new HttpError(504, `${uri} cannot be fetched: no answer within Timeout (${seconds} s)`);
+}
+
+/** The bytes that come with a job, as opposed to those that it reads. */
+export function inputSize(job: Job): number {
+  const source = job.kind === "compile" ? job.stylesheet.within : job.source;
+  const posted = job.kind === "render" ? job.posted : undefined;
+  const postedSize = posted && ("body" in posted ? posted.body.length : posted.size);
+  return (source?.content?.bytes.length ?? 0) + (postedSize ?? 0);
+}
+
+export function resultSize(job: Job, report: Report): number {
+  return job.kind === "render" && !report.failure ? (report.product as Rendered).bytes.length : 0;
+}
+
+export function mayWriteDatabase(job: Job): boolean {
+  return job.kind === "render" && job.sql.readOnly === undefined && (job.sql.databases?.size ?? 0) > 0;
+}

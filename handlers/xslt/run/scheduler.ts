@@ -1,10 +1,10 @@
-import { LRUCache } from "lru-cache";
 import { LimitError } from "../../../engine/errors.js";
 import { sqlExtensions } from "../../../engine/extensions/sql/index.js";
+import { withMemoryGuard } from "../../../engine/memory.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import type { Site } from "../../core/site.js";
-import { budgetsOf } from "../../shared/cache-shares.js";
-import type { Access } from "../access/rules.js";
+import { cacheShare } from "../../shared/cache-shares.js";
+import type { Access } from "../access/access.js";
 import { Attempt } from "./attempt.js";
 import { EngineCache } from "./engine-cache.js";
 import {
@@ -12,42 +12,31 @@ import {
   INLINE_BYTES,
   INLINE_OUTPUT_SIZE,
   InlineResolver,
+  inlineMemoryGuard,
   inlineWatchdog,
   pureOrHandOver,
   TooHeavy,
-  timedOut,
 } from "./event-loop.js";
-import type { EngineSettings, Job, Products, Report } from "./job.js";
-import { openNetworkLine } from "./thread/network.js";
+import { type EngineSettings, inputSize, type Job, type Products, type Report, resultSize, timedOut } from "./job.js";
+import { JobHistory } from "./job-history.js";
+import { JobMemory } from "./job-memory.js";
 import { Pool, type PoolSettings } from "./thread/pool.js";
 import { Turns } from "./turns.js";
 
 /** The milliseconds that a job gets on the event loop; and the same for one that has been slow before. */
-const FIRST_TRY_MS = 25;
-const LATER_TRY_MS = 3;
-/** A job that blocks this long twice in a row does it where no watchdog reaches. Once may be a busy machine. */
-const UNWATCHED_MS = 150;
+const FULL_TRY_MS = 25;
+const SHORT_TRY_MS = 3;
+
+/** How a try on the event loop ends: with the job's report, or with where the job goes next. */
+type Tried = { readonly report: Report } | { readonly next: "thread" | "full try" };
 
 function createEngineCache(site: Site): EngineCache {
-  return new EngineCache(budgetsOf(site), [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
+  const sizes = { programs: cacheShare(site, "programs"), documents: cacheShare(site, "documents") };
+  return new EngineCache(sizes, [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
 }
 
 const createPools = () => new Map<string, Pool>();
 const createTurns = () => new Turns();
-
-/** Jobs with the same name are likely to cost about the same. */
-function nameOf(job: Job): string {
-  if (job.kind !== "render") return job.kind === "parse" ? job.source.uri : job.stylesheet.uri;
-  return `${job.posted ? "POST" : "GET"} ${job.source.uri} ${job.stages[0].stylesheet.uri}`;
-}
-
-/** Whether what comes with the job is too much to read on the event loop. */
-function bringsMuch(job: Job): boolean {
-  const posted = job.kind === "render" ? job.posted : undefined;
-  if (posted && "body" in posted) return true;
-  const source = job.kind === "compile" ? job.stylesheet.within : job.source;
-  return (source?.content?.bytes.length ?? 0) + (posted?.size ?? 0) > INLINE_BYTES;
-}
 
 /**
  * Decides where jobs run. Most pages take less time than a trip to another thread, so a job starts on the event loop.
@@ -58,9 +47,8 @@ export class Scheduler {
   private readonly pool: Pool;
   private readonly turns: Turns;
   private readonly inlineSettings: EngineSettings;
-  /** A page that was slow may be quick with other parameters, so it still gets a short try unless that is hopeless. */
-  private readonly heavy = new LRUCache<string, "sometimes" | "always">({ max: 2000, ttl: 60_000 });
-  private readonly suspects = new LRUCache<string, true>({ max: 2000 });
+  private readonly maxMemory: number;
+  private readonly history = new JobHistory();
 
   constructor(
     site: Site,
@@ -74,6 +62,7 @@ export class Scheduler {
     this.engineCache = site.shared(createEngineCache);
     this.turns = site.shared(createTurns);
     this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };
+    this.maxMemory = poolSettings.maxMemory;
   }
 
   /** A job that fails gives a report. It rejects only if the job could not be seen through. */
@@ -83,65 +72,60 @@ export class Scheduler {
     const checkTime = (): void => {
       if (performance.now() > deadline) throw timedOut(settings.timeout);
     };
-    let inline = await whenDownloaded(() => this.tryInline(job, access, this.turns.isCrowded), checkTime);
-    if (inline === "later") {
+    let tried = await whenDownloaded(() => this.tryInline(job, access, this.turns.isCrowded), checkTime);
+    if ("next" in tried && tried.next === "full try") {
       await this.turns.next();
       checkTime();
-      inline = await whenDownloaded(() => this.tryInline(job, access, false), checkTime);
+      tried = await whenDownloaded(() => this.tryInline(job, access, false), checkTime);
     }
-    return (inline ?? (await this.runApart(job, access, deadline))) as Report<Products[J["kind"]]>;
-  }
+    if ("report" in tried) return tried.report as Report<Products[J["kind"]]>;
 
-  private async runApart(
-    job: Job,
-    { permissions, policy, network, signal }: Access,
-    deadline: number,
-  ): Promise<Report> {
-    const downloads = network && openNetworkLine(network, policy);
-    const task = { job, settings: this.settings, permissions, line: downloads?.line };
-    const report = await this.pool.run(task, deadline, signal).finally(downloads?.close);
+    const report = await this.pool.run(job, settings, access, deadline);
     // It only seemed slow, on a busy machine or in a cold process. Shorter tries would make it seem so ever more often.
-    const name = nameOf(job);
-    if ((report.notes.checks ?? 0) <= FEW_CHECKS && this.heavy.peek(name) === "sometimes") this.heavy.delete(name);
-    return report;
+    if ((report.notes.checks ?? 0) <= FEW_CHECKS) this.history.noteQuick(job);
+    return report as Report<Products[J["kind"]]>;
   }
 
   /** A job that is cut short only because the event loop `isCrowded` is owed its full try later. */
-  private tryInline(job: Job, { policy, network }: Access, isCrowded: boolean): Report | "later" | undefined {
-    if (this.settings.engine === "saxon" || bringsMuch(job)) return undefined;
-    const history = this.heavy.size === 0 ? undefined : this.heavy.get(nameOf(job));
-    if (history === "always") return undefined;
-    const watchdog = inlineWatchdog(history || isCrowded ? LATER_TRY_MS : FIRST_TRY_MS);
-    const attempt = new Attempt(this.engineCache, this.inlineSettings, new InlineResolver(policy, network), watchdog);
+  private tryInline(job: Job, access: Access, isCrowded: boolean): Tried {
+    const { history } = this;
+    if (this.needsThread(job)) return { next: "thread" };
+    const wasSlow = history.wasSlow(job);
     const start = performance.now();
     try {
-      const report = attempt.perform(job);
-      if (this.needsMoreRoom(report)) throw new TooHeavy(false);
-      return report;
+      return { report: this.runInline(job, access, wasSlow || isCrowded ? SHORT_TRY_MS : FULL_TRY_MS) };
     } catch (error) {
       if (!(error instanceof TooHeavy)) throw error;
-      if (!error.always) {
-        this.turns.noteWaste();
-        if (isCrowded && !history) return "later";
+      if (error.always) history.noteNeedsThread(job);
+      else {
+        this.turns.noteInterruption();
+        if (isCrowded && !wasSlow) return { next: "full try" };
+        history.noteSlow(job);
       }
-      this.heavy.set(nameOf(job), error.always ? "always" : "sometimes");
-      return undefined;
+      return { next: "thread" };
     } finally {
-      this.noteBlocking(job, performance.now() - start);
+      history.noteDuration(job, performance.now() - start);
     }
   }
 
-  private noteBlocking(job: Job, milliseconds: number): void {
-    const hasBlocked = milliseconds > UNWATCHED_MS;
-    if (!hasBlocked && this.suspects.size === 0) return;
-    const name = nameOf(job);
-    if (!hasBlocked) this.suspects.delete(name);
-    else if (this.suspects.has(name)) this.heavy.set(name, "always");
-    else this.suspects.set(name, true);
+  private needsThread(job: Job): boolean {
+    const isRaw = job.kind === "render" && job.posted !== undefined && "body" in job.posted;
+    return isRaw || this.settings.engine === "saxon" || inputSize(job) > INLINE_BYTES || this.history.needsThread(job);
   }
 
-  private needsMoreRoom({ failure }: Report): boolean {
-    const isLowered = this.inlineSettings.maxOutputSize < this.settings.maxOutputSize;
-    return isLowered && failure instanceof LimitError && failure.limit === "MaxOutputSize";
+  private runInline(job: Job, access: Access, milliseconds: number): Report {
+    const { engineCache, inlineSettings } = this;
+    const attempt = new Attempt(engineCache, inlineSettings, new InlineResolver(access), inlineWatchdog(milliseconds));
+    const memory = new JobMemory(access.request);
+    let report: Report | undefined;
+    try {
+      report = withMemoryGuard(inlineMemoryGuard(memory, this.maxMemory), () => attempt.perform(job));
+    } finally {
+      memory.release(report && resultSize(job, report));
+    }
+    const isLowered = inlineSettings.maxOutputSize < this.settings.maxOutputSize;
+    const { failure } = report;
+    if (isLowered && failure instanceof LimitError && failure.limit === "MaxOutputSize") throw new TooHeavy(false);
+    return report;
   }
 }

@@ -10,7 +10,7 @@ export class Turns {
   isCrowded = false;
   private last: Promise<void> = Promise.resolve();
 
-  noteWaste(): void {
+  noteInterruption(): void {
     if (this.isCrowded) return;
     this.isCrowded = true;
     void setImmediate().then(() => {

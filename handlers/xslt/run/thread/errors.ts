@@ -7,13 +7,11 @@ import {
   TransformError,
   XmlError,
 } from "../../../../engine/errors.js";
-import { DownloadTimeout } from "../../../../engine/resources/network/downloads.js";
 import { HttpError } from "../../../core/http-error.js";
 
 /** Each before the class that it extends. */
 const CLASSES = [
   HttpError,
-  DownloadTimeout,
   LimitError,
   TerminationError,
   TransformError,

@@ -1,79 +1,117 @@
 import type { Piscina } from "piscina";
 import { LimitError } from "../../../../engine/errors.js";
-import { HttpError, RETRY_AFTER } from "../../../core/http-error.js";
+import { whenDownloaded } from "../../../../engine/resources/network/settle.js";
+import { HttpError } from "../../../core/http-error.js";
 import type { Site } from "../../../core/site.js";
-import { budgetsOf } from "../../../shared/cache-shares.js";
+import { cacheShare } from "../../../shared/cache-shares.js";
+import { memoryBudgetOf } from "../../../shared/memory.js";
 import { startThreads } from "../../../shared/threads.js";
-import { timedOut } from "../event-loop.js";
-import { OUT_OF_TIME, type Report, UNWANTED } from "../job.js";
+import type { Access } from "../../access/access.js";
+import { fetchForJob } from "../fetch.js";
+import {
+  type EngineSettings,
+  inputSize,
+  type Job,
+  mayWriteDatabase,
+  type Report,
+  resultSize,
+  timedOut,
+} from "../job.js";
+import { JobMemory } from "../job-memory.js";
+import { CacheLedger } from "./cache-ledger.js";
 import { unpackError } from "./errors.js";
-import type { PackedReport, Task, WorkerSettings } from "./worker.js";
+import { openLine, type Services } from "./line.js";
+import { Slots } from "./slots.js";
+import { OUT_OF_TIME, type PackedReport, type Task, UNWANTED, type WorkerSettings } from "./task.js";
 
 export interface PoolSettings {
   readonly threads: number;
   readonly maxQueue: number;
-  /** In bytes, for each thread. */
+  /** In bytes, for each job. */
   readonly maxMemory: number;
 }
 
+type Threads = Piscina<Task, PackedReport>;
+
 /** How long an abandoned job has to stop by itself before its thread is ended. */
 const GRACE_MS = 500;
+/** Most jobs need no more, and so never have to ask. */
+const FIRST_RESERVATION = 1024 * 1024;
+/** V8's own limit is the last resort against memory that nothing counts, such as a plugin's. It lies this far beyond. */
+const HEAP_MARGIN = 128 * 1024 * 1024;
+
+const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads"));
 
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
-  private threads: Promise<Piscina<Task, PackedReport>> | undefined = undefined;
-  private running = 0;
-  /** Kept here and not in piscina, which leaves its queue standing when the last thread has been ended. */
-  private readonly queue = new Set<() => void>();
+  private threads: Promise<Threads> | undefined = undefined;
+  private readonly slots: Slots;
 
   constructor(
     private readonly site: Site,
     private readonly settings: PoolSettings,
   ) {
+    this.slots = new Slots(settings.threads, settings.maxQueue);
     site.onClose(async () => (await this.threads)?.destroy());
   }
 
   /** Rejects at the deadline, which is on the clock of `performance.now()`, or when the client leaves. */
-  async run(task: Omit<Task, "abandoned">, deadline: number, departure: AbortSignal | undefined): Promise<Report> {
-    departure?.throwIfAborted();
+  async run(job: Job, settings: EngineSettings, access: Access, deadline: number): Promise<Report> {
+    const clientSignal = access.request?.signal;
+    clientSignal?.throwIfAborted();
     const stop = new AbortController();
-    const leave = () => stop.abort(departure?.reason);
-    const timer = setTimeout(() => stop.abort(timedOut(task.settings.timeout)), deadline - performance.now());
-    departure?.addEventListener("abort", leave);
+    const leave = () => stop.abort(clientSignal?.reason);
+    const timer = setTimeout(() => stop.abort(timedOut(settings.timeout)), deadline - performance.now());
+    clientSignal?.addEventListener("abort", leave);
+    const mayWrite = mayWriteDatabase(job);
     try {
-      await this.awaitTurn(stop.signal);
-      const report = await this.supervise(task, stop.signal).finally(() => this.passTurn());
-      return report.failure ? { ...report, failure: unpackError(report.failure) } : report;
+      await this.slots.take(mayWrite, stop.signal);
+      return await this.runInSlot(job, settings, access, stop.signal).finally(() => this.slots.release(mayWrite));
     } finally {
       clearTimeout(timer);
-      departure?.removeEventListener("abort", leave);
+      clientSignal?.removeEventListener("abort", leave);
     }
   }
 
-  private async awaitTurn(stop: AbortSignal): Promise<void> {
-    const { threads, maxQueue } = this.settings;
-    if (this.running < threads) {
-      this.running++;
-      return;
+  private async runInSlot(job: Job, settings: EngineSettings, access: Access, stop: AbortSignal): Promise<Report> {
+    this.threads ??= this.start();
+    const threads = await this.threads;
+    const memory = new JobMemory(access.request);
+    // The thread gets a copy of the job's input.
+    await memory.reserve(inputSize(job) + FIRST_RESERVATION);
+    const line = openLine(this.servicesFor(threads, access, memory));
+    const { maxMemory } = this.settings;
+    const limits = { maxMemory, largestReservation: memoryBudgetOf(this.site).largest, reserved: FIRST_RESERVATION };
+    let report: Report | undefined;
+    try {
+      const packed = await this.supervise(
+        threads,
+        { job, settings, policy: access.policy, limits, line: line.end },
+        stop,
+      );
+      report = packed.failure ? { ...packed, failure: unpackError(packed.failure) } : packed;
+      return report;
+    } finally {
+      line.close();
+      memory.release(report && resultSize(job, report));
     }
-    if (this.queue.size >= maxQueue) {
-      const message = `the server is busy: more slow pages are waiting than MaxQueue (${maxQueue})`;
-      throw new HttpError(503, message, { expose: true, headers: RETRY_AFTER });
-    }
-    return new Promise((resolve, reject) => {
-      this.queue.add(resolve);
-      stop.addEventListener("abort", () => this.queue.delete(resolve) && reject(stop.reason));
-    });
   }
 
-  private passTurn(): void {
-    const [next] = this.queue;
-    if (this.queue.delete(next)) next();
-    else this.running--;
+  private servicesFor(threads: Threads, access: Access, memory: JobMemory): Services {
+    return {
+      fetch: (uri) => whenDownloaded(() => fetchForJob(access, uri)),
+      mayGet: (uris) => whenDownloaded(() => access.mayGet(uris)),
+      reserveMemory: (bytes) => memory.reserve(bytes),
+      keepCached: ({ threadId, bytes }) => {
+        const thread = threads.threads.find((each) => each.threadId === threadId);
+        return thread ? this.site.shared(createLedger).grant(thread, bytes) : 0;
+      },
+    };
   }
 
   /** A job that finishes although it was told to stop has committed its effects, so its report counts. */
-  private async supervise(task: Omit<Task, "abandoned">, stop: AbortSignal): Promise<PackedReport> {
+  private async supervise(threads: Threads, task: Omit<Task, "abandoned">, stop: AbortSignal): Promise<PackedReport> {
+    stop.throwIfAborted();
     const abandoned = new Int32Array(new SharedArrayBuffer(4));
     const kill = new AbortController();
     let grace: NodeJS.Timeout | undefined;
@@ -82,11 +120,7 @@ export class Pool {
       grace = setTimeout(() => kill.abort(), GRACE_MS);
     });
     try {
-      this.threads ??= this.start();
-      const threads = await this.threads;
-      stop.throwIfAborted();
-      const transferList = task.line && [task.line.port];
-      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList });
+      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList: [task.line.port] });
     } catch (error) {
       stop.throwIfAborted();
       if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
@@ -96,10 +130,17 @@ export class Pool {
     }
   }
 
-  private start(): Promise<Piscina<Task, PackedReport>> {
-    const { site } = this;
-    const { threads: maxThreads, maxMemory } = this.settings;
-    const workerData: WorkerSettings = { budgets: budgetsOf(site).thread, extensionModules: site.extensionModules };
-    return startThreads(site, { module: new URL("./worker.js", import.meta.url), maxThreads, maxMemory, workerData });
+  private start(): Promise<Threads> {
+    const { site, settings } = this;
+    const workerData: WorkerSettings = {
+      cacheSize: cacheShare(site, "threads"),
+      extensionModules: site.extensionModules,
+    };
+    return startThreads(site, {
+      module: new URL("./worker.js", import.meta.url),
+      maxThreads: settings.threads,
+      maxHeap: 1.5 * (settings.maxMemory + workerData.cacheSize) + HEAP_MARGIN,
+      workerData,
+    });
   }
 }

@@ -1,62 +1,72 @@
 // The module that each worker thread runs.
+import { threadId } from "node:worker_threads";
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import { Interruption } from "../../../../engine/errors.js";
 import type { Extension } from "../../../../engine/extensions/contract.js";
 import { importLatePackages } from "../../../../engine/late-packages.js";
+import { withMemoryGuard } from "../../../../engine/memory.js";
+import type { Download, Network } from "../../../../engine/resources/network/downloads.js";
+import { MAX_DOWNLOADS, tooManyDownloads } from "../../../../engine/resources/network/settle.js";
 import { Resolver } from "../../../../engine/resources/resolver.js";
 import { HttpError } from "../../../core/http-error.js";
-import { type Permissions, policyOf } from "../../access/site-addresses.js";
+import { resolverArguments, type SitePolicy } from "../../access/policy.js";
 import { decodePost } from "../../form/decode.js";
 import { Attempt } from "../attempt.js";
-import { type Budgets, EngineCache } from "../engine-cache.js";
-import { timedOut } from "../event-loop.js";
-import {
-  type Blame,
-  type EngineSettings,
-  type Job,
-  OUT_OF_TIME,
-  type Rendered,
-  type Report,
-  UNWANTED,
-} from "../job.js";
-import { type PackedError, packError } from "./errors.js";
-import { type NetworkLine, ThreadNetwork } from "./network.js";
+import { EngineCache } from "../engine-cache.js";
+import { fetchTimedOut, JobRefused, type Rendered, type Report, timedOut } from "../job.js";
+import { packError } from "./errors.js";
+import { HeapGuard, tidyHeap } from "./heap.js";
+import { Line } from "./line.js";
+import { OUT_OF_TIME, type PackedReport, type Task, UNWANTED, type WorkerSettings } from "./task.js";
 
-export interface WorkerSettings {
-  readonly budgets: Budgets;
-  readonly extensionModules: readonly string[];
-}
-
-export interface Task {
-  readonly job: Job;
-  readonly settings: EngineSettings;
-  readonly permissions: Permissions;
-  /** Absent if nothing may be fetched. */
-  readonly line: NetworkLine | undefined;
-  /** In shared memory: zero until the job is to stop. Stopping by this keeps the thread and its caches. */
-  readonly abandoned: Int32Array;
-}
-
-export type PackedReport =
-  | (Report & { readonly failure?: undefined })
-  | (Pick<Report, "notes" | "record"> & { readonly failure: PackedError; readonly blame?: Blame });
+/** Not all that a transform allocates is announced, so the heap is also measured once in this many checks. */
+const CHECKS_PER_MEASURE = 16;
 
 await importLatePackages();
-const { budgets, extensionModules }: WorkerSettings = workerData;
+const { cacheSize, extensionModules }: WorkerSettings = workerData;
 const modules: { extensions: readonly Extension[] }[] = await Promise.all(extensionModules.map((url) => import(url)));
 const engineCache = new EngineCache(
-  budgets,
+  // A stylesheet is kept whatever its size until the job ends, and `trimTo` then has the last word.
+  { programs: Number.MAX_SAFE_INTEGER, documents: cacheSize },
   modules.flatMap(({ extensions }) => extensions),
 );
 
-async function perform({ job, settings, permissions, line, abandoned }: Task): Promise<Report> {
-  let checks = 0;
-  const watchdog = (): void => {
-    checks++;
+/** Fetches through the event loop, each address once. */
+function networkOver(line: Line, checkStop: (timeoutError: () => Error) => void, seconds: number): Network {
+  const fetched = new Map<string, Download | undefined>();
+  return {
+    get(uri) {
+      if (!fetched.has(uri) && fetched.size === MAX_DOWNLOADS) throw tooManyDownloads(uri);
+      const watchdog = () => checkStop(() => new JobRefused(fetchTimedOut(uri, seconds)));
+      if (!fetched.has(uri)) fetched.set(uri, undefined);
+      const download = fetched.get(uri) ?? line.ask("fetch", uri, watchdog);
+      fetched.set(uri, download);
+      return download;
+    },
+  };
+}
+
+let lastPolicy: { readonly json: string; readonly policy: SitePolicy } | undefined;
+
+/** Each task brings its own copy. With the same object as before, files that were just checked are not checked again. */
+function samePolicy(policy: SitePolicy): SitePolicy {
+  const json = JSON.stringify(policy);
+  if (lastPolicy?.json !== json) lastPolicy = { json, policy };
+  return lastPolicy.policy;
+}
+
+async function perform({ job, settings, policy, limits, abandoned }: Task, line: Line): Promise<Report> {
+  const checkStop = (timeoutError: () => Error = () => timedOut(settings.timeout)): void => {
     const order = Atomics.load(abandoned, 0);
     if (order === UNWANTED) throw new Interruption("nobody waits for the job");
     // Thrown here, the error learns which templates were running.
-    if (order === OUT_OF_TIME) throw timedOut(settings.timeout);
+    if (order === OUT_OF_TIME) throw timeoutError();
+  };
+  const heap = new HeapGuard(limits, (bytes) => line.ask("reserveMemory", bytes, checkStop));
+  let checks = 0;
+  const watchdog = (): void => {
+    checkStop();
+    if (++checks % CHECKS_PER_MEASURE === 0) heap.take(0);
   };
   try {
     if (job.kind === "render" && job.posted && "body" in job.posted) {
@@ -66,15 +76,21 @@ async function perform({ job, settings, permissions, line, abandoned }: Task): P
     if (failure instanceof HttpError) return { failure, notes: { messages: [] }, record: [] };
     throw failure;
   }
-  watchdog();
-  const resolver = new Resolver(policyOf(permissions), line && new ThreadNetwork(line, watchdog));
-  const report = new Attempt(engineCache, settings, resolver, watchdog).perform(job);
+  checkStop();
+  const network = networkOver(line, checkStop, settings.timeout);
+  const visitor = { mayGet: (uris: readonly string[]) => line.ask("mayGet", uris, checkStop) };
+  const resolver = new Resolver(...resolverArguments(samePolicy(policy), network, visitor));
+  const report = withMemoryGuard(heap.take, () => new Attempt(engineCache, settings, resolver, watchdog).perform(job));
   report.notes.checks = checks;
   return report;
 }
 
 export default async function work(task: Task): Promise<PackedReport | object> {
-  const report = await perform(task);
+  const line = new Line(task.line);
+  const report = await perform(task, line).finally(() => {
+    engineCache.trimTo(line.ask("keepCached", { threadId, bytes: engineCache.size }));
+    setImmediate(tidyHeap);
+  });
   if (report.failure) return { ...report, failure: packError(report.failure) };
   if (task.job.kind !== "render") return report;
   // Copying a large page would hold up the event loop. A small one may share its memory with other buffers.

@@ -4,8 +4,8 @@ import { ConfigError, describePlace, messageOf } from "../config/errors.js";
 import { describeFileFault } from "../config/text.js";
 import { located, PixslError, TransformError } from "../engine/errors.js";
 import { isHttpError } from "../handlers/core/http-error.js";
-import { oneLine } from "../handlers/core/log-line.js";
-import type { Log, LogFile } from "../handlers/core/site.js";
+import { jsonLine, oneLine } from "../handlers/core/log-line.js";
+import type { Log, LogFile, LogFormat } from "../handlers/core/site.js";
 
 /** What a reader of standard output may fall behind before lines are dropped. */
 const MAX_BACKLOG = 8 * 1024 * 1024;
@@ -73,13 +73,14 @@ export function explain(cause: unknown): string {
   return frame ? `${text} (${frame})` : text;
 }
 
+/** A site's error log and debug log. */
 export class SiteLog implements Log {
-  errors: LogFile;
   debugFile: LogFile | undefined;
 
-  constructor(errors: LogFile) {
-    this.errors = errors;
-  }
+  constructor(
+    public errors: LogFile,
+    private readonly format: LogFormat = "text",
+  ) {}
 
   get debugging(): boolean {
     return this.debugFile !== undefined;
@@ -101,8 +102,9 @@ export class SiteLog implements Log {
     this.debugFile?.write(text);
   }
 
-  private entry(level: string, text: string, context?: string): void {
-    const request = context === undefined ? "" : ` [${context}]`;
-    this.errors.write(`${new Date().toISOString()} ${level}: ${text}${request}`);
+  private entry(level: string, message: string, request?: string): void {
+    const time = new Date().toISOString();
+    if (this.format === "json") this.errors.write(jsonLine({ time, level, message, request }));
+    else this.errors.write(`${time} ${level}: ${message}${request === undefined ? "" : ` [${request}]`}`);
   }
 }

@@ -1,4 +1,6 @@
+import type { Middleware } from "koa";
 import { oneLine } from "../handlers/core/log-line.js";
+import type { LogFormat } from "../handlers/core/site.js";
 import { Listeners, type ListenOptions } from "./listen/listeners.js";
 import { readConfig } from "./load/config-source.js";
 import type { Config } from "./load/config-types.js";
@@ -11,9 +13,13 @@ export interface ServerOptions {
   readonly plugins?: readonly object[];
   /** Takes each line of the error log, where the config names no file. Default: standard error. */
   readonly onLog?: (line: string) => void;
+  /** The form of the error log's lines, and the default for access logs. Default: text. */
+  readonly logFormat?: LogFormat;
 }
 
 export interface Server {
+  /** Adds a Koa middleware, which runs after those of the config and before its handlers. */
+  use(middleware: Middleware): Server;
   /** Listens where the config says, or else where the options say. It resolves to the first URL. */
   listen(options?: ListenOptions): Promise<string>;
   /** Reopens the logs and loads the config again. If it rejects, the old config goes on serving. */
@@ -22,10 +28,12 @@ export interface Server {
   close(): Promise<void>;
 }
 
-export function startService(config: string | Config, { dev, plugins, onLog }: ServerOptions): Promise<Service> {
+export function startService(config: string | Config, options: ServerOptions): Promise<Service> {
+  const { dev, plugins, onLog, logFormat } = options;
   return Service.start(() => readConfig(config), {
     dev,
     plugins,
+    logFormat,
     errorLog: onLog && { write: (line) => onLog(oneLine(line)) },
   });
 }
@@ -43,9 +51,14 @@ export async function createServer<PluginClass extends string = never>(
   options: ServerOptions = {},
 ): Promise<Server> {
   const listeners = new Listeners(await startService(config, options));
-  return {
+  const server: Server = {
+    use(middleware) {
+      listeners.bridge.use(middleware);
+      return server;
+    },
     listen: async (where) => (await listeners.listen(where))[0],
     reload: () => listeners.reload(),
     close: () => listeners.close(),
   };
+  return server;
 }

@@ -15,8 +15,8 @@ export class Service {
   dispatcher!: Dispatcher;
   readonly metrics = new Metrics();
   private readonly retiring = new Set<Promise<void>>();
-  /** For each dispatcher that is retiring: stops its wait for open requests. */
-  private readonly impatience = new Set<() => void>();
+  /** Each of these stops an old dispatcher's wait for its open requests. */
+  private readonly drainCancellers = new Set<() => void>();
   private loading: Promise<unknown> = Promise.resolve();
   private closing: Promise<void> | undefined;
 
@@ -45,11 +45,11 @@ export class Service {
     return reloaded;
   }
 
-  /** Waits for open requests, for `patience` milliseconds at most, and cleans up. */
-  close(patience = this.dispatcher.site.settings.ShutdownTimeout): Promise<void> {
+  /** Waits for open requests, for `timeoutMs` at most, and cleans up. */
+  close(timeoutMs = this.dispatcher.site.settings.ShutdownTimeout): Promise<void> {
     this.closing ??= this.loading.then(async () => {
       this.retire(this.dispatcher);
-      const timer = setTimeout(() => [...this.impatience].map((giveUp) => giveUp()), patience);
+      const timer = setTimeout(() => [...this.drainCancellers].map((cancel) => cancel()), timeoutMs);
       await Promise.all(this.retiring);
       clearTimeout(timer);
     });
@@ -63,12 +63,12 @@ export class Service {
   }
 
   private retire(dispatcher: Dispatcher): void {
-    let giveUp = () => {};
-    const retired = dispatcher.retire(new Promise((resolve) => (giveUp = resolve))).finally(() => {
+    let cancel = () => {};
+    const retired = dispatcher.retire(new Promise((resolve) => (cancel = resolve))).finally(() => {
       this.retiring.delete(retired);
-      this.impatience.delete(giveUp);
+      this.drainCancellers.delete(cancel);
     });
     this.retiring.add(retired);
-    this.impatience.add(giveUp);
+    this.drainCancellers.add(cancel);
   }
 }

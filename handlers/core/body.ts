@@ -22,21 +22,22 @@ export class StoredBody {
     return this.tag;
   }
 
-  /** The form in a content coding, which `compress` makes only once. */
-  encoded(coding: string, compress: (bytes: Buffer) => Promise<Buffer>): Buffer | Promise<Buffer> {
+  /** The bytes in a content coding, if they have been made or are being made. */
+  formIn(coding: string): Buffer | Promise<Buffer> | undefined {
+    return this.forms?.get(coding);
+  }
+
+  /** Remembers the bytes in a content coding. Requests that come meanwhile share the promise. */
+  addForm(coding: string, form: Buffer | Promise<Buffer>): void {
     this.forms ??= new Map();
     const { forms } = this;
-    let form = forms.get(coding);
-    if (form === undefined) {
-      form = compress(this.bytes).then((bytes) => {
-        forms.set(coding, bytes);
-        this.onGrow?.(bytes.length);
-        return bytes;
-      });
-      form.catch(() => forms.delete(coding));
-      forms.set(coding, form);
-    }
-    return form;
+    forms.set(coding, form);
+    if (Buffer.isBuffer(form)) this.onGrow?.(form.length);
+    else
+      form.then(
+        (bytes) => this.addForm(coding, bytes),
+        () => forms.delete(coding),
+      );
   }
 }
 

@@ -24,15 +24,18 @@ export type Phase = (typeof PHASES)[number];
 export const ANSWERING_PHASES = PHASES.slice(0, PHASES.indexOf("Log"));
 
 export const RESULTS = ["CONTINUE", "COMPLETED", "INT_REDIRECT", "ERROR", "ABORT"] as const;
+/** How a handler, a phase or a whole run of the phases ended. */
 export type Result = (typeof RESULTS)[number];
 
-/** Dispatch stays synchronous until a handler returns a promise. */
-export type Outcome = Result | Promise<Result>;
+/** A value or a promise of it. Handlers may return either, so that most of them cost no promise. */
+export type Awaitable<Value> = Value | Promise<Value>;
+
+export type Outcome = Awaitable<Result>;
 
 export interface Handler {
   /** The phases that this object serves, if they are fewer than its class's. */
   readonly phases?: readonly Phase[];
-  handle(request: Request): Outcome;
+  handle(request: Request): Awaitable<Result>;
 }
 
 /** A loaded object, as another object holds it. */
@@ -45,9 +48,9 @@ export interface Reference {
   /** The `Condition` on the referring line. */
   readonly condition: Expression | undefined;
   /** Runs it on the request's own response; CONTINUE if the condition is false. It may throw or reject. */
-  run(request: Request): Outcome;
+  run(request: Request): Awaitable<Result>;
   /** The same with `request.isSource` set: the caller then reads `request.response`, and changes it in place. */
-  runAsSource(request: Request): Outcome;
+  runAsSource(request: Request): Awaitable<Result>;
 }
 
 /** Looks at one file in the mapped folders. `path` is its decoded URL path. */
@@ -83,6 +86,17 @@ export interface LoadContext extends ReadContext {
   reference(line: Setting, phase: Phase | undefined): Promise<Reference>;
 }
 
+/**
+ * A kind of object that a config can use. An object lives as follows.
+ *
+ * 1. Read: its lines are checked against `options`, and the objects that they name are loaded.
+ * 2. Create: `create` gets the values, and returns the handler. Objects that come later may not exist yet.
+ * 3. Ready: every object exists, and the tasks given to `setup.onReady` run. Any error so far stops the start.
+ * 4. Handle: the handler is called in each of its `phases`, for many requests at once.
+ * 5. Close: after the site's last request, the clean-ups given to `setup.site.onClose` run.
+ *
+ * A reload makes new objects, while the old ones finish their requests.
+ */
 export interface HandlerClass<S extends Schema<LoadContext> = Schema<LoadContext>> {
   /** One line for the reference. */
   readonly help?: string;
@@ -92,10 +106,7 @@ export interface HandlerClass<S extends Schema<LoadContext> = Schema<LoadContext
   readonly mainPhase?: Phase;
   readonly options?: S;
   /** Makes one object. Register clean-up with `setup.site.onClose` as soon as there is something to clean up. */
-  create(
-    options: Values<S>,
-    setup: Setup<keyof S & string>,
-  ): Handler | Handler["handle"] | Promise<Handler | Handler["handle"]>;
+  create(options: Values<S>, setup: Setup<keyof S & string>): Awaitable<Handler | Handler["handle"]>;
 }
 
 /** A plugin's export `functions`. */

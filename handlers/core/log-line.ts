@@ -10,6 +10,12 @@ export function oneLine(text: string): string {
   return text.replace(/[^\t\P{Cc}]|[\u2028\u2029]/gu, escaped);
 }
 
+/** An object as one line of JSON. It escapes in JSON's way all that `oneLine` would, so that the line stays JSON. */
+export function jsonLine(entry: object): string {
+  const unicodeEscape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(entry).replace(/[\p{Cc}\u2028\u2029]/gu, unicodeEscape);
+}
+
 /** An expression's result for a log. A client's text cannot close the quotes or the column that it stands in. */
 export function logText(parts: readonly Part[]): string {
   const texts = parts.map(({ text, fromRequest }) => (fromRequest ? text.replace(/["\\\p{Cc}]/gu, escaped) : text));

@@ -1,21 +1,25 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { isAbsolute, resolve } from "node:path";
-import type { Readable } from "node:stream";
+import { Readable } from "node:stream";
 import { messageOf } from "../../config/errors.js";
 import type { Expression } from "../../expressions/expression.js";
 import type { Client, DatabaseName, Scope } from "../../expressions/scope.js";
-import { clientOf } from "./client.js";
 import type { Phase, Result } from "./contract.js";
 import { HttpError } from "./http-error.js";
 import { logText } from "./log-line.js";
-import { Database, Table } from "./pi3-database.js";
+import { clientOf, cookieIn, copyHeaders, hasBody, whenClosed } from "./messages.js";
+import { Database } from "./pi3-database.js";
 import { Response } from "./response.js";
 import type { Host, Mapping, Site } from "./site.js";
+import type { Table } from "./table.js";
 import { decodePath, encodePath } from "./url-path.js";
 
 const NO_ROUTE: ReadonlyMap<string, string> = new Map();
 const connections = new WeakMap<Socket, Database>();
+
+/** Runs a probe of a request. The server supplies it: see `Request.probe`. */
+export type Prober = (request: Request, path: string, method: string) => Promise<Request>;
 
 /** One request, and the response that is being described for it. What few requests need is made on first use. */
 export class Request implements Scope {
@@ -28,9 +32,12 @@ export class Request implements Scope {
   rawPath = "/";
   /** As it was sent, without the `?`. */
   query = "";
+  readonly socket: Socket;
   host: Host;
   /** The parameters of the `Route` that matched. */
   route = NO_ROUTE;
+  /** Koa's `ctx.state`: what middleware has found out about the request. */
+  state: Record<string, unknown> = {};
   user = "";
   authType = "";
   phase: Phase = "Init";
@@ -52,23 +59,35 @@ export class Request implements Scope {
   /** In milliseconds; measured only if an expression asks for it. */
   lastDuration = 0;
 
+  /** The middleware has let it through to the phases. */
+  isDispatched = false;
+  /** For a probe: the request on whose behalf it asks. */
+  parent: Request | undefined = undefined;
+  /** For a probe: it got past every guard, to a handler that would have sent the resource. */
+  isConfirmed = false;
+
   private knownClient: Client | undefined = undefined;
   private parsedQuery: URLSearchParams | undefined = undefined;
   private ownDatabase: Database | undefined = undefined;
   private responseDatabase: Database | undefined = undefined;
-  private departure: AbortController | undefined = undefined;
+  private aborter: AbortController | undefined = undefined;
   private cleanUps: (() => void)[] | undefined = undefined;
+  private isBodyTaken = false;
+  private isFinished = false;
 
   constructor(
     readonly site: Site,
-    private readonly incoming: IncomingMessage,
-    private readonly outgoing: ServerResponse,
-    /** Where a Koa app has mounted the site, such as `/docs`, still percent-encoded; otherwise empty. */
+    /** Node's own objects are for the server. Handlers use `body`, `headers` and `response`. */
+    readonly incoming: IncomingMessage,
+    readonly outgoing: ServerResponse,
+    /** Where an app has mounted the site, such as `/docs`, still percent-encoded; otherwise empty. */
     readonly mountPath = "",
     /** The address in the request line, mount path included. */
-    private readonly target = incoming.url,
+    private readonly url = incoming.url,
+    public prober: Prober | undefined = undefined,
   ) {
     this.method = incoming.method ?? "GET";
+    this.socket = incoming.socket;
     this.host = site.defaultHost;
   }
 
@@ -78,16 +97,32 @@ export class Request implements Scope {
     return !path || isAbsolute(path) ? path || undefined : resolve(this.site.root, path);
   }
 
-  /** The request's body, not yet read. */
-  get body(): Readable {
-    return this.incoming;
+  get hasBody(): boolean {
+    return hasBody(this.incoming);
   }
 
-  get socket(): Socket {
-    return this.incoming.socket;
+  /** The request's body, not yet read. A client that waits for `100 Continue` gets it when reading starts. */
+  get body(): Readable {
+    const { incoming } = this;
+    if (!this.isBodyTaken && incoming.readableDidRead)
+      throw new Error("the request's body has already been read; put pixsl before any body parser");
+    if (!this.isBodyTaken && incoming.readableEnded) return Readable.from([]);
+    this.isBodyTaken = true;
+    return incoming;
+  }
+
+  /** The client asks for a WebSocket. To accept, answer 101 with a duplex stream as the body. */
+  get isWebSocket(): boolean {
+    const isHandedOver = "upgrade" in this.incoming && this.incoming.upgrade === true && this.outgoing.socket !== null;
+    return isHandedOver && this.errorStatus === undefined;
   }
 
   get client(): Client {
+    return this.rememberClient();
+  }
+
+  /** Notes who is asking. A socket forgets its address when the client leaves, and the log will still want it. */
+  rememberClient(): Client {
     this.knownClient ??= clientOf(this.incoming, this.site.trustsProxy);
     return this.knownClient;
   }
@@ -97,20 +132,18 @@ export class Request implements Scope {
   }
 
   get requestLine(): string {
-    return `${this.incoming.method} ${this.target} ${this.protocol}`;
+    return `${this.incoming.method} ${this.url} ${this.protocol}`;
   }
 
   /** Aborts if the client leaves before the response is complete. */
   get signal(): AbortSignal {
-    if (!this.departure) {
-      const { outgoing } = this;
-      const departure = new AbortController();
-      const closed = () => outgoing.writableFinished || departure.abort();
-      if (outgoing.destroyed || this.socket.destroyed) closed();
-      else outgoing.once("close", closed);
-      this.departure = departure;
+    if (this.parent) return this.parent.signal;
+    if (!this.aborter) {
+      const aborter = new AbortController();
+      whenClosed(this.outgoing, () => this.outgoing.writableEnded || aborter.abort());
+      this.aborter = aborter;
     }
-    return this.departure.signal;
+    return this.aborter.signal;
   }
 
   /** A request header. The response is taken to depend on it, so it goes into `Vary`. */
@@ -141,18 +174,7 @@ export class Request implements Scope {
   }
 
   cookie(name: string): string | undefined {
-    for (const pair of this.header("Cookie")?.split(";") ?? []) {
-      const equals = pair.indexOf("=");
-      if (equals < 0 || pair.slice(0, equals).trim() !== name) continue;
-      const value = pair.slice(equals + 1).trim();
-      const unquoted = /^".*"$/.test(value) ? value.slice(1, -1) : value;
-      try {
-        return decodeURIComponent(unquoted);
-      } catch {
-        return unquoted;
-      }
-    }
-    return undefined;
+    return cookieIn(this.header("Cookie"), name);
   }
 
   /** Lookups propagate from response to request, host, connection and program. */
@@ -168,7 +190,7 @@ export class Request implements Scope {
       case "host":
         return this.host.database.under(() => this.database("connection"));
       case "request":
-        this.ownDatabase ??= new Database(name, () => this.database("host"), { rfc822: this.copyHeaders() });
+        this.ownDatabase ??= new Database(name, () => this.database("host"), { rfc822: copyHeaders(this.incoming) });
         return this.ownDatabase;
       case "response": {
         const { headers: rfc822, strings: string } = this.response;
@@ -178,22 +200,8 @@ export class Request implements Scope {
     }
   }
 
-  private copyHeaders(): Table<string> {
-    const { headers, rawHeaders } = this.incoming;
-    const [sent, table] = [new Table<string>(true), new Table<string>(true)];
-    for (let i = 0; i < rawHeaders.length; i += 2) sent.add(rawHeaders[i], rawHeaders[i + 1]);
-    for (const [name, joined = []] of Object.entries(headers)) {
-      // Repeated lines stay apart, unless Node or a middleware has made something else of them.
-      const lines = sent.all(name);
-      for (const value of lines.length > 1 && lines.join(", ") === joined ? lines : [joined].flat())
-        table.add(name, value);
-    }
-    for (const value of sent.all("__proto__")) table.add("__proto__", value);
-    return table;
-  }
-
   /** Evaluates an expression for a log: the client's text is escaped, and `Vary` and privacy stay as they are. */
-  observe(expression: Expression): string {
+  formatForLog(expression: Expression): string {
     const { response } = this;
     const [varied, wasPrivate] = [response.varies.length, response.isPrivate];
     const parts = expression.parts(this);
@@ -202,13 +210,18 @@ export class Request implements Scope {
     return logText(parts);
   }
 
+  /** @deprecated Use `formatForLog`. */
+  observe(expression: Expression): string {
+    return this.formatForLog(expression);
+  }
+
   /** The address by which a client reaches a path of this site. */
   urlOf(path: string): string {
     return this.mountPath + encodePath(path);
   }
 
-  /** Moves to a percent-encoded path, and to its query if it has one. Return the result from the handler. */
-  redirectInternally(address: string): "INT_REDIRECT" {
+  /** Sets the path from a percent-encoded address, and the query too if the address has one. */
+  setTarget(address: string): void {
     const target = address.includes("#") ? address.slice(0, address.indexOf("#")) : address;
     const mark = target.indexOf("?");
     const rawPath = mark < 0 ? target : target.slice(0, mark);
@@ -221,17 +234,50 @@ export class Request implements Scope {
       this.query = target.slice(mark + 1);
       this.parsedQuery = undefined;
     }
+  }
+
+  /** Has the phases start again from Mapping, for a percent-encoded address. Return the result from the handler. */
+  redirectInternally(address: string): "INT_REDIRECT" {
+    this.setTarget(address);
     return "INT_REDIRECT";
+  }
+
+  /**
+   * Asks how the site would treat this visitor at another decoded path. A copy of the request, the probe, goes through
+   * the middleware and the phases, but is neither sent nor logged. A method other than GET or HEAD stops before Handle.
+   * The probe comes back with a status of 300 or more if it was refused. What it read counts for `Vary` and privacy here.
+   */
+  async probe(path: string, method = "GET"): Promise<Request> {
+    if (!this.prober) throw new Error("only a request that a dispatcher has accepted can be probed");
+    return this.prober(this, path, method);
+  }
+
+  /** Whether a GET of the decoded path would give this visitor that very resource, or with `file`, that very file. */
+  async mayGet(path: string, file?: string): Promise<boolean> {
+    const probe = await this.probe(path);
+    return probe.isConfirmed && (file === undefined ? probe.path === path : probe.file === file);
+  }
+
+  get isProbe(): boolean {
+    return this.parent !== undefined;
+  }
+
+  /** A handler that sends resources returns this for a probe, in place of doing the work. */
+  confirmProbe(): "COMPLETED" {
+    this.isConfirmed = true;
+    return "COMPLETED";
   }
 
   /** Registers a clean-up, which runs when the response has been sent or the client has left. */
   onFinish(cleanUp: () => void): void {
     this.cleanUps ??= [];
     this.cleanUps.push(cleanUp);
+    if (this.isFinished) this.finish();
   }
 
   /** Runs the clean-ups, last first. The dispatcher calls it. */
   finish(): void {
+    this.isFinished = true;
     for (let cleanUp = this.cleanUps?.pop(); cleanUp; cleanUp = this.cleanUps?.pop()) {
       try {
         cleanUp();
@@ -246,7 +292,8 @@ export class Request implements Scope {
     this.response.discardBody();
     this.response.status = status;
     this.failure = cause;
-    if (cause !== undefined) this.logError(cause);
+    // That a probe is refused is an answer, and nothing to log.
+    if (cause !== undefined && (status >= 500 || !this.isProbe)) this.logError(cause);
     return "ERROR";
   }
 

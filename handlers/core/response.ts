@@ -1,9 +1,12 @@
 import { Readable } from "node:stream";
 import { type Body, lengthOf } from "./body.js";
-import { Table } from "./pi3-database.js";
+import { Table } from "./table.js";
 
-/** Part of the address, or a description of the request's own body: no cache needs to be told. */
+/** These headers are part of the address, or describe the request's own body, so they need no place in `Vary`. */
 const NEVER_VARIES = new Set(["host", "content-type", "content-length"]);
+
+/** More names than this in `Vary` become `*`, so that an upstream cannot make the list costly. */
+const MAX_VARIES = 64;
 
 /** The answer as handlers describe it. One place writes it, after the Handle phase. */
 export class Response {
@@ -20,6 +23,8 @@ export class Response {
   isPrivate = false;
   /** The bytes of the body that went out; known in the Log phase. */
   bytesSent = 0;
+  /** What `beforeSending` has registered. */
+  lastEdits: ((headers: Table<string>) => void)[] | undefined = undefined;
 
   /** The `Content-Type` header. */
   get type(): string | undefined {
@@ -37,13 +42,21 @@ export class Response {
   }
 
   vary(header: string): void {
+    const { varies } = this;
     const name = header.toLowerCase();
-    if (NEVER_VARIES.has(name) || this.varies.some((known) => known.toLowerCase() === name)) return;
-    this.varies.push(header);
+    if (varies.length > MAX_VARIES || NEVER_VARIES.has(name)) return;
+    if (varies.some((known) => known.length === name.length && known.toLowerCase() === name)) return;
+    varies.push(varies.length < MAX_VARIES ? header : "*");
   }
 
   markPrivate(): void {
     this.isPrivate = true;
+  }
+
+  /** Registers a change to the final headers, `ETag` and `Server` included. It applies to a 304 and an error page too. */
+  beforeSending(edit: (headers: Table<string>) => void): void {
+    this.lastEdits ??= [];
+    this.lastEdits.push(edit);
   }
 
   /** Drops the body, and the headers that describe it. */

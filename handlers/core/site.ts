@@ -24,6 +24,8 @@ export interface LogFile {
   write(line: string): void;
 }
 
+export type LogFormat = "text" | "json";
+
 /** Each entry is one line, whatever its text holds. A log that cannot be written never fails a request. */
 export interface Log {
   /** There is a debug log. */
@@ -47,6 +49,8 @@ export interface Site {
   /** `MemoryBudget` in bytes, if the config sets it. */
   readonly memoryBudget: number | undefined;
   readonly log: Log;
+  /** `--log-format`. */
+  readonly logFormat: LogFormat;
   readonly metrics: Metrics;
   /** The program database. */
   readonly database: Database;

@@ -2,10 +2,12 @@ import type { EventEmitter } from "node:events";
 import { messageOf } from "../../config/errors.js";
 import type { ConfigModel } from "../../config/model.js";
 import type { MetricsSnapshot } from "../../handlers/core/metrics.js";
+import type { LogFormat } from "../../handlers/core/site.js";
 import type { ListenOptions } from "../listen/listeners.js";
 
 export interface RunOptions extends ListenOptions {
   readonly dev?: boolean;
+  readonly logFormat?: LogFormat;
 }
 
 /** What the supervisor asks of a worker. */
@@ -33,13 +35,14 @@ interface Port extends EventEmitter {
 }
 
 /** Calls in both directions between two processes. */
-export class Channel<Theirs extends Calls<Theirs>> {
+export class Channel<Remote extends Calls<Remote>> {
   private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
   private lastId = 0;
 
   constructor(
     private readonly port: Port,
-    private readonly ours: object,
+    /** The object whose methods the other process calls. */
+    private readonly local: object,
   ) {
     port.on("message", (message: Message) => this.receive(message));
     port.on("disconnect", () => {
@@ -48,19 +51,19 @@ export class Channel<Theirs extends Calls<Theirs>> {
     });
   }
 
-  call<Name extends keyof Theirs & string>(call: Name, ...args: Parameters<Theirs[Name]>): ReturnType<Theirs[Name]> {
+  call<Name extends keyof Remote & string>(call: Name, ...args: Parameters<Remote[Name]>): ReturnType<Remote[Name]> {
     const id = ++this.lastId;
     return new Promise((resolve, reject) => {
       this.waiting.set(id, { resolve, reject });
       this.port.send({ id, call, args }, (error) => error && reject(error));
-    }) as ReturnType<Theirs[Name]>;
+    }) as ReturnType<Remote[Name]>;
   }
 
   private async receive(message: Message): Promise<void> {
     const { id } = message;
     if ("call" in message) {
-      const method: (...args: unknown[]) => Promise<unknown> = Reflect.get(this.ours, message.call);
-      const answer = await method.apply(this.ours, message.args).then(
+      const method: (...args: unknown[]) => Promise<unknown> = Reflect.get(this.local, message.call);
+      const answer = await method.apply(this.local, message.args).then(
         (result) => ({ id, result }),
         (error) => ({ id, error: messageOf(error) }),
       );

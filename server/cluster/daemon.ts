@@ -20,7 +20,8 @@ export async function runDaemon(read: () => Promise<ConfigModel>, options: Daemo
   const workers = options.workers ?? Workers;
   // Under `--dev`, one process must see every file that the pages use.
   const server = workers === 1 || options.dev ? new ProcessServer() : new Supervisor(workers, ShutdownTimeout);
-  const started = server.start(model, { port: options.port, host: options.host, dev: options.dev });
+  const { port, host, dev, logFormat } = options;
+  const started = server.start(model, { port, host, dev, logFormat });
 
   async function reload(): Promise<void> {
     try {

@@ -17,6 +17,7 @@ export class ProcessServer implements WorkerCalls {
     this.model = model;
     const service = await Service.start(async () => this.model, {
       dev: options.dev,
+      logFormat: options.logFormat,
       gatherMetrics: this.gatherMetrics,
     });
     this.service = service;

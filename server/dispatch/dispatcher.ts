@@ -1,28 +1,30 @@
-import { Readable } from "node:stream";
-import type { Request } from "../../handlers/core/request.js";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { type Prober, Request } from "../../handlers/core/request.js";
+import { READ_METHODS } from "../../handlers/shared/methods.js";
 import { LiveReload } from "../dev/live-reload.js";
 import type { LoadedConfig } from "../load/load.js";
 import type { LoadedSite } from "../load/loaded-site.js";
-import { isStatus, prepareReply } from "../reply/prepare.js";
+import { isFinalStatus, prepareReply } from "../reply/prepare.js";
 import type { Reply } from "../reply/reply.js";
+import { fetchErrorDocument } from "./error-document.js";
 import { describeErrorPage } from "./error-page.js";
-import { type Ending, failWith, Phases } from "./phases.js";
+import { failWith, Phases } from "./phases.js";
+import { createProbe, endProbe } from "./probe.js";
 import { type GatherMetrics, StatusPage } from "./status.js";
-
-/** "unhandled" is given only to a caller that has somewhere else to send the request. */
-export type Verdict = Reply | "aborted" | "unhandled";
 
 /** nginx's status for a connection that was closed with no response. It is only ever logged. */
 const CLOSED = 444;
 
-/** One loaded config at work. After a reload it finishes the requests that it has begun, and then cleans up. */
+/**
+ * One loaded config at work. A request is accepted, dispatched and finished, in that order. After a reload, the old
+ * dispatcher finishes the requests that it has accepted, and then cleans up.
+ */
 export class Dispatcher {
   readonly site: LoadedSite;
-  private readonly phases: Phases;
-  private readonly errorDocuments: ReadonlyMap<number, string>;
+  readonly phases: Phases;
   private readonly status: StatusPage | undefined;
   private readonly liveReload: LiveReload | undefined;
-  private open = 0;
+  private openRequests = 0;
   private onIdle: (() => void) | undefined;
 
   constructor(
@@ -30,132 +32,115 @@ export class Dispatcher {
     gather: GatherMetrics,
   ) {
     this.site = config.site;
-    const { StatusPath, ErrorDocument } = this.site.settings;
+    const { StatusPath } = this.site.settings;
     this.status = StatusPath === undefined ? undefined : new StatusPage(StatusPath, this.site.metrics, gather);
     this.phases = new Phases(config.handlers, this.status ? [this.status] : []);
-    this.errorDocuments = new Map(ErrorDocument);
     this.liveReload = this.site.dev ? new LiveReload(this.site) : undefined;
   }
 
-  /** `finish` has nothing to do that must wait until the response has left. */
-  get finishesAtOnce(): boolean {
-    return !this.phases.hasClosingSteps;
+  /** Makes the `Request` for Node's objects. `url` is the address to log. The caller owes a call of `finish`. */
+  accept(incoming: IncomingMessage, outgoing: ServerResponse, mountPath?: string, url?: string): Request {
+    const request = new Request(this.site, incoming, outgoing, mountPath, url, this.prober);
+    request.rememberClient();
+    this.openRequests++;
+    return request;
   }
 
-  /** Decides the answer to a request for a percent-encoded path and query. It never fails. Call `finish` afterwards. */
-  dispatch(request: Request, target: string, mayPass = false): Verdict | Promise<Verdict> {
-    this.open++;
-    let ending: Ending | Promise<Ending>;
+  /**
+   * Decides the answer for a percent-encoded path and query. It never rejects. With `mayPass`, a request that no
+   * handler takes gives CONTINUE in place of a 404, for the caller to send elsewhere.
+   */
+  async dispatch(request: Request, target: string, mayPass = false): Promise<Reply | "ABORT" | "CONTINUE"> {
+    const { response } = request;
+    request.isDispatched = true;
     try {
-      request.redirectInternally(target);
-      ending = this.liveReload?.begin(request) ? "answered" : this.phases.run(request);
+      request.setTarget(target);
     } catch (error) {
-      ending = mayPass ? "unhandled" : failWith(request, error);
+      return mayPass ? "CONTINUE" : this.fail(request, error);
     }
-    if (typeof ending === "string") return this.conclude(request, ending, mayPass);
-    return ending.then((settled) => this.conclude(request, settled, mayPass));
+    try {
+      const result = this.liveReload?.begin(request) ? "COMPLETED" : await this.phases.run(request);
+      if (result === "COMPLETED") return await this.prepare(request, this.site.settings.Compress);
+      response.discardBody();
+      this.liveReload?.watch(request);
+      if (result === "ABORT") response.status = CLOSED;
+      if (result === "ABORT" || (result === "CONTINUE" && mayPass)) return result;
+      if (result === "CONTINUE") response.status = 404;
+      return this.errorReply(request);
+    } catch (error) {
+      return this.fail(request, error);
+    }
   }
 
-  /** Runs Log and Destroy. */
-  finish(request: Request): void | Promise<void> {
-    request.finish();
-    if (this.liveReload?.owns(request)) return this.release();
-    this.status?.record(request);
-    if (this.phases.hasClosingSteps) return this.phases.close(request).then(() => this.release());
-    this.release();
-  }
-
-  /** Cleans up once the last request has finished, or when `giveUp` resolves. */
-  async retire(giveUp: Promise<void>): Promise<void> {
-    if (this.open > 0) await Promise.race([giveUp, new Promise<void>((resolve) => (this.onIdle = resolve))]);
-    await this.site.close();
-  }
-
-  private release(): void {
-    if (--this.open === 0) this.onIdle?.();
-  }
-
-  private conclude(request: Request, ending: Ending, mayPass: boolean): Verdict | Promise<Verdict> {
-    if (ending === "answered") return this.reply(request);
-    request.response.discardBody();
+  /** Logs what was thrown, and gives the error page for it. */
+  private fail(request: Request, error: unknown): Promise<Reply | "ABORT"> {
+    failWith(request, error);
     this.liveReload?.watch(request);
-    if (ending === "aborted") {
-      request.response.status = CLOSED;
-      return ending;
-    }
-    if (ending === "failed") return this.errorReply(request);
-    if (mayPass) return ending;
-    request.response.status = 404;
     return this.errorReply(request);
   }
 
-  private prepare(request: Request, compress: boolean): Reply | Promise<Reply> {
+  /** The error page for the status that the response has: the site's `ErrorDocument`, or else the built-in page. */
+  async errorReply(request: Request): Promise<Reply | "ABORT"> {
+    const { response } = request;
+    if (!isFinalStatus(response.status)) response.status = 500;
+    // What a config says of its pages must not make a cache keep an error in their place.
+    if (response.status >= 500) for (const name of ["Cache-Control", "Expires"]) response.headers.delete(name);
+    try {
+      if (response.status < 400) return await this.prepare(request, false);
+      const reply = await this.errorDocumentReply(request).catch((error) => request.logError(error));
+      if (reply) return reply;
+      describeErrorPage(request);
+      return await this.prepare(request, false);
+    } catch (error) {
+      // A plugin has left the response in a state that not even an error page can be sent with.
+      request.logError(error);
+      return "ABORT";
+    }
+  }
+
+  /** Runs the phases for a probe. Afterwards it has a status of 300 or more if it was refused. */
+  async runProbe(probe: Request): Promise<void> {
+    const last = READ_METHODS.includes(probe.method) ? "Handle" : "CheckType";
+    const result = await this.phases.run(probe, "Init", last).catch((error) => failWith(probe, error));
+    if (result === "ABORT") probe.response.status = CLOSED;
+    await this.phases.runAfterwards(probe, "Destroy");
+  }
+
+  /** Runs the request's clean-ups, Log and Destroy. Call it when the response has been sent or the client has left. */
+  async finish(request: Request): Promise<void> {
+    const { phases } = this;
+    request.finish();
+    if (!this.liveReload?.owns(request)) {
+      this.status?.record(request);
+      if (phases.has("Log")) await phases.runAfterwards(request, "Log");
+      if (phases.has("Destroy")) await phases.runAfterwards(request, "Destroy");
+    }
+    if (--this.openRequests === 0) this.onIdle?.();
+  }
+
+  /** Cleans up once the last request has finished, or when `deadline` resolves. */
+  async retire(deadline: Promise<void>): Promise<void> {
+    if (this.openRequests > 0) await Promise.race([deadline, new Promise<void>((resolve) => (this.onIdle = resolve))]);
+    await this.site.close();
+  }
+
+  private readonly prober: Prober = async (request, path, method) => {
+    const probe = createProbe(request, path, method);
+    await this.runProbe(probe);
+    endProbe(probe, request);
+    return probe;
+  };
+
+  private prepare(request: Request, compress: boolean): Promise<Reply> {
     this.liveReload?.complete(request);
     return prepareReply(request, compress);
   }
 
-  private reply(request: Request): Verdict | Promise<Verdict> {
-    const recover = (error: unknown) => {
-      failWith(request, error);
-      return this.errorReply(request);
-    };
-    try {
-      const reply = this.prepare(request, this.site.settings.Compress);
-      return reply instanceof Promise ? reply.catch(recover) : reply;
-    } catch (error) {
-      return recover(error);
-    }
-  }
-
-  private errorReply(request: Request): Promise<Verdict> {
-    return this.describeError(request).catch((error) => {
-      // A plugin has left the response in a state that not even an error page can be sent with.
-      request.logError(error);
-      return "aborted";
-    });
-  }
-
-  private async describeError(request: Request): Promise<Reply> {
-    const { response } = request;
-    const { Compress } = this.site.settings;
-    if (!isStatus(response.status)) response.status = 500;
-    if (response.status < 400) return this.prepare(request, false);
-    // What a config says of its pages must not make a cache keep an error in their place.
-    if (response.status >= 500) for (const name of ["Cache-Control", "Expires"]) response.headers.delete(name);
-    const document = this.errorDocuments.get(response.status);
-    if (document !== undefined && !(this.site.dev && request.failure !== undefined)) {
-      try {
-        if (await this.fetchErrorDocument(request, document)) return await this.prepare(request, Compress);
-      } catch (error) {
-        request.logError(error);
-      }
-    }
-    describeErrorPage(request);
-    return this.prepare(request, false);
-  }
-
-  /** Describes the response with the document's body, or leaves it as it was. Checks apply to it as to any path. */
-  private async fetchErrorDocument(request: Request, document: string): Promise<boolean> {
-    const { method, path, rawPath, query, failure, response } = request;
-    const { status } = response;
-    const headers = [...response.headers];
-    let isFound = false;
-    try {
-      request.method = "GET";
-      request.errorStatus = status;
-      response.strings.set("OriginalPath", path);
-      request.redirectInternally(document);
-      isFound = (await this.phases.restart(request)) === "answered" && response.status < 300;
-      return isFound;
-    } finally {
-      if (!isFound) {
-        request.warn(`the ErrorDocument ${document} cannot be served`);
-        if (response.body instanceof Readable) response.discardBody();
-        response.headers.clear();
-        for (const [name, value] of headers) response.headers.add(name, value);
-      }
-      Object.assign(request, { method, path, rawPath, query, failure, errorStatus: undefined });
-      response.status = status;
-    }
+  private async errorDocumentReply(request: Request): Promise<Reply | undefined> {
+    // Under `--dev`, the page that shows the cause is of more use.
+    if (this.site.dev && request.failure !== undefined) return undefined;
+    const address = this.config.errorDocuments.get(request.response.status)?.addressFor(request);
+    if (address === undefined || !(await fetchErrorDocument(request, address, this.phases))) return undefined;
+    return this.prepare(request, this.site.settings.Compress);
   }
 }

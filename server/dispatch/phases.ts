@@ -1,22 +1,16 @@
-import { ANSWERING_PHASES, type Phase, type Result } from "../../handlers/core/contract.js";
+import { type Awaitable, PHASES, type Phase, type Result } from "../../handlers/core/contract.js";
 import { HttpError, isHttpError } from "../../handlers/core/http-error.js";
 import type { Request } from "../../handlers/core/request.js";
 import { type Runnable, runSequence } from "../../handlers/core/sequence.js";
 import type { LoadedObject } from "../load/loaded-object.js";
 
-/** How a run of the phases ended. After "answered" and "failed", the response has its status. */
-export type Ending = "answered" | "failed" | "unhandled" | "aborted";
-
-interface Step {
-  readonly phase: Phase;
-  readonly lines: readonly Runnable[];
-}
-
 const MAX_REDIRECTS = 10;
 const MAPPED_STRINGS = ["Path", "PathInfo", "PathTranslated", "ScriptName", "ObjectMap"];
+const HANDLE = PHASES.indexOf("Handle");
+const MAPPING = PHASES.indexOf("Mapping");
 
 /** Forgets what was found out about the previous path. */
-function forgetPath(request: Request): void {
+export function forgetPath(request: Request): void {
   const { response } = request;
   response.discardBody();
   response.status = 200;
@@ -25,96 +19,73 @@ function forgetPath(request: Request): void {
 }
 
 /** Turns what a handler threw into the request's failure. */
-export function failWith(request: Request, error: unknown): "failed" {
-  if (!isHttpError(error)) request.fail(500, error ?? "a handler threw nothing");
-  else {
-    request.fail(error.status, error);
-    for (const [name, value] of Object.entries(error.headers)) request.response.headers.set(name, value);
-  }
-  return "failed";
+export function failWith(request: Request, error: unknown): "ERROR" {
+  if (!isHttpError(error)) return request.fail(500, error ?? "a handler threw nothing");
+  request.fail(error.status, error);
+  for (const [name, value] of Object.entries(error.headers)) request.response.headers.set(name, value);
+  return "ERROR";
 }
 
-/** A dispatcher's handlers, by phase. A phase that has none is not in the list, and so costs nothing. */
+/** A dispatcher's handlers, by phase. */
 export class Phases {
-  private readonly steps: readonly Step[];
-  private readonly closingSteps: readonly Step[];
-  private readonly mappingStep: number;
+  /** In the order of `PHASES`. */
+  private readonly handlers: readonly (readonly Runnable[])[];
 
   /** `first` runs ahead of the others in the Handle phase. */
-  constructor(handlers: readonly LoadedObject[], first: readonly Runnable[]) {
-    const stepsOf = (phases: readonly Phase[]) =>
-      phases
-        .map((phase) => {
-          const own = handlers.filter(
-            ({ instance }) => instance.phases.includes(phase) && (instance.mainPhase ?? phase) === phase,
-          );
-          return { phase, lines: phase === "Handle" ? [...first, ...own] : own };
-        })
-        .filter(({ lines }) => lines.length > 0);
-    this.steps = stepsOf(ANSWERING_PHASES);
-    this.closingSteps = stepsOf(["Log", "Destroy"]);
-    this.mappingStep = stepsOf(ANSWERING_PHASES.slice(0, ANSWERING_PHASES.indexOf("Mapping"))).length;
+  constructor(objects: readonly LoadedObject[], first: readonly Runnable[]) {
+    this.handlers = PHASES.map((phase) => [
+      ...(phase === "Handle" ? first : []),
+      ...objects.filter(({ instance }) => instance.phases.includes(phase) && (instance.mainPhase ?? phase) === phase),
+    ]);
   }
 
-  get hasClosingSteps(): boolean {
-    return this.closingSteps.length > 0;
-  }
-
-  /** Runs the phases up to Handle. It never throws, and makes a promise only if a handler does. */
-  run(request: Request, from = 0, redirects = 0): Ending | Promise<Ending> {
-    try {
-      for (let index = from; index < this.steps.length; index++) {
-        const step = this.steps[index];
-        request.phase = step.phase;
-        const outcome = runSequence(step.lines, request);
-        if (outcome === "CONTINUE") continue;
-        if (outcome === "COMPLETED" && step.phase !== "Handle" && request.response.status < 300) continue;
-        if (typeof outcome === "string") return this.after(outcome, request, index, redirects);
-        return outcome.then(
-          (result) => this.after(result, request, index, redirects),
-          (error) => failWith(request, error),
-        );
-      }
-      return "unhandled";
-    } catch (error) {
-      return failWith(request, error);
-    }
-  }
-
-  /** Runs them for the path that the request now has. */
-  restart(request: Request, redirects = 0): Ending | Promise<Ending> {
-    forgetPath(request);
-    return this.run(request, this.mappingStep, redirects);
-  }
-
-  private after(result: Result, request: Request, index: number, redirects: number): Ending | Promise<Ending> {
+  /**
+   * Runs the phases from `first` to `last`, and follows internal redirects. It rejects if a handler throws.
+   * The result is COMPLETED if the response is described, ERROR if it needs an error page, CONTINUE if no handler
+   * took the request, or ABORT.
+   */
+  async run(request: Request, first: Phase = "Init", last: Phase = "Handle"): Promise<Result> {
     const { response } = request;
-    if (result === "ABORT") return "aborted";
-    if (result === "ERROR") {
-      response.discardBody();
-      if (response.status < 300) response.status = 500;
-      return "failed";
-    }
-    if (result === "INT_REDIRECT") {
-      if (redirects < MAX_REDIRECTS) return this.restart(request, redirects + 1);
-      const reason = `more than ${MAX_REDIRECTS} internal redirects, the last to ${request.path}`;
-      return failWith(request, new HttpError(500, reason));
-    }
-    if (result === "COMPLETED" && (this.steps[index].phase === "Handle" || response.status >= 300)) {
-      return response.status >= 400 && response.body === undefined ? "failed" : "answered";
-    }
-    return this.run(request, index + 1, redirects);
-  }
-
-  /** Runs Log and Destroy. The response has gone, so a failure can only be logged. */
-  async close(request: Request): Promise<void> {
-    for (const { phase, lines } of this.closingSteps) {
-      request.phase = phase;
-      try {
-        await runSequence(lines, request);
-      } catch (error) {
-        request.logError(error);
+    const end = PHASES.indexOf(last);
+    let redirects = 0;
+    for (let index = PHASES.indexOf(first); index <= end; index++) {
+      const pending = this.runPhase(request, index);
+      // Most handlers answer at once, and then no phase waits for a turn of its own.
+      const result = typeof pending === "string" ? pending : await pending;
+      if (result === "ABORT") return result;
+      if (result === "ERROR") {
+        response.discardBody();
+        if (response.status < 300) response.status = 500;
+        return result;
+      }
+      if (result === "COMPLETED" && (index === HANDLE || response.status >= 300))
+        return response.status >= 400 && response.body === undefined ? "ERROR" : result;
+      if (result === "INT_REDIRECT") {
+        if (++redirects > MAX_REDIRECTS)
+          throw new HttpError(500, `more than ${MAX_REDIRECTS} internal redirects, the last to ${request.path}`);
+        forgetPath(request);
+        index = MAPPING - 1;
       }
     }
+    return "CONTINUE";
+  }
+
+  /** Runs Log or Destroy. The response has gone, so a failure can only be logged. */
+  async runAfterwards(request: Request, phase: "Log" | "Destroy"): Promise<void> {
+    try {
+      await this.runPhase(request, PHASES.indexOf(phase));
+    } catch (error) {
+      request.logError(error);
+    }
+  }
+
+  has(phase: Phase): boolean {
+    return this.handlers[PHASES.indexOf(phase)].length > 0;
+  }
+
+  private runPhase(request: Request, index: number): Awaitable<Result> {
+    if (this.handlers[index].length === 0) return "CONTINUE";
+    request.phase = PHASES[index];
+    return runSequence(this.handlers[index], request);
   }
 }

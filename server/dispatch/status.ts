@@ -1,8 +1,8 @@
-import type { Outcome, Result } from "../../handlers/core/contract.js";
+import type { Awaitable, Result } from "../../handlers/core/contract.js";
 import type { Counter, Histogram, Metrics, MetricsSnapshot } from "../../handlers/core/metrics.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Runnable } from "../../handlers/core/sequence.js";
-import { refuseWriting } from "../../handlers/standard/send-file.js";
+import { allowOnly, READ_METHODS } from "../../handlers/shared/methods.js";
 
 /** The metrics of every worker. */
 export type GatherMetrics = () => Promise<MetricsSnapshot[]>;
@@ -46,7 +46,7 @@ export class StatusPage implements Runnable {
     this.durations.observe((performance.now() - request.startedAt) / 1000);
   }
 
-  run(request: Request): Outcome {
+  run(request: Request): Awaitable<Result> {
     if (!request.path.startsWith(this.path)) return "CONTINUE";
     const rest = request.path.slice(this.path.length);
     if (!["", "/", "/metrics", "/health"].includes(rest)) return "CONTINUE";
@@ -56,8 +56,8 @@ export class StatusPage implements Runnable {
       request.response.body = body;
       return "COMPLETED";
     };
-    const refusal = refuseWriting(request);
-    if (refusal || rest === "/health") return refusal ?? answer("text/plain", "ok\n");
+    allowOnly(request, READ_METHODS);
+    if (rest === "/health") return answer("text/plain", "ok\n");
     return this.gather().then((snapshots) => answer("text/plain; version=0.0.4", formatMetrics(snapshots)));
   }
 

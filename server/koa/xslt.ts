@@ -5,11 +5,13 @@ import { defineHandler } from "../../handlers/core/contract.js";
 import type { Request } from "../../handlers/core/request.js";
 import { decodePath } from "../../handlers/core/url-path.js";
 import { essenceOf, isXmlType } from "../../handlers/shared/media-types.js";
+import type { Dispatcher } from "../dispatch/dispatcher.js";
 import type { Config, ConfigOptions, OptionsOf } from "../load/config-types.js";
 import { prepareReply } from "../reply/prepare.js";
 import { type ServerOptions, startService } from "../server.js";
-import type { Service } from "../service.js";
-import { applyReply, requestFor } from "./context.js";
+import { finishLater } from "./bridge.js";
+import { locate } from "./location.js";
+import { writeReply } from "./write.js";
 
 export interface XsltMiddlewareOptions extends Omit<OptionsOf<"XSLTClass">, "Source">, ServerOptions {
   /**
@@ -29,7 +31,7 @@ export type XsltMiddleware = Middleware & {
   close(): Promise<void>;
 };
 
-/** By the time that it is asked, the app's response has been copied into the request's. */
+/** The XSLT object's `Source`. It has nothing to do, because the app's response has been copied into the request's. */
 const AppResponseClass = defineHandler({ create: () => () => "COMPLETED" });
 
 function configFor(options: ConfigOptions, root: string | undefined, libraries: Config["libraries"]): Config {
@@ -62,30 +64,29 @@ function copyResponse(ctx: ParameterizedContext, { response }: Request): Body {
   return response.body;
 }
 
-async function transform(
-  ctx: ParameterizedContext,
-  { dispatcher }: Service,
-  params: Readonly<Record<string, unknown>>,
-) {
-  const [request, target = ""] = requestFor(ctx, dispatcher.site) ?? [];
-  if (!request) return;
-  if (decodePath(target.split("?", 1)[0]) !== undefined) request.redirectInternally(target);
-  request.phase = "Handle";
-  request.route = new Map(
-    Object.entries(params).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]])),
-  );
-  const { response } = request;
-  const body = copyResponse(ctx, request);
-  const result = await dispatcher.config.handlers[0].run(request);
-  if (result === "ABORT") return;
-  if (result === "ERROR") ctx.throw(response.status);
-  if (response.body === body && body === ctx.body) {
-    for (const name of response.varies) ctx.vary(name);
-    return;
+async function transform(ctx: ParameterizedContext, dispatcher: Dispatcher, params: Readonly<Record<string, unknown>>) {
+  const { url, mountPath, target = "/" } = locate(ctx, "") ?? {};
+  const request = dispatcher.accept(ctx.req, ctx.res, mountPath, url);
+  try {
+    if (decodePath(target.split(/[?#]/, 1)[0]) !== undefined) request.setTarget(target);
+    request.state = ctx.state;
+    request.route = new Map(
+      Object.entries(params).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]])),
+    );
+    const body = copyResponse(ctx, request);
+    const { response } = request;
+    const result = await dispatcher.phases.run(request, "Handle");
+    if (result === "ABORT") writeReply(ctx, request, result);
+    else if (result === "ERROR") ctx.throw(response.status);
+    else if (response.body === body && body === ctx.body) for (const name of response.varies) ctx.vary(name);
+    else {
+      const reply = await prepareReply(request, false);
+      for (const name of Object.keys(ctx.response.headers)) ctx.remove(name);
+      writeReply(ctx, request, reply);
+    }
+  } finally {
+    finishLater(ctx, dispatcher, request);
   }
-  const reply = await prepareReply(request, false);
-  for (const name of Object.keys(ctx.response.headers)) ctx.remove(name);
-  applyReply(ctx, request, reply);
 }
 
 /**
@@ -96,10 +97,11 @@ async function transform(
  * ```
  */
 export function xslt(options: XsltMiddlewareOptions = {}): XsltMiddleware {
-  const { root, params = (ctx) => ctx.params ?? {}, libraries, dev, onLog, plugins = [], ...own } = options;
+  const { root, params = (ctx) => ctx.params ?? {}, libraries, dev, onLog, logFormat, plugins = [], ...own } = options;
   const started = startService(configFor(own, root, libraries), {
     dev,
     onLog,
+    logFormat,
     plugins: [{ AppResponseClass }, ...plugins],
   });
   const ready = started.then(() => {});
@@ -110,7 +112,8 @@ export function xslt(options: XsltMiddlewareOptions = {}): XsltMiddleware {
     const service = await started;
     await next();
     if (ctx.respond === false || ctx.headerSent || ctx.body === undefined || ctx.body === null) return;
-    if (own.Types !== undefined || isXmlType(essenceOf(ctx.type))) await transform(ctx, service, params(ctx));
+    if (own.Types !== undefined || isXmlType(essenceOf(ctx.type)))
+      await transform(ctx, service.dispatcher, params(ctx));
   };
   const close = () =>
     started.then(

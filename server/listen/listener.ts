@@ -1,45 +1,44 @@
 import { once } from "node:events";
-import http, { type IncomingMessage, type ServerResponse } from "node:http";
+import http, { type RequestListener, type ServerResponse } from "node:http";
 import https from "node:https";
 import type { AddressInfo, Socket } from "node:net";
-import { Request } from "../../handlers/core/request.js";
-import type { Dispatcher, Verdict } from "../dispatch/dispatcher.js";
+import { type Address, formatAddress, listenFailure } from "../load/address.js";
 import { stampHeader } from "../reply/headers.js";
-import { whenDone, writeReply } from "../reply/write.js";
+import { SWITCHING_PROTOCOLS } from "../reply/reply.js";
 import type { Service } from "../service.js";
-import { type Address, formatAddress, listenFailure } from "./address.js";
+import { Http1Message, serveHttp1 } from "./http1.js";
+import type { Http2Connections } from "./http2.js";
+import { limitSlowClient } from "./slow-clients.js";
 
 /** How often Node looks for clients that are past their time. */
-const CHECK_INTERVAL = 500;
+const CHECK_INTERVAL_MS = 500;
+/** How often a listener that is closing looks for connections that have become idle. */
+const SWEEP_INTERVAL_MS = 100;
 
-/** A request line may hold a whole URL, whose host then counts instead of the header. */
-function targetOf(incoming: IncomingMessage): string {
-  const { url = "/" } = incoming;
-  const absolute = url.startsWith("/") ? null : /^https?:\/\/([^/?#]*)\/?/i.exec(url);
-  if (!absolute) return url;
-  incoming.headers.host = absolute[1];
-  return `/${url.slice(absolute[0].length)}`;
-}
+/** Koa's listener for requests. Its promise resolves when it has begun to write the response. */
+export type App = (...message: Parameters<RequestListener>) => Promise<void>;
 
-/** One port. It writes replies itself: going through a Koa context makes a stored page cost a third more. */
+/** One port, with the limits on its connections. It passes each request to the Koa app. */
 export class Listener {
   url = "";
   private readonly server: http.Server;
+  private http2: Http2Connections | undefined;
   private readonly sockets = new Set<Socket>();
+  private readonly upgraded = new Set<ServerResponse>();
   private keepsOpen = true;
   private stamp = "";
 
   constructor(
     private readonly service: Service,
+    private readonly app: App,
     private readonly address: Address,
   ) {
     const { credentials, site } = service.dispatcher.config;
-    const options = { connectionsCheckingInterval: CHECK_INTERVAL };
+    const options = { connectionsCheckingInterval: CHECK_INTERVAL_MS, IncomingMessage: Http1Message };
+    const tls = { ...credentials, ALPNProtocols: ["h2", "http/1.1"], handshakeTimeout: site.settings.HeaderTimeout };
     this.server =
-      credentials && address.secure !== false
-        ? https.createServer({ ...options, ...credentials, handshakeTimeout: site.settings.HeaderTimeout })
-        : http.createServer(options);
-    this.server.on("request", (incoming, outgoing) => this.answer(incoming, outgoing));
+      credentials && address.secure !== false ? https.createServer({ ...options, ...tls }) : http.createServer(options);
+    serveHttp1(this.server, this.answer, this.upgraded);
     this.server.on("connection", (socket) => {
       this.sockets.add(socket.once("close", () => this.sockets.delete(socket)));
     });
@@ -47,6 +46,10 @@ export class Listener {
   }
 
   async listen(): Promise<void> {
+    if (this.server instanceof https.Server) {
+      const { Http2Connections } = await import("./http2.js");
+      this.http2 = new Http2Connections(this.server, this.answer, () => this.service.dispatcher.site.settings);
+    }
     const { host, port } = this.address;
     this.server.listen({ host: host === "*" ? undefined : host, port });
     await once(this.server, "listening").catch((cause) => {
@@ -72,46 +75,29 @@ export class Listener {
     if (credentials && server instanceof https.Server) server.setSecureContext(credentials);
   }
 
-  /** Accepts no more connections, and waits for open requests, for `patience` milliseconds at most. */
-  async close(patience: number): Promise<void> {
+  /** Accepts no more connections, and waits for open requests, for `timeoutMs` at most. */
+  async close(timeoutMs: number): Promise<void> {
     this.keepsOpen = false;
-    const sweep = setInterval(() => {
-      this.server.closeIdleConnections();
-      // Browsers open connections ahead of need, and Node does not count those as idle.
-      for (const socket of this.sockets) if (socket.bytesRead === 0) socket.destroy();
-    }, 100);
-    const deadline = setTimeout(() => [...this.sockets].map((socket) => socket.destroy()), patience);
+    const sweep = setInterval(() => this.closeIdleConnections(), SWEEP_INTERVAL_MS);
+    const deadline = setTimeout(() => [...this.sockets].map((socket) => socket.destroy()), timeoutMs);
     await new Promise((resolve) => this.server.close(resolve));
     clearInterval(sweep);
     clearTimeout(deadline);
   }
 
-  private answer(incoming: IncomingMessage, outgoing: ServerResponse): void {
-    const { dispatcher } = this.service;
-    const request = new Request(dispatcher.site, incoming, outgoing);
-    const verdict = dispatcher.dispatch(request, targetOf(incoming));
-    if (verdict instanceof Promise) {
-      // The socket forgets the address when the client leaves, and the log will still want it.
-      void incoming.socket.remoteAddress;
-      verdict.then((settled) => this.send(dispatcher, request, settled, outgoing));
-    } else this.send(dispatcher, request, verdict, outgoing);
+  private closeIdleConnections(): void {
+    this.server.closeIdleConnections();
+    this.http2?.close();
+    // Browsers open connections ahead of need, and Node does not count those as idle.
+    for (const socket of this.sockets) if (socket.bytesRead === 0) socket.destroy();
+    // A WebSocket has no end to wait for.
+    for (const outgoing of this.upgraded) if (outgoing.statusCode === SWITCHING_PROTOCOLS) outgoing.destroy();
   }
 
-  private send(dispatcher: Dispatcher, request: Request, verdict: Verdict, outgoing: ServerResponse): void {
-    const { socket } = request;
-    try {
-      if (!dispatcher.finishesAtOnce) void request.client;
-      if (typeof verdict === "string") socket.destroy();
-      else {
-        if (!this.keepsOpen) outgoing.shouldKeepAlive = false;
-        if (this.stamp !== "" && !request.response.headers.has("server")) verdict.headers.push("Server", this.stamp);
-        writeReply(request, verdict, outgoing, dispatcher.site.settings.SendTimeout);
-      }
-    } catch (error) {
-      request.logError(error);
-      socket.destroy();
-    }
-    if (outgoing.writableEnded && dispatcher.finishesAtOnce) dispatcher.finish(request);
-    else whenDone(outgoing, () => dispatcher.finish(request));
-  }
+  private readonly answer: RequestListener = async (incoming, outgoing) => {
+    if (!this.keepsOpen) outgoing.shouldKeepAlive = false;
+    if (this.stamp !== "") outgoing.setHeader("Server", this.stamp);
+    await this.app(incoming, outgoing);
+    limitSlowClient(incoming, outgoing, this.service.dispatcher.site.settings.SendTimeout);
+  };
 }

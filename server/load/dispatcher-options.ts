@@ -1,17 +1,18 @@
 import { BlockList, isIP } from "node:net";
 import { availableParallelism } from "node:os";
 import type { Values } from "../../config/option.js";
+import { textWithExpression } from "../../config/option-types.js";
 import { option } from "../../handlers/core/options.js";
 import { normalisePath } from "../../handlers/core/url-path.js";
 import { asVirtualHost } from "../../handlers/standard/virtual-hosts.js";
-import { parseAddress } from "../listen/address.js";
+import { parseAddress } from "./address.js";
 import { parseMimeEntry, readMimeFile } from "./media-types.js";
 
 /** Node's timers hold no more. */
 const MAX_SECONDS = 2_000_000;
 
 function errorDocument(text: string): [status: number, path: string] {
-  const [, status, path] = /^([45]\d\d)\s+"?(\/.*?)"?$/.exec(text) ?? [];
+  const [, status, path] = /^([45]\d\d)\s+"?([/&$].*?)"?$/.exec(text) ?? [];
   if (!path) throw new Error(`ErrorDocument must be a status and a path, such as "404 /missing.xml", not "${text}"`);
   return [Number(status), path];
 }
@@ -86,7 +87,12 @@ export const SITE_OPTIONS = {
   ),
   ServerStamp: option.text("The `Server` header and `$S`; empty for no header.").default("pixsl"),
   StatusPath: option.text("Where health and Prometheus metrics are served.").map(statusPath),
-  ErrorDocument: option.text("`STATUS /path`: the page to send with that error.").map(errorDocument).repeatable(),
+  ErrorDocument: textWithExpression("`STATUS /path`: the page to send with that error. The path is an expression.")
+    .map(errorDocument)
+    .repeatable(),
+  Middleware: option
+    .text("A module whose default export is a Koa middleware, or an array of them. They run first, in order.")
+    .repeatable(),
   AddMIMEEntry: option.text("`EXTENSION TYPE`. It overrides `MIMEFile`.").map(parseMimeEntry).repeatable(),
   MIMEFile: option.path("Lines of `TYPE EXTENSION...`, which override the built-in types.").map(readMimeFile),
   DefaultMIMEType: option.text("The type of a file whose extension is unknown.").default("application/octet-stream"),

@@ -1,3 +1,4 @@
+import type { Middleware } from "koa";
 import { Faults } from "../../config/errors.js";
 import type { ConfigModel, Definition } from "../../config/model.js";
 import { didYouMean } from "../../config/nearest.js";
@@ -5,9 +6,11 @@ import { readOptions } from "../../config/option.js";
 import { classLineOf } from "../../config/registry.js";
 import { ExpressionCompiler } from "../../expressions/compiler.js";
 import { DISPATCHER_CLASS, DISPATCHER_OPTIONS, ROOT_OPTION, SITE_OPTIONS, type Wiring } from "./dispatcher-options.js";
+import { type ErrorDocument, loadErrorDocuments } from "./error-documents.js";
 import type { LoadedObject } from "./loaded-object.js";
 import { LoadedSite, type Surroundings } from "./loaded-site.js";
 import { MappingTable } from "./mapping-table.js";
+import { loadMiddleware } from "./middleware.js";
 import { ObjectLoader } from "./object-loader.js";
 import { loadPlugins } from "./plugins.js";
 import {
@@ -29,6 +32,9 @@ export interface LoadOptions extends Surroundings {
 export interface LoadedConfig {
   readonly site: LoadedSite;
   readonly handlers: readonly LoadedObject[];
+  readonly middleware: readonly Middleware[];
+  /** By status. */
+  readonly errorDocuments: ReadonlyMap<number, ErrorDocument>;
   readonly credentials: Credentials | undefined;
   readonly checks: ObjectLoader["checks"];
 }
@@ -54,6 +60,7 @@ export async function loadWithFaults(model: ConfigModel, options: LoadOptions, f
 
   const compiler = new ExpressionCompiler(didYouMean);
   const registry = await loadPlugins(model, options.plugins ?? [], site, compiler, faults);
+  const middleware = await loadMiddleware(root, model.folder, site, faults);
   const loader = new ObjectLoader(registry, site, compiler, faults);
   const handlers: LoadedObject[] = [];
   const wiring = await attempt("Handlers", () => readWiring(root, loader, handlers));
@@ -71,6 +78,7 @@ export async function loadWithFaults(model: ConfigModel, options: LoadOptions, f
   }
 
   site.mappingTable = new MappingTable(handlers);
+  const errorDocuments = loadErrorDocuments(root, site, compiler, faults);
   if (wiring?.DefaultHost) site.defaultHost = wiring.DefaultHost.handler;
   await loader.runReadyTasks();
   if (site.log.debugging) {
@@ -82,7 +90,14 @@ export async function loadWithFaults(model: ConfigModel, options: LoadOptions, f
   loader.tracer.isOn = site.log.debugging || compiler.needsTrace;
   // Until now, warnings have gone to whoever is starting the server.
   if (errorLog && !options.dryRun) site.log.errors = errorLog;
-  return { site, handlers: (wiring?.Handlers ?? []) as LoadedObject[], credentials, checks: loader.checks };
+  return {
+    site,
+    handlers: (wiring?.Handlers ?? []) as LoadedObject[],
+    middleware,
+    errorDocuments,
+    credentials,
+    checks: loader.checks,
+  };
 }
 
 function readWiring(root: Definition, loader: ObjectLoader, children: LoadedObject[]): Promise<Wiring> {

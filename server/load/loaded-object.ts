@@ -1,14 +1,15 @@
 import { inspect } from "node:util";
 import type { Expression } from "../../expressions/expression.js";
 import {
+  type Awaitable,
   type Handler,
-  type Outcome,
   type Phase,
   RESULTS,
   type Reference,
   type Result,
 } from "../../handlers/core/contract.js";
 import type { Request } from "../../handlers/core/request.js";
+import { runThen } from "../../handlers/core/sequence.js";
 import type { Tracer } from "./tracer.js";
 
 /** What one call of a class's `create` gave. */
@@ -22,7 +23,7 @@ export interface Instance {
   readonly children: readonly LoadedObject[];
 }
 
-/** An instance as one line refers to it. */
+/** An instance together with the `Condition` of the config line that refers to it. */
 export class LoadedObject implements Reference {
   readonly name: string;
   readonly className: string;
@@ -40,30 +41,26 @@ export class LoadedObject implements Reference {
     this.phases = instance.phases;
   }
 
-  run(request: Request): Outcome {
+  run(request: Request): Awaitable<Result> {
     if (this.condition !== undefined && this.condition.evaluate(request) === "") return "CONTINUE";
     return this.tracer.isOn ? this.tracer.follow(this.name, request, () => this.call(request)) : this.call(request);
   }
 
-  runAsSource(request: Request): Outcome {
+  runAsSource(request: Request): Awaitable<Result> {
     const wasSource = request.isSource;
-    const restore = () => {
-      request.isSource = wasSource;
-    };
     request.isSource = true;
-    let outcome: Outcome | undefined;
-    try {
-      outcome = this.run(request);
-      return typeof outcome === "string" ? outcome : outcome.finally(restore);
-    } finally {
-      if (typeof outcome !== "object") restore();
-    }
+    return runThen(
+      () => this.run(request),
+      () => {
+        request.isSource = wasSource;
+      },
+    );
   }
 
-  private call(request: Request): Outcome {
-    const outcome = this.handler.handle(request);
-    if (outcome === "CONTINUE" || outcome === "COMPLETED") return outcome;
-    return typeof outcome === "object" ? Promise.resolve(outcome).then(this.checked) : this.checked(outcome);
+  private call(request: Request): Awaitable<Result> {
+    const result = this.handler.handle(request);
+    if (result === "CONTINUE" || result === "COMPLETED") return result;
+    return typeof result === "object" ? Promise.resolve(result).then(this.checked) : this.checked(result);
   }
 
   /** A plugin in JavaScript can return anything. */

@@ -3,7 +3,7 @@ import type { Extension } from "../../engine/extensions/contract.js";
 import type { Metrics } from "../../handlers/core/metrics.js";
 import { Database } from "../../handlers/core/pi3-database.js";
 import type { Request } from "../../handlers/core/request.js";
-import type { Host, LogFile, Mapping, Site } from "../../handlers/core/site.js";
+import type { Host, LogFile, LogFormat, Mapping, Site } from "../../handlers/core/site.js";
 import { statOf } from "../../handlers/shared/files.js";
 import { VirtualHost } from "../../handlers/standard/virtual-hosts.js";
 import { FileLog, SiteLog, streamLog } from "../logs.js";
@@ -19,6 +19,8 @@ export interface Surroundings {
   readonly dryRun?: boolean;
   /** Takes the error log's lines, where the config names no file. Default: standard error. */
   readonly errorLog?: LogFile;
+  /** The form of the error log's lines, and the default for access logs. Default: text. */
+  readonly logFormat?: LogFormat;
 }
 
 const NO_LOG: LogFile = { write() {} };
@@ -32,6 +34,7 @@ export class LoadedSite implements Site {
   readonly defaultMediaType: string;
   readonly metrics: Metrics;
   readonly log: SiteLog;
+  readonly logFormat: LogFormat;
   readonly mediaTypeOf: (file: string) => string | undefined;
   readonly trustsProxy: (address: string) => boolean;
   readonly database = new Database("program");
@@ -58,8 +61,9 @@ export class LoadedSite implements Site {
     this.memoryBudget = settings.MemoryBudget;
     this.defaultMediaType = settings.DefaultMIMEType;
     this.metrics = surroundings.metrics;
-    this.fallbackLog = new SiteLog(surroundings.errorLog ?? streamLog(process.stderr));
-    this.log = new SiteLog(this.fallbackLog.errors);
+    this.logFormat = surroundings.logFormat ?? "text";
+    this.fallbackLog = new SiteLog(surroundings.errorLog ?? streamLog(process.stderr), this.logFormat);
+    this.log = new SiteLog(this.fallbackLog.errors, this.logFormat);
     this.mediaTypeOf = mediaTypeFinder([...(settings.MIMEFile ?? []), ...settings.AddMIMEEntry]);
     this.trustsProxy = (address) => settings.TrustProxy.some((covers) => covers(address));
   }

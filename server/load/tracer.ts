@@ -1,6 +1,7 @@
 import type { Expression } from "../../expressions/expression.js";
-import type { Outcome, Result } from "../../handlers/core/contract.js";
+import type { Awaitable, Result } from "../../handlers/core/contract.js";
 import type { Request } from "../../handlers/core/request.js";
+import { runThen } from "../../handlers/core/sequence.js";
 
 export const DEFAULT_BEFORE = '[$P] &align(,$X)&align(,$X)--> $N $n "$r"';
 export const DEFAULT_AFTER = "[$P] &align(,$X)&align(,$X)<-- $N $n $R $s $D ms";
@@ -11,35 +12,23 @@ export class Tracer {
   before: Expression | undefined;
   after: Expression | undefined;
 
-  follow(name: string, request: Request, call: () => Outcome): Outcome {
+  follow(name: string, request: Request, call: () => Awaitable<Result>): Awaitable<Result> {
     const { handlerName, depth } = request;
     const { log } = request.site;
     request.handlerName = name;
     request.depth = handlerName === "" ? 0 : depth + 1;
-    if (this.before) log.debug(request.observe(this.before));
+    if (this.before) log.debug(request.formatForLog(this.before));
     const start = performance.now();
 
-    const leave = (result: Result) => {
+    return runThen(call, (result) => {
       request.lastResult = result;
       request.lastDuration = performance.now() - start;
       try {
-        if (this.after) log.debug(request.observe(this.after));
+        if (this.after) log.debug(request.formatForLog(this.after));
       } finally {
         request.handlerName = handlerName;
         request.depth = depth;
       }
-      return result;
-    };
-    const fail = (error: unknown): never => {
-      leave("ERROR");
-      throw error;
-    };
-    let outcome: Outcome;
-    try {
-      outcome = call();
-    } catch (error) {
-      return fail(error);
-    }
-    return typeof outcome === "string" ? leave(outcome) : outcome.then(leave, fail);
+    });
   }
 }

@@ -1,8 +1,18 @@
 import { pipeline, type Readable } from "node:stream";
 import { promisify } from "node:util";
-import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from "node:zlib";
+import {
+  brotliCompress,
+  brotliCompressSync,
+  constants,
+  createBrotliCompress,
+  createGzip,
+  gzip,
+  gzipSync,
+} from "node:zlib";
 import Negotiator from "negotiator";
+import type { StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
+import { releaseMemory, reserveMemory } from "../../handlers/shared/memory.js";
 
 export type Coding = "br" | "gzip";
 
@@ -10,29 +20,39 @@ const CODINGS: Coding[] = ["br", "gzip"];
 /** Below this, the saving is less than a packet. */
 const MIN_SIZE = 1024;
 const COMPRESSIBLE = /^(?:text\/|font\/[ot]tf|[^;]*[/+.-](?:xml|json|javascript|wasm|rtf|dtd|yaml)\s*(?:;|$))/i;
-/** Brotli's default quality is meant for compressing ahead of time, and takes a hundred times as long. */
-const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } };
+/** A body up to this size is compressed at once, because a trip through the thread pool would double the cost. */
+const MAX_QUICK_SIZE = 64 * 1024;
+/** What a compressor holds while it works. */
+const COMPRESSOR_BYTES = { br: 2 * 1024 * 1024, gzip: 320 * 1024 };
+const MAX_REMEMBERED_HEADERS = 100;
+const MAX_REMEMBERED_LENGTH = 200;
+
+/** Brotli's default quality takes a hundred times as long, and its default window 4 MB for each stream. */
+const brotliAt = (quality: number) => ({
+  params: { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: 18 },
+});
+const BROTLI = brotliAt(4);
+/** On small pages these take half the time of the usual levels, for about 3% more bytes. */
+const QUICK_BROTLI = brotliAt(2);
+const QUICK_GZIP = { level: 3 };
 
 /** The published types predate this option. */
 interface PreferringNegotiator {
   encoding(available: string[], options: { preferred: string[] }): string | undefined;
 }
 
+/** Clients send few different `Accept-Encoding` headers, so each is negotiated once. */
 const chosen = new Map<string, Coding | undefined>();
 
-/** Clients send few different headers, so each is negotiated once. */
-function negotiate(header: string): Coding | undefined {
-  if (!chosen.has(header)) {
-    if (chosen.size >= 100) chosen.clear();
-    const negotiator: PreferringNegotiator = new Negotiator({ headers: { "accept-encoding": header } });
-    // Browsers name gzip first, but Brotli is smaller, so only q-values count and not the order.
-    const best = negotiator.encoding([...CODINGS, "identity"], { preferred: [...CODINGS, "identity"] });
-    chosen.set(
-      header,
-      CODINGS.find((coding) => coding === best),
-    );
-  }
-  return chosen.get(header);
+export function negotiateCoding(header: string): Coding | undefined {
+  if (chosen.has(header)) return chosen.get(header);
+  const negotiator: PreferringNegotiator = new Negotiator({ headers: { "accept-encoding": header } });
+  // Browsers name gzip first, but Brotli is smaller, so only q-values count and not the order.
+  const best = negotiator.encoding([...CODINGS, "identity"], { preferred: [...CODINGS, "identity"] });
+  const coding = CODINGS.find((each) => each === best);
+  if (chosen.size >= MAX_REMEMBERED_HEADERS) chosen.clear();
+  if (header.length <= MAX_REMEMBERED_LENGTH) chosen.set(header, coding);
+  return coding;
 }
 
 /** The coding in which to send a body of this size, if any. */
@@ -41,16 +61,31 @@ export function codingFor(request: Request, size: number): Coding | undefined {
   if (size < MIN_SIZE || headers.has("content-encoding") || !COMPRESSIBLE.test(type)) return undefined;
   if (headers.get("cache-control")?.includes("no-transform")) return undefined;
   const accepted = request.header("Accept-Encoding");
-  return accepted === undefined || request.peekHeader("range") !== undefined ? undefined : negotiate(accepted);
+  return accepted === undefined || request.peekHeader("range") !== undefined ? undefined : negotiateCoding(accepted);
 }
 
-export const COMPRESSORS: Readonly<Record<Coding, (bytes: Buffer) => Promise<Buffer>>> = {
-  br: (bytes) => promisify(brotliCompress)(bytes, BROTLI),
-  gzip: (bytes) => promisify(gzip)(bytes),
-};
+/** Compresses a body, which keeps the result. The level follows from the size alone, so one ETag means the same bytes. */
+export async function compressBody(request: Request, body: StoredBody, coding: Coding): Promise<Buffer> {
+  const { bytes } = body;
+  if (bytes.length <= MAX_QUICK_SIZE) {
+    const form = coding === "br" ? brotliCompressSync(bytes, QUICK_BROTLI) : gzipSync(bytes, QUICK_GZIP);
+    // zlib's result is a view of a 16 KB buffer, and a cache would keep all of that.
+    const copy = Buffer.from(form);
+    body.addForm(coding, copy);
+    return copy;
+  }
+  const reserved = COMPRESSOR_BYTES[coding] + bytes.length;
+  await reserveMemory(request, reserved);
+  if (body.formIn(coding) === undefined)
+    body.addForm(coding, coding === "br" ? promisify(brotliCompress)(bytes, BROTLI) : promisify(gzip)(bytes));
+  const form = await (body.formIn(coding) as Promise<Buffer>);
+  releaseMemory(request, reserved - form.length);
+  return form;
+}
 
-/** Each chunk is sent on as it comes, since the next may be long in coming. */
-export function compressStream(stream: Readable, coding: Coding): Readable {
+/** Compresses a stream. Each chunk is sent on at once, since the next may be long in coming. */
+export async function compressStream(request: Request, stream: Readable, coding: Coding): Promise<Readable> {
+  await reserveMemory(request, COMPRESSOR_BYTES[coding]);
   const compressor =
     coding === "br"
       ? createBrotliCompress({ ...BROTLI, flush: constants.BROTLI_OPERATION_FLUSH })

@@ -3,15 +3,20 @@ import { open, readFile } from "node:fs/promises";
 import { pipeline, type Readable, Transform } from "node:stream";
 import { LRUCache } from "lru-cache";
 import { describeFileFault } from "../../config/text.js";
+import { UNSETTLED } from "../../engine/resources/dependencies.js";
+import { versionOf } from "../../engine/resources/files.js";
 import { type FileBody, StoredBody } from "../../handlers/core/body.js";
 import { HttpError } from "../../handlers/core/http-error.js";
+import type { Request } from "../../handlers/core/request.js";
 import type { Site } from "../../handlers/core/site.js";
+import { cacheShare } from "../../handlers/shared/cache-shares.js";
+import { reserveMemory } from "../../handlers/shared/memory.js";
 import type { Range } from "./conditions.js";
 
 /** A file up to this size is read whole, so that its ETag comes from its bytes and it is compressed only once. */
 export const SMALL_FILE = 1024 * 1024;
-/** Two writes within one tick of the file system's clock would look like one. */
-const SETTLING_TIME = 2000;
+/** The key, the ETag and the objects around the bytes. */
+const ENTRY_OVERHEAD = 1024;
 
 export interface SmallFile {
   readonly body: StoredBody;
@@ -19,11 +24,11 @@ export interface SmallFile {
   readonly needsCharset: boolean;
 }
 
-const smallFiles = ({ cacheSize }: Site) =>
+const smallFiles = (site: Site) =>
   new LRUCache<string, SmallFile>({
-    maxSize: Math.max(1, Math.floor(cacheSize / 16)),
-    // With room for its compressed forms.
-    sizeCalculation: ({ body }) => 2 * body.bytes.length + 512,
+    maxSize: cacheShare(site, "smallFiles"),
+    // Twice the size leaves room for the compressed forms.
+    sizeCalculation: ({ body }) => 2 * body.bytes.length + ENTRY_OVERHEAD,
   });
 
 function unreadable(path: string, cause: NodeJS.ErrnoException): never {
@@ -31,18 +36,21 @@ function unreadable(path: string, cause: NodeJS.ErrnoException): never {
   throw new HttpError(status, describeFileFault(path, cause), { cause });
 }
 
-export async function readSmallFile({ path, stats }: FileBody, site: Site): Promise<SmallFile> {
-  const cache = site.shared(smallFiles);
-  const key = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${path}`;
+/** Reads a file whole, through a cache. While `request` lasts, what had to be read counts against `MemoryBudget`. */
+export async function readSmallFile({ path, stats }: FileBody, request: Request): Promise<SmallFile> {
+  const cache = request.site.shared(smallFiles);
+  const { stamp } = versionOf(stats);
+  const key = `${stamp} ${path}`;
   const known = cache.get(key);
   if (known) return known;
+  await reserveMemory(request, stats.size);
   const bytes = await readFile(path).catch((cause) => unreadable(path, cause));
   const file = { body: new StoredBody(bytes), needsCharset: !isAscii(bytes) && isUtf8(bytes) };
-  if (Date.now() - stats.ctimeMs > SETTLING_TIME) cache.set(key, file);
+  if (stamp !== UNSETTLED) cache.set(key, file);
   return file;
 }
 
-/** The stream fails if the file turns out shorter, so that the client cannot take a part for the whole. */
+/** Streams part of a file. The stream fails if the file turns out shorter, so that the client cannot take a part for the whole. */
 export async function streamFile({ path }: FileBody, range: Range): Promise<Readable> {
   const handle = await open(path).catch((cause) => unreadable(path, cause));
   let missing = range.end - range.start + 1;

@@ -1,13 +1,14 @@
 import { percentEncode } from "../../expressions/escape.js";
+import { itemsOf } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Response } from "../../handlers/core/response.js";
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const PRINTABLE = /^[\t\x20-\x7e]*$/;
-/** The writer works these out. */
+/** The server works these out, whatever a handler has set. */
 const COMPUTED = new Set(["content-length", "transfer-encoding", "trailer", "vary"]);
 
-/** Latin-1 stays, because that is how an upstream's raw bytes arrive; an address is always encoded as UTF-8. */
+/** Percent-encodes what a header cannot hold. Latin-1 stays, as an upstream's bytes arrive that way, except in `Location`. */
 function validValue(name: string, value: string): string {
   if (PRINTABLE.test(value)) return value;
   const isBytes = name !== "location" && !/[\u0100-\uffff]/.test(value);
@@ -15,7 +16,7 @@ function validValue(name: string, value: string): string {
 }
 
 function varyOf(response: Response): string {
-  for (const value of response.headers.all("vary")) for (const name of value.split(",")) response.vary(name.trim());
+  for (const name of response.headers.all("vary").flatMap(itemsOf)) response.vary(name);
   // A name can come from the request, and one that no header can have changes nothing.
   const names = response.varies.filter((name) => TOKEN.test(name));
   return names.includes("*") ? "*" : names.join(", ");
@@ -23,7 +24,7 @@ function varyOf(response: Response): string {
 
 /** Keeps shared caches from storing the response, whatever else the config allows them. */
 function makePrivate({ headers }: Response): void {
-  const directives = headers.all("cache-control").flatMap((value) => value.split(/\s*,\s*/));
+  const directives = headers.all("cache-control").flatMap(itemsOf);
   if (directives.some((directive) => /^(?:private|no-store)$/i.test(directive))) return;
   headers.set(
     "Cache-Control",
@@ -31,9 +32,20 @@ function makePrivate({ headers }: Response): void {
   );
 }
 
+function applyLastEdits({ outgoing, response }: Request): void {
+  // The listener has put its stamp on Node's response, where an edit could not reach it.
+  const stamp = outgoing.getHeader("server");
+  if (stamp !== undefined && !outgoing.headersSent) {
+    if (!response.headers.has("server")) response.headers.set("Server", String(stamp));
+    outgoing.removeHeader("server");
+  }
+  for (const edit of response.lastEdits ?? []) edit(response.headers);
+}
+
 /** The response's headers as names and values in turn, with nothing in them that could start another header. */
 export function listHeaders(request: Request, length: number | undefined): string[] {
   const { response } = request;
+  if (response.lastEdits) applyLastEdits(request);
   if (response.isPrivate) makePrivate(response);
   const list: string[] = [];
   for (const { key, values } of response.headers.grouped()) {

@@ -1,0 +1,87 @@
+// The one way out: a reply is handed to Koa, which writes it once all middleware has had its turn.
+import type { ServerResponse } from "node:http";
+import { type Duplex, Readable } from "node:stream";
+import type { ParameterizedContext } from "koa";
+import { isClosed } from "../../handlers/core/messages.js";
+import type { Request } from "../../handlers/core/request.js";
+import { type Reply, SWITCHING_PROTOCOLS } from "../reply/reply.js";
+
+const NO_BYTES = Buffer.alloc(0);
+/** These describe one HTTP/1 connection, and HTTP/2 forbids them. */
+const CONNECTION_HEADER = /^(?:connection|keep-alive|proxy-connection|upgrade|te|http2-settings)$/i;
+const CLIENT_LEFT = /^(?:ERR_STREAM_PREMATURE_CLOSE|ERR_STREAM_UNABLE_TO_PIPE|ERR_HTTP2_INVALID_STREAM|ABORT_ERR)$/;
+
+/** The errors of body streams that are in the site's log already. Koa reports each to its app as well. */
+const loggedErrors = new WeakSet<Error>();
+
+/** Whether an error that Koa reports deserves a line in the log. A client that leaves does not. */
+export function needsLogging(error: NodeJS.ErrnoException, ctx: ParameterizedContext | undefined): boolean {
+  return !loggedErrors.has(error) && !CLIENT_LEFT.test(error.code ?? "") && error !== ctx?.req.socket?.errored;
+}
+
+/** Counts a stream's bytes as the request's `$b`, logs its failure, and closes it with the request. */
+function watchStream(ctx: ParameterizedContext, request: Request, stream: Readable): void {
+  stream.pause().on("data", (chunk: Buffer | string) => {
+    request.response.bytesSent += Buffer.byteLength(chunk);
+  });
+  stream.on("error", (error) => {
+    if (needsLogging(error, ctx)) request.logError(error);
+    loggedErrors.add(error);
+  });
+  request.onFinish(() => stream.destroy());
+}
+
+/** Node holds the headers back until the first chunk, which an event stream may not have for minutes. */
+function sendHeadersSoon(outgoing: ServerResponse): void {
+  outgoing.once("pipe", () =>
+    setImmediate(() => outgoing.headersSent || isClosed(outgoing) || outgoing.flushHeaders()),
+  );
+}
+
+/** The site's headers replace those that middleware has set, but add to its `Vary` and its cookies. */
+function setHeaders(ctx: ParameterizedContext, headers: readonly string[]): void {
+  const { res } = ctx;
+  const isHttp2 = ctx.req.httpVersionMajor === 2;
+  for (let i = 0; i < headers.length; i += 2) {
+    const name = headers[i];
+    const value = headers[i + 1];
+    if (isHttp2 && CONNECTION_HEADER.test(name)) continue;
+    if (name === "Vary" && res.hasHeader(name)) ctx.vary(value);
+    else if (name.toLowerCase() === "set-cookie") ctx.append(name, [value]);
+    else if (i === 0 || name !== headers[i - 2]) res.setHeader(name, value);
+    // In HTTP/2, Node refuses a second line of many headers.
+    else if (isHttp2) res.setHeader(name, `${res.getHeader(name)}, ${value}`);
+    else ctx.append(name, value);
+  }
+}
+
+/** Describes a reply to Koa, or for ABORT closes the connection. */
+export function writeReply(ctx: ParameterizedContext, request: Request, reply: Reply | "ABORT"): void {
+  const { res } = ctx;
+  if (reply !== "ABORT" && reply.body instanceof Readable) watchStream(ctx, request, reply.body);
+  if (reply === "ABORT" || res.headersSent || isClosed(res)) {
+    ctx.respond = false;
+    if (!res.writableEnded) res.destroy();
+    return;
+  }
+  const { status, headers, body = NO_BYTES } = reply;
+  if (body instanceof Readable) sendHeadersSoon(res);
+  else request.response.bytesSent = body.length;
+  // Koa guesses a type and a length for a body. A type that is there already spares it the search.
+  res.setHeader("Content-Type", "");
+  ctx.body = body;
+  ctx.status = status;
+  res.removeHeader("Content-Type");
+  res.removeHeader("Content-Length");
+  setHeaders(ctx, headers);
+}
+
+/** If the answer is still a 101 when all middleware has run, this sends it and joins the two sockets. */
+export function openTunnel(ctx: ParameterizedContext, { socket, response }: Request): void {
+  if (ctx.status !== SWITCHING_PROTOCOLS || ctx.body !== response.body) return;
+  const remote = response.body as Duplex;
+  ctx.respond = false;
+  ctx.res.flushHeaders();
+  remote.pipe(socket).pipe(remote);
+  remote.once("close", () => socket.destroySoon());
+}

@@ -49,6 +49,7 @@ export { HttpError } from "./handlers/core/http-error.js";
 export { option } from "./handlers/core/options.js";
 export type { Database } from "./handlers/core/pi3-database.js";
 export type { Request } from "./handlers/core/request.js";
+export { createHandler, type SiteHandler } from "./server/koa/handler.js";
 export { createMiddleware, type MiddlewareOptions, type SiteMiddleware } from "./server/koa/middleware.js";
 export { type XsltMiddleware, type XsltMiddlewareOptions, xslt } from "./server/koa/xslt.js";
 export type { Config } from "./server/load/config-types.js";

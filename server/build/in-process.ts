@@ -3,7 +3,7 @@ import { Socket } from "node:net";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { FileBody } from "../../handlers/core/body.js";
-import { Request } from "../../handlers/core/request.js";
+import type { Request } from "../../handlers/core/request.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { groupHeaders } from "../reply/reply.js";
 
@@ -59,7 +59,7 @@ export async function requestInProcess(
   init: LocalRequest = {},
 ): Promise<LocalResponse> {
   const incoming = messageFor(target, init);
-  const request = new Request(dispatcher.site, incoming, new ServerResponse(incoming), init.mountPath);
+  const request = dispatcher.accept(incoming, new ServerResponse(incoming), init.mountPath);
   try {
     const reply = await dispatcher.dispatch(request, target);
     if (typeof reply === "string") throw new Error(`a handler aborted the request for ${target}`);

@@ -47,6 +47,11 @@ function origin(text: string): string {
   throw new Error(`"${text}" must be an origin with no path, such as "https://example.org"`);
 }
 
+function hostName(text: string): string {
+  if (/^(?:[\w.*-]+|\[[\da-f:.]+\])(?::\d+)?$/i.test(text)) return text.toLowerCase();
+  throw new Error(`"${text}" must be a host with no scheme or path, such as "www.example.org"`);
+}
+
 function encoding(label: string) {
   const found = findEncoding(label);
   if (found === undefined) throw new Error(`the encoding "${label}" is not known`);
@@ -80,6 +85,8 @@ export const XSLT_OPTIONS = {
   Types: option
     .text("The media types that are transformed, or * for all. Default: any file, and any XML type from a Source.")
     .list(),
+  RequestStylesheet: option.path("With Source Proxy: turns the form, or a GET's query, into a POST to the upstream."),
+  OwnHost: option.text("A host whose addresses are the site's own, such as its public name.").map(hostName).list(),
   Audience: option.choice("Who gets a page. Everyone else gets the XML.", AUDIENCES).default("all"),
 
   Stylesheet: option

@@ -6,16 +6,22 @@ import type { Output } from "./output.js";
 import { serialize, serializeTree } from "./serialize.js";
 import type { OutputSettings, Serialized } from "./settings.js";
 
-/** The two ways to get a result. Only one is used. */
+/** The two ways to run a transform. Only one of them is called. */
 interface Producer {
   write(out: Output): void;
   tree(): XmlDocument;
 }
 
-/** A browser never encoded its result, so no character could fail it. What the encoding cannot hold goes as UTF-8. */
+/** The types that a browser shows as plain text. It would download others, or parse them as markup. */
+const SHOWN_AS_TEXT =
+  /^\s*(?:text\/(?:plain|css|javascript)|application\/(?:javascript|(?:[\w.-]+\+)?json))\s*(?:;|$)/i;
+
+/** Serializes a result so that a browser shows what Chromium showed when it ran the stylesheet itself. */
 export function serializeAsBrowser(declared: OutputSettings, budget: Budget, producer: Producer): Serialized {
-  const settings = { ...declared, asBrowser: true };
+  const hidesText = declared.method === "text" && !SHOWN_AS_TEXT.test(declared.mediaType ?? "");
+  const settings = { ...declared, mediaType: hidesText ? undefined : declared.mediaType, asBrowser: true };
   if (encodingOf(settings).unicode) return serialize(settings, budget, producer.write);
+  // A browser never encoded its result, so no character could fail it. What the encoding cannot hold is sent as UTF-8.
   const tree = producer.tree();
   try {
     return serializeTree(tree, settings, budget);

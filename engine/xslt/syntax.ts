@@ -2,7 +2,7 @@ import type { OutputSettings } from "../output/settings.js";
 import type { Name } from "../xml/names.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
 import type { SourcePosition } from "../xpath/source-position.js";
-import type { Call, Expression, NodeTest } from "../xpath/syntax.js";
+import type { Call, Expression, Filter, NodeTest } from "../xpath/syntax.js";
 import type { DecimalFormat } from "./runtime/numbering/format-number.js";
 
 // A stylesheet as it is after every static check. Names of variables, templates and modes are expanded names.
@@ -22,21 +22,24 @@ export interface PatternStep {
   readonly atAnyDepth: boolean;
 }
 
-/** One alternative of a pattern, from its last step upwards. */
-export type PatternPath = PatternStep | "root" | Call;
+/**
+ * One alternative of a pattern, from its last step upwards. An expression matches the nodes that it selects: a call is
+ * `id()` or `key()`, and a filter holds an absolute path, which only a key can have.
+ */
+export type PatternPath = PatternStep | "root" | Call | Filter;
 
 export interface Pattern {
   readonly alternatives: readonly PatternPath[];
   readonly site: SourcePosition;
 }
 
-/** What some instructions ask of their caller, apart from the context node and position. */
+/** What a group of instructions needs from its caller, besides the context node and position. */
 export interface Needs {
   /** They read `last()`, so that their nodes must be counted first. */
   size: boolean;
   /** They use the current template rule. */
   rule: boolean;
-  /** What they call with their own focus. See `calleeOf`. */
+  /** The templates, functions and attribute sets that they call with the same context, named by `calleeOf`. */
   readonly callees: string[];
 }
 
@@ -102,7 +105,7 @@ interface Kinds {
   extension: { element: XmlNode; attributes: ReadonlyMap<string, XPath>; body: Body };
   /** The content of an `xsl:fallback`, with a scope of its own. */
   block: { body: Body };
-  /** A fault that counts only if it is reached. */
+  /** An error that counts only if it is reached. */
   failure: { reason: string };
 }
 
@@ -150,7 +153,7 @@ export interface NamespaceAlias {
   readonly uri: string;
 }
 
-/** The declarations of a stylesheet and of all that it imports. Lists go from the weakest to the strongest. */
+/** The declarations of a stylesheet and of all that it imports. Lists go from the lowest precedence to the highest. */
 export class Declarations {
   readonly rules = new Map<string, Rule[]>();
   /** By `calleeOf`. */

@@ -6,47 +6,62 @@ import { SourcePosition } from "../../xpath/source-position.js";
 import { call, type Expression, someExpression } from "../../xpath/syntax.js";
 import { XPathSyntaxFault } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
-import { isXslt, leniently, type Surroundings, words } from "./reading.js";
-
-export const LATER_VERSIONS =
-  "pixsl's own engine runs XSLT 1.0; for XSLT 2.0 and 3.0 use `Engine saxon` or `--engine saxon`";
+import { isGuarded } from "./guards.js";
+import { isXslt, type StaticContext, tolerate, words } from "./reading.js";
+import { laterFunctionIn } from "./unknown-names.js";
+import { USE_SAXON, unknownLaterFunction } from "./vocabulary.js";
 
 /** An attribute that the element must have. `key` is `@name`. */
-export function required(element: XmlNode, key: string, { reader }: Surroundings): XmlNode | null {
+export function required(element: XmlNode, key: string, { reader }: StaticContext): XmlNode | null {
   const attribute = attributeNode(element, key);
-  if (attribute === null) reader.fault(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
+  if (attribute === null) reader.error(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
   return attribute;
 }
 
-/** In forwards-compatible mode, a fault counts only if it is reached (XSLT 1.0, section 2.5). */
-function faultyExpression(reason: string, attribute: XmlNode, around: Surroundings): Expression {
-  if (around.forwardsCompatible) return { kind: "failure", reason: `${reason} (${LATER_VERSIONS})` };
-  around.reader.fault(attribute, reason);
+/** In forwards-compatible mode, a syntax error counts only if it is reached (XSLT 1.0, section 2.5). */
+function invalidExpression(
+  cause: string,
+  attribute: XmlNode,
+  { reader, forwardsCompatible }: StaticContext,
+): Expression {
+  const reason = forwardsCompatible ? `${cause} ${USE_SAXON}` : cause;
+  if (!forwardsCompatible) reader.error(attribute, reason);
+  else if (!isGuarded(attribute)) reader.warn(attribute, reason);
   return { kind: "failure", reason };
 }
 
-export function parsed(text: string, attribute: XmlNode, around: Surroundings): Expression {
+function parseAnew(text: string, attribute: XmlNode, context: StaticContext): Expression | XPathSyntaxFault {
+  try {
+    return parseXPath(text, (attribute.parent as XmlNode).namespaces);
+  } catch (error) {
+    if (!(error instanceof XPathSyntaxFault)) throw error;
+    if (context.reader.compatibility === undefined || !/[^|\s]\s*\|\s*$/.test(text)) return error;
+    context.reader.warn(attribute, 'the last "|" is ignored, because no path follows it,');
+    return parseAnew(text.trimEnd().slice(0, -1), attribute, context);
+  }
+}
+
+/** Parses an expression or pattern that stands in an attribute, and reports what is wrong with it. */
+export function parsed(text: string, attribute: XmlNode, context: StaticContext): Expression {
   const { namespaces } = attribute.parent as XmlNode;
-  const { expressions } = around.reader;
-  let known = expressions.get(namespaces);
-  if (known === undefined) {
-    known = new Map();
-    expressions.set(namespaces, known);
+  const { reader } = context;
+  let cache = reader.expressions.get(namespaces);
+  if (cache === undefined) {
+    cache = new Map();
+    reader.expressions.set(namespaces, cache);
   }
-  let expression = known.get(text);
-  if (expression === undefined) {
-    try {
-      expression = parseXPath(text, namespaces);
-    } catch (error) {
-      if (!(error instanceof XPathSyntaxFault)) throw error;
-      return faultyExpression(error.message, attribute, around);
-    }
-    known.set(text, expression);
-  }
+  const cached = cache.get(text);
+  if (cached !== undefined) return cached;
+  const expression = parseAnew(text, attribute, context);
+  if (expression instanceof XPathSyntaxFault) return invalidExpression(expression.message, attribute, context);
+  const laterFunction = text.includes("(") ? laterFunctionIn(expression, reader) : undefined;
+  // An expression that needs a warning is not cached, so that each of its uses gets one.
+  if (laterFunction === undefined) cache.set(text, expression);
+  else if (!isGuarded(attribute)) reader.warn(attribute, unknownLaterFunction(laterFunction));
   return expression;
 }
 
-/** Notes the calls that can read the expression's own context size. A predicate has another. */
+/** Notes the calls that can read the expression's context size. Predicates have their own, and are left out. */
 function noteNeeds(expression: Expression, needs: Needs): void {
   if (expression.kind === "call") {
     if (expression.name === "last") needs.size = true;
@@ -60,10 +75,10 @@ function noteNeeds(expression: Expression, needs: Needs): void {
   else if (expression.kind === "union") for (const operand of expression.operands) noteNeeds(operand, needs);
 }
 
-function expressionIn(text: string, attribute: XmlNode, around: Surroundings): Expression {
-  const expression = parsed(text, attribute, around);
+function expressionIn(text: string, attribute: XmlNode, context: StaticContext): Expression {
+  const expression = parsed(text, attribute, context);
   if (!text.includes("(")) return expression;
-  const { needs, reader } = around;
+  const { needs, reader } = context;
   const known = needs.callees.length;
   noteNeeds(expression, needs);
   const isImpure = (part: Expression) =>
@@ -72,98 +87,114 @@ function expressionIn(text: string, attribute: XmlNode, around: Surroundings): E
   return expression;
 }
 
-export function readExpression(attribute: XmlNode, around: Surroundings): XPath {
-  return { expression: expressionIn(attribute.value as string, attribute, around), site: SourcePosition.of(attribute) };
+export function readExpression(attribute: XmlNode, context: StaticContext): XPath {
+  return {
+    expression: expressionIn(attribute.value as string, attribute, context),
+    site: SourcePosition.of(attribute),
+  };
 }
 
 /** Literal text, a doubled brace, an expression in braces, or a brace that is out of place. */
 const TEMPLATE_PART = /([^{}]+)|\{\{|\}\}|\{((?:[^'"}]|'[^']*'|"[^"]*")*)\}|[{}]/g;
 
+const DOUBLE_BRACES = ' Write "{{" and "}}" for the characters themselves.';
+
 /** An attribute value template, as an expression whose value is a string. */
-export function readTemplate(attribute: XmlNode, around: Surroundings): XPath {
+export function readTemplate(attribute: XmlNode, context: StaticContext): XPath {
   const text = attribute.value as string;
   const site = SourcePosition.of(attribute);
   if (!text.includes("{") && !text.includes("}")) return { expression: { kind: "string", value: text }, site };
   const parts: Expression[] = [];
   for (const [whole, literal, source] of text.matchAll(TEMPLATE_PART)) {
     const last = parts.at(-1);
-    if (source !== undefined) parts.push(expressionIn(source, attribute, around));
+    if (source === "") tolerate(attribute, 'there is no expression between "{" and "}"', context, DOUBLE_BRACES);
+    else if (source !== undefined) parts.push(expressionIn(source, attribute, context));
     else if (literal === undefined && whole.length === 1) {
       const reason = `a "${whole}" without its partner (write "${whole}${whole}" for the character itself)`;
-      return { expression: faultyExpression(reason, attribute, around), site };
+      return { expression: invalidExpression(reason, attribute, context), site };
     } else if (last?.kind === "string")
       parts[parts.length - 1] = { kind: "string", value: last.value + (literal ?? whole[0]) };
     else parts.push({ kind: "string", value: literal ?? whole[0] });
   }
+  if (parts.length === 0) parts.push({ kind: "string", value: "" });
   if (parts.length === 1 && parts[0].kind === "string") return { expression: parts[0], site };
   return { expression: call(parts.length === 1 ? "string" : "concat", parts), site };
 }
 
-/** Stands in for what a fault has been recorded for. */
+/** Stands in for a missing attribute, whose error has been recorded. */
 function missing(element: XmlNode): XPath {
   return { expression: { kind: "failure", reason: "an attribute is missing" }, site: SourcePosition.of(element) };
 }
 
-export function requiredExpression(element: XmlNode, key: string, around: Surroundings): XPath {
-  const attribute = required(element, key, around);
-  return attribute === null ? missing(element) : readExpression(attribute, around);
+export function requiredExpression(element: XmlNode, key: string, context: StaticContext): XPath {
+  const attribute = required(element, key, context);
+  return attribute === null ? missing(element) : readExpression(attribute, context);
 }
 
-export function requiredTemplate(element: XmlNode, key: string, around: Surroundings): XPath {
-  const attribute = required(element, key, around);
-  return attribute === null ? missing(element) : readTemplate(attribute, around);
+export function requiredTemplate(element: XmlNode, key: string, context: StaticContext): XPath {
+  const attribute = required(element, key, context);
+  return attribute === null ? missing(element) : readTemplate(attribute, context);
 }
 
-export function optionalExpression(element: XmlNode, key: string, around: Surroundings): XPath | undefined {
+export function optionalExpression(element: XmlNode, key: string, context: StaticContext): XPath | undefined {
   const attribute = attributeNode(element, key);
-  return attribute === null ? undefined : readExpression(attribute, around);
+  return attribute === null ? undefined : readExpression(attribute, context);
 }
 
-export function optionalTemplate(element: XmlNode, key: string, around: Surroundings): XPath | undefined {
+export function optionalTemplate(element: XmlNode, key: string, context: StaticContext): XPath | undefined {
   const attribute = attributeNode(element, key);
-  return attribute === null ? undefined : readTemplate(attribute, around);
+  return attribute === null ? undefined : readTemplate(attribute, context);
 }
 
-/** The expanded form of a qualified name in an attribute. Without a prefix it is in no namespace, unless asked. */
-export function expand(name: string, attribute: XmlNode, around: Surroundings, usesDefault = false): string {
+/** Expands a qualified name in an attribute. A name without a prefix is in no namespace, unless `usesDefault` is set. */
+export function expand(name: string, attribute: XmlNode, context: StaticContext, usesDefault = false): string {
   if (!isQualifiedName(name)) {
-    around.reader.fault(attribute, `"${name}" is not a valid name`);
+    context.reader.error(attribute, `"${name}" is not a valid name`);
     return name;
   }
   const colon = name.indexOf(":");
   if (colon < 0 && !usesDefault) return name;
   const prefix = name.slice(0, Math.max(colon, 0));
   const uri = lookUpPrefix((attribute.parent as XmlNode).namespaces, prefix);
-  if (uri === undefined) around.reader.fault(attribute, `the prefix "${prefix}" is not declared`);
+  if (uri === undefined) context.reader.error(attribute, `the prefix "${prefix}" is not declared`);
   return expandedName(uri ?? "", name.slice(colon + 1));
 }
 
-export function readName(attribute: XmlNode | null, around: Surroundings): string {
-  return attribute === null ? "" : expand((attribute.value as string).trim(), attribute, around);
+export function readName(attribute: XmlNode | null, context: StaticContext): string {
+  return attribute === null ? "" : expand((attribute.value as string).trim(), attribute, context);
 }
 
-/** A template's mode that is no name, such as XSLT 2.0's `#all`, is one that nothing can ask for. */
-export function readMode(element: XmlNode, around: Surroundings): string {
+/** A template whose mode is no name, such as XSLT 2.0's `#all`, gets a mode that nothing can ask for. */
+export function readMode(element: XmlNode, context: StaticContext): string {
+  const { reader, forwardsCompatible } = context;
   const attribute = attributeNode(element, "@mode");
-  if (around.forwardsCompatible && attribute?.value?.trim() === "#default") return "";
-  if (!around.forwardsCompatible && !isXslt(element, "template")) return readName(attribute, around);
-  return leniently(around, () => readName(attribute, around)) ?? `#${element.name.local}`;
+  if (attribute === null) return "";
+  if (!forwardsCompatible && !isXslt(element, "template")) return readName(attribute, context);
+  const modes = words(attribute.value);
+  const unreachable = `#${element.name.local}`;
+  const isDefault = modes.length === 1 && modes[0] === "#default";
+  if (isDefault && forwardsCompatible && reader.compatibility !== "browser") return "";
+  if (modes.length > 1 || modes[0]?.startsWith("#")) {
+    reader.warn(attribute, `XSLT 1.0 takes only one name as a mode ${USE_SAXON}`);
+    return unreachable;
+  }
+  return reader.leniently(() => readName(attribute, context)) ?? unreachable;
 }
 
-export function readAttributeSets(attribute: XmlNode | null, around: Surroundings): string[] {
+export function readAttributeSets(attribute: XmlNode | null, context: StaticContext): string[] {
   if (attribute === null) return [];
-  const names = words(attribute.value).map((name) => expand(name, attribute, around));
-  for (const name of names) around.needs.callees.push(calleeOf("attribute-set", name));
+  const names = words(attribute.value).map((name) => expand(name, attribute, context));
+  for (const name of names) context.needs.callees.push(calleeOf("attribute-set", name));
   return names;
 }
 
-/** `yes` or `no`. Where libxslt lets another value pass, it is a warning here. */
-export function readFlag(element: XmlNode, key: string, around: Surroundings, strict: boolean): boolean | undefined {
+/** Reads `yes` or `no`. Another value is an error if `strict` is set, as it is in libxslt, and else a warning. */
+export function readFlag(element: XmlNode, key: string, context: StaticContext, strict: boolean): boolean | undefined {
   const attribute = attributeNode(element, key);
   if (attribute === null) return undefined;
-  const value = attribute.value?.trim();
+  const value = context.reader.compatibility === "browser" && !strict ? attribute.value : attribute.value?.trim();
   if (value === "yes" || value === "no") return value === "yes";
-  if (strict && !around.forwardsCompatible) around.reader.fault(attribute, 'expected "yes" or "no"');
-  else around.reader.warn(attribute, 'expected "yes" or "no"');
+  if (strict && !context.forwardsCompatible) context.reader.error(attribute, 'expected "yes" or "no"');
+  else context.reader.warn(attribute, 'expected "yes" or "no"');
   return undefined;
 }

@@ -4,17 +4,11 @@ import { isBlank } from "../../xpath/runtime/strings.js";
 import { SourcePosition } from "../../xpath/source-position.js";
 import type { Binding, Body, Instruction } from "../syntax.js";
 import { optionalExpression, readName, required } from "./attributes.js";
-import { readInstruction } from "./instructions.js";
-import { isXslt, type Surroundings, withSpaceOf } from "./reading.js";
+import { isXslt, type Locals, type StaticContext, tolerate, withSpaceOf } from "./reading.js";
+import { checkAttributes } from "./unknown-names.js";
 
-/** Keeps the compiler's own recursion, and the nesting of its code, within the stack. */
+/** This limit keeps the compiler's recursion, and the nesting of the code that it writes, within the stack. */
 const MAX_NESTING = 200;
-
-/** The local variables that are in scope. */
-export interface Locals {
-  readonly name: string;
-  readonly outer: Locals | null;
-}
 
 /** The first element or text that is not white space, from `node` on. */
 export function significant(node: XmlNode | null): XmlNode | null {
@@ -36,40 +30,41 @@ function isDeclared(name: string, locals: Locals | null): boolean {
 
 const REDECLARED = "this template already has a variable of that name";
 
-export function refuseContent(element: XmlNode, { reader, forwardsCompatible }: Surroundings): void {
+export function refuseContent(element: XmlNode, { reader, forwardsCompatible }: StaticContext): void {
   const child = significant(element.firstChild);
-  if (child !== null && !forwardsCompatible) reader.fault(child, `${element.name.qualified} must be empty`);
+  if (child !== null && !forwardsCompatible) reader.error(child, `${element.name.qualified} must be empty`);
 }
 
 /** The `select` or content of a variable, parameter or result. */
-export function readValue(element: XmlNode, name: string, around: Surroundings, locals: Locals | null): Binding {
-  const select = optionalExpression(element, "@select", around);
+export function readValue(element: XmlNode, name: string, context: StaticContext, locals: Locals | null): Binding {
+  const select = optionalExpression(element, "@select", context);
   const site = SourcePosition.of(element);
   if (select !== undefined) {
     if (significant(element.firstChild) !== null) {
       const cause = `${element.name.qualified} has both a select attribute and content`;
-      if (isXslt(element, "param") || isXslt(element, "with-param")) around.reader.warn(element, cause);
-      else around.reader.fault(element, cause);
+      if (isXslt(element, "param") || isXslt(element, "with-param")) context.reader.warn(element, cause);
+      else context.reader.error(element, cause);
     }
     return { name, select, body: undefined, site };
   }
-  const body = readContent(element, withSpaceOf(element, around), locals);
+  const body = readContent(element, withSpaceOf(element, context), locals);
   return { name, select, body: body.length > 0 ? body : undefined, site };
 }
 
-export function readBinding(element: XmlNode, around: Surroundings, locals: Locals | null): Binding {
-  return readValue(element, readName(required(element, "@name", around), around), around, locals);
+export function readBinding(element: XmlNode, context: StaticContext, locals: Locals | null): Binding {
+  checkAttributes(element, context.reader);
+  return readValue(element, readName(required(element, "@name", context), context), context, locals);
 }
 
-export function readContent(parent: XmlNode, around: Surroundings, locals: Locals | null): Body {
-  return readBody(parent.firstChild, around, locals);
+export function readContent(parent: XmlNode, context: StaticContext, locals: Locals | null): Body {
+  return readBody(parent.firstChild, context, locals);
 }
 
 /** The instructions from `first` to its last sibling. */
-export function readBody(first: XmlNode | null, around: Surroundings, outer: Locals | null): Body {
-  const { reader } = around;
+export function readBody(first: XmlNode | null, context: StaticContext, outer: Locals | null): Body {
+  const { reader } = context;
   if (first !== null && reader.nesting >= MAX_NESTING) {
-    reader.fault(first, `a template may nest only ${MAX_NESTING} elements deep`);
+    reader.error(first, `a template may nest only ${MAX_NESTING} elements deep`);
     return [];
   }
   reader.nesting++;
@@ -78,13 +73,13 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
   for (let node = first; node !== null; node = node.next) {
     if (node.kind === TEXT) {
       const value = node.value as string;
-      // Each piece counts alone: libxslt drops white space that only a comment parts from other text.
-      if (around.preservesSpace || !isBlank(value))
+      // As in libxslt, white space is dropped even if only a comment separates it from other text.
+      if (context.preservesSpace || !isBlank(value))
         body.push({ kind: "text", site: SourcePosition.of(node), value, raw: false });
     } else if (node.kind === ELEMENT) {
       if (node.name.uri === XSLT_NAMESPACE && node.name.local === "variable") {
-        const binding = readBinding(node, around, locals);
-        if (isDeclared(binding.name, locals) && !around.forwardsCompatible) {
+        const binding = readBinding(node, context, locals);
+        if (isDeclared(binding.name, locals) && !context.forwardsCompatible) {
           const name = attributeNode(node, "@name") ?? node;
           reader.warn(name, REDECLARED);
           body.push({ kind: "failure", site: SourcePosition.of(name), reason: REDECLARED });
@@ -92,7 +87,7 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
         locals = { name: binding.name, outer: locals };
         body.push({ kind: "variable", site: binding.site, binding });
       } else {
-        const instruction = readInstruction(node, withSpaceOf(node, around), locals);
+        const instruction = reader.readInstruction(node, withSpaceOf(node, context), locals);
         if (instruction !== undefined) body.push(instruction);
       }
     }
@@ -102,19 +97,19 @@ export function readBody(first: XmlNode | null, around: Surroundings, outer: Loc
 }
 
 /** The parameters and instructions of a template or function. */
-export function readParamsAndBody(element: XmlNode, around: Surroundings): { params: Binding[]; body: Body } {
+export function readParamsAndBody(element: XmlNode, context: StaticContext): { params: Binding[]; body: Body } {
   const params: Binding[] = [];
   let locals: Locals | null = null;
   let rest = element.firstChild;
   for (let child = rest; child !== null && (child.kind !== ELEMENT || isXslt(child, "param")); child = child.next) {
     if (child.kind !== ELEMENT) continue;
     if (significant(rest) !== child)
-      around.reader.warn(significant(rest) as XmlNode, "text before xsl:param is ignored");
-    const param = readBinding(child, around, locals);
-    if (isDeclared(param.name, locals)) around.reader.fault(attributeNode(child, "@name") ?? child, REDECLARED);
+      context.reader.warn(significant(rest) as XmlNode, "text before xsl:param is ignored");
+    const param = readBinding(child, context, locals);
+    if (isDeclared(param.name, locals)) tolerate(attributeNode(child, "@name") ?? child, REDECLARED, context);
+    else params.push(param);
     locals = { name: param.name, outer: locals };
-    params.push(param);
     rest = child.next;
   }
-  return { params, body: readBody(rest, around, locals) };
+  return { params, body: readBody(rest, context, locals) };
 }

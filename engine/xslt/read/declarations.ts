@@ -1,5 +1,5 @@
 import { located } from "../../errors.js";
-import { ELEMENT, keyOf, TEXT } from "../../xml/names.js";
+import { ELEMENT, isQualifiedName, keyOf, TEXT } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
 import { attributeNode, locationOf, type XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
@@ -8,21 +8,14 @@ import type { NodeTest } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
 import { DecimalFormat } from "../runtime/numbering/format-number.js";
 import { type Body, calleeOf, Declarations, type Instruction, type Pattern, type Procedure } from "../syntax.js";
-import {
-  expand,
-  LATER_VERSIONS,
-  readAttributeSets,
-  readMode,
-  readName,
-  required,
-  requiredExpression,
-} from "./attributes.js";
+import { expand, readAttributeSets, readMode, readName, required, requiredExpression } from "./attributes.js";
 import { readBinding, readParamsAndBody, refuseContent, significantChildren } from "./body.js";
-import { isXsltInstruction, readInstruction } from "./instructions.js";
+import { readInstruction } from "./instructions.js";
 import type { TopLevel } from "./modules.js";
 import { readOutput, readSymbols } from "./output-declarations.js";
 import { defaultPriority, readPattern, usesVariables } from "./patterns.js";
-import { isXslt, leniently, newNeeds, type Surroundings, withSpaceOf, words } from "./reading.js";
+import { isXslt, newNeeds, type StaticContext, tolerate, withSpaceOf, words } from "./reading.js";
+import { checkAttributes, explainUnusable } from "./unknown-names.js";
 
 const ALWAYS_EMPTY = new Set(words("output key strip-space preserve-space decimal-format namespace-alias"));
 
@@ -32,58 +25,66 @@ function addTo<Item>(lists: Map<string, Item[]>, name: string, item: Item): void
   else list.push(item);
 }
 
-/** Reads the top-level elements of one import precedence. A stronger level's names replace a weaker one's. */
+/** libxslt takes any text as the name of a key. */
+function readKeyName(attribute: XmlNode | null, context: StaticContext): string {
+  const text = attribute?.value?.trim() ?? "";
+  if (attribute === null || text.includes(":") || isQualifiedName(text)) return readName(attribute, context);
+  tolerate(attribute, `"${text}" is not a valid name`, context);
+  return text;
+}
+
+/** Reads the top-level elements of one import precedence. Its names replace those of a lower precedence. */
 class LevelReader {
-  private readonly into: Declarations;
-  private readonly precedence: number;
   private readonly declared = new Map<string, XmlNode>();
 
-  constructor(into: Declarations, precedence: number) {
-    this.into = into;
-    this.precedence = precedence;
-  }
+  constructor(
+    private readonly into: Declarations,
+    private readonly precedence: number,
+  ) {}
 
-  read({ element, around, isSimplified }: TopLevel): void {
+  read({ element, context, isSimplified }: TopLevel): void {
     const { uri, local, qualified } = element.name;
-    if (isSimplified) this.simplified(element, around);
-    else if (element.kind === TEXT) around.reader.fault(element, "text is not allowed at the top level");
-    else if (isXslt(element)) this.declaration(element, around);
-    else if (uri === FUNCTIONS_NAMESPACE && local === "function") this.function(element, around);
-    else if (uri === "") around.reader.fault(element, `the top-level element <${qualified}> needs a namespace`);
+    if (isSimplified) this.simplified(element, context);
+    else if (element.kind === TEXT) context.reader.error(element, "text is not allowed at the top level");
+    else if (isXslt(element)) this.declaration(element, context);
+    else if (uri === FUNCTIONS_NAMESPACE && local === "function") this.function(element, context);
+    else if (uri === "") context.reader.error(element, `the top-level element <${qualified}> needs a namespace`);
   }
 
-  private declaration(element: XmlNode, around: Surroundings): void {
-    const { local, qualified } = element.name;
-    if (ALWAYS_EMPTY.has(local)) refuseContent(element, around);
-    if (local === "template") this.template(element, around);
-    else if (local === "variable" || local === "param") this.global(element, around);
-    else if (local === "attribute-set") this.attributeSet(element, around);
-    else if (local === "output") this.into.output = readOutput(element, around, this.into.output);
-    else if (local === "key") this.key(element, around);
+  private declaration(element: XmlNode, context: StaticContext): void {
+    const { local } = element.name;
+    if (local !== "variable" && local !== "param") checkAttributes(element, context.reader);
+    if (ALWAYS_EMPTY.has(local)) refuseContent(element, context);
+    if (local === "template") this.template(element, context);
+    else if (local === "variable" || local === "param") this.global(element, context);
+    else if (local === "attribute-set") this.attributeSet(element, context);
+    else if (local === "output") this.into.output = readOutput(element, context, this.into.output);
+    else if (local === "key") this.key(element, context);
     else if (local === "strip-space" || local === "preserve-space")
-      leniently(around, () => this.space(element, around));
-    else if (local === "decimal-format") leniently(around, () => this.decimalFormat(element, around));
-    else if (local === "namespace-alias") leniently(around, () => this.alias(element, around));
-    else if (!around.forwardsCompatible) {
-      const cause = isXsltInstruction(local)
-        ? "belongs in a template"
-        : `is no declaration of XSLT 1.0 (${LATER_VERSIONS})`;
-      around.reader.fault(element, `${qualified} ${cause}`);
+      context.reader.leniently(() => this.space(element, context));
+    else if (local === "decimal-format") context.reader.leniently(() => this.decimalFormat(element, context));
+    else if (local === "namespace-alias") context.reader.leniently(() => this.alias(element, context));
+    else {
+      const { cause, advice } = explainUnusable(element);
+      if (context.forwardsCompatible) context.reader.warn(element, `${cause}, so it is ignored`, advice);
+      else context.reader.error(element, cause, advice);
     }
   }
 
-  /** False if this level has declared the name already. libxslt lets that pass for some, and keeps the first. */
-  private claim(key: string, element: XmlNode, { reader }: Surroundings): boolean {
+  /** Records a declaration's name, and returns false if an earlier one of this precedence keeps it. */
+  private claim(key: string, element: XmlNode, { reader }: StaticContext): boolean {
     const earlier = this.declared.get(key);
     const name = attributeNode(element, "@name");
-    if (earlier === undefined || name === null) {
-      this.declared.set(key, element);
-      return true;
+    if (earlier !== undefined && name !== null) {
+      const cause = `the name is taken (${located(locationOf(earlier), earlier.name.qualified)})`;
+      // A second global parameter is dropped by xsltproc, while in Chromium whatever follows a parameter replaces it.
+      const replaces = reader.compatibility === "browser" && isXslt(earlier, "param");
+      if (replaces || isXslt(element, "param")) reader.warn(name, cause);
+      else reader.error(name, cause);
+      if (!replaces) return false;
     }
-    const cause = `the name is taken (${located(locationOf(earlier), earlier.name.qualified)})`;
-    if (isXslt(element, "param")) reader.warn(name, cause);
-    else reader.fault(name, cause);
-    return false;
+    this.declared.set(key, element);
+    return true;
   }
 
   private addRules(template: Procedure, { alternatives, site }: Pattern, mode: string, priority?: number): void {
@@ -93,17 +94,17 @@ class LevelReader {
     }
   }
 
-  private simplified(element: XmlNode, around: Surroundings): void {
+  private simplified(element: XmlNode, context: StaticContext): void {
     const site = SourcePosition.of(element);
-    const body = [readInstruction(element, withSpaceOf(element, around), null) as Instruction];
+    const body = [readInstruction(element, withSpaceOf(element, context), null) as Instruction];
     this.addRules(
-      { kind: "template", params: [], body, needs: around.needs, site },
+      { kind: "template", params: [], body, needs: context.needs, site },
       { alternatives: ["root"], site },
       "",
     );
   }
 
-  private procedure(kind: Procedure["kind"], element: XmlNode, outer: Surroundings): Procedure {
+  private procedure(kind: Procedure["kind"], element: XmlNode, outer: StaticContext): Procedure {
     const needs = newNeeds();
     const { params, body } = readParamsAndBody(element, { ...outer, needs, inFunction: kind === "function" });
     const procedure = { kind, params, body, needs, site: SourcePosition.of(element) };
@@ -116,76 +117,83 @@ class LevelReader {
     return procedure;
   }
 
-  private template(element: XmlNode, around: Surroundings): void {
-    const template = this.procedure("template", element, around);
+  private template(element: XmlNode, context: StaticContext): void {
+    const template = this.procedure("template", element, context);
     const match = attributeNode(element, "@match");
     const written = attributeNode(element, "@priority");
     const priority = written === null ? undefined : textToNumber(written.value?.replace(/^\s*\+/, "") ?? "");
-    if (Number.isNaN(priority)) around.reader.warn(written as XmlNode, "expected a number");
+    if (Number.isNaN(priority)) context.reader.warn(written as XmlNode, "expected a number");
     if (match !== null) {
       this.addRules(
         template,
-        readPattern(match, around),
-        readMode(element, around),
+        readPattern(match, context),
+        readMode(element, context),
         Number.isNaN(priority) ? 0 : priority,
       );
     } else if (attributeNode(element, "@name") === null) {
-      around.reader.fault(element, "xsl:template needs a match or a name attribute");
+      context.reader.error(element, "xsl:template needs a match or a name attribute");
     }
   }
 
-  private function(element: XmlNode, around: Surroundings): void {
-    const name = required(element, "@name", around);
-    if (name?.value?.includes(":") === false) around.reader.fault(name, "a function's name needs a prefix");
-    this.procedure("function", element, around);
+  private function(element: XmlNode, context: StaticContext): void {
+    const name = required(element, "@name", context);
+    if (name?.value?.includes(":") === false) context.reader.error(name, "a function's name needs a prefix");
+    this.procedure("function", element, context);
   }
 
-  private global(element: XmlNode, around: Surroundings): void {
-    const effects = around.reader.effects;
-    const { name, select, body, site } = readBinding(element, around, null);
+  private global(element: XmlNode, context: StaticContext): void {
+    const effects = context.reader.effects;
+    const { name, select, body, site } = readBinding(element, context, null);
     const isParameter = element.name.local === "param";
-    if (!this.claim(`$${name}`, element, around)) return;
-    this.into.globals.set(name, { name, select, body, site, isParameter, hasEffects: around.reader.effects > effects });
+    if (!this.claim(`$${name}`, element, context)) return;
+    this.into.globals.set(name, {
+      name,
+      select,
+      body,
+      site,
+      isParameter,
+      hasEffects: context.reader.effects > effects,
+    });
   }
 
-  /** Sets of one name are merged: the stronger one's attributes are added later, and so win. */
-  private attributeSet(element: XmlNode, outer: Surroundings): void {
+  /** Attribute sets of one name are merged. The attributes of higher precedence are added later, and so they win. */
+  private attributeSet(element: XmlNode, outer: StaticContext): void {
     const callee = calleeOf(
       "attribute-set",
-      readName(leniently(outer, () => required(element, "@name", outer)) ?? null, outer),
+      readName(outer.reader.leniently(() => required(element, "@name", outer)) ?? null, outer),
     );
     const weaker = this.into.procedures.get(callee);
-    const around = { ...outer, needs: weaker?.needs ?? newNeeds() };
+    const context = { ...outer, needs: weaker?.needs ?? newNeeds() };
     const site = SourcePosition.of(element);
-    const attributeSets = readAttributeSets(attributeNode(element, "@use-attribute-sets"), around);
+    const attributeSets = readAttributeSets(attributeNode(element, "@use-attribute-sets"), context);
     const own = significantChildren(element).flatMap((child) => {
-      if (isXslt(child, "attribute")) return readInstruction(child, withSpaceOf(child, around), null) ?? [];
-      around.reader.warn(child, "xsl:attribute-set may hold only xsl:attribute");
+      if (isXslt(child, "attribute")) return readInstruction(child, withSpaceOf(child, context), null) ?? [];
+      context.reader.warn(child, "xsl:attribute-set may hold only xsl:attribute");
       return [];
     });
     const body: Body = [...(weaker?.body ?? []), { kind: "use-attribute-sets", site, attributeSets }, ...own];
-    this.into.procedures.set(callee, { kind: "attribute-set", params: [], body, needs: around.needs, site });
+    this.into.procedures.set(callee, { kind: "attribute-set", params: [], body, needs: context.needs, site });
   }
 
-  private key(element: XmlNode, around: Surroundings): void {
-    const name = readName(required(element, "@name", around), around);
-    const match = required(element, "@match", around);
-    const use = requiredExpression(element, "@use", around);
+  private key(element: XmlNode, context: StaticContext): void {
+    const name = readKeyName(required(element, "@name", context), context);
+    const match = required(element, "@match", context);
+    const use = requiredExpression(element, "@use", context);
     if (match === null) return;
-    addTo(this.into.keys, name, { match: readPattern(match, around), use });
-    if (!around.forwardsCompatible && usesVariables(use.expression)) {
-      around.reader.fault(use.site.node as XmlNode, "xsl:key may not use variables");
+    addTo(this.into.keys, name, { match: readPattern(match, context), use });
+    if (!context.forwardsCompatible && usesVariables(use.expression)) {
+      context.reader.error(use.site.node as XmlNode, "xsl:key may not use variables");
     }
   }
 
-  private space(element: XmlNode, around: Surroundings): void {
-    const attribute = required(element, "@elements", around);
+  private space(element: XmlNode, context: StaticContext): void {
+    const attribute = required(element, "@elements", context);
     if (attribute === null) return;
     const testOf = (word: string): NodeTest => {
       if (word === "*") return { kind: "kind", nodeKind: ELEMENT };
       const uri = word.endsWith(":*") ? lookUpPrefix(element.namespaces, word.slice(0, -2)) : undefined;
       if (uri !== undefined) return { kind: "namespace", nodeKind: ELEMENT, uri };
-      return { kind: "name", nodeKind: ELEMENT, key: keyOf(ELEMENT, expand(word, attribute, around)) };
+      return { kind: "name", nodeKind: ELEMENT, key: keyOf(ELEMENT, expand(word, attribute, context)) };
     };
     const strips = element.name.local === "strip-space";
     for (const word of words(attribute.value)) {
@@ -193,23 +201,23 @@ class LevelReader {
     }
   }
 
-  private decimalFormat(element: XmlNode, around: Surroundings): void {
-    const name = readName(attributeNode(element, "@name"), around);
+  private decimalFormat(element: XmlNode, context: StaticContext): void {
+    const name = readName(attributeNode(element, "@name"), context);
     const { decimalFormats } = this.into;
     // As in libxslt, declarations of the default format add up, and of those with one name the first counts.
     if (name === "") decimalFormats.set(name, new DecimalFormat(readSymbols(element, decimalFormats.get("")?.symbols)));
-    else if (this.claim(`format ${name}`, element, around))
+    else if (this.claim(`format ${name}`, element, context))
       decimalFormats.set(name, new DecimalFormat(readSymbols(element)));
   }
 
-  private alias(element: XmlNode, around: Surroundings): void {
+  private alias(element: XmlNode, context: StaticContext): void {
     const [from, to] = ["@stylesheet-prefix", "@result-prefix"].map((key) => {
-      const attribute = required(element, key, around);
+      const attribute = required(element, key, context);
       if (attribute === null) return undefined;
       const prefix = attribute.value === "#default" ? "" : (attribute.value as string);
       const uri = lookUpPrefix(element.namespaces, prefix);
       if (uri !== undefined) return { prefix, uri };
-      around.reader.fault(attribute, `the prefix "${prefix}" is not declared`);
+      context.reader.error(attribute, `the prefix "${prefix}" is not declared`);
       return undefined;
     });
     if (from !== undefined && to !== undefined) this.into.aliases.set(from.uri, to);

@@ -15,12 +15,13 @@ import {
 import { embeddedStylesheet, isStylesheetElement } from "../embedded.js";
 import { required } from "./attributes.js";
 import { significantChildren } from "./body.js";
-import { isXslt, outermost, type Reader, type Surroundings, withSettingsOf, withSpaceOf } from "./reading.js";
+import { isXslt, type Reader, rootContext, type StaticContext, withSettingsOf, withSpaceOf } from "./reading.js";
+import { checkAttributes } from "./unknown-names.js";
 
 /** A top-level element, or the root of a simplified stylesheet. */
 export interface TopLevel {
   readonly element: XmlNode;
-  readonly around: Surroundings;
+  readonly context: StaticContext;
   readonly isSimplified: boolean;
 }
 
@@ -42,15 +43,12 @@ export class ModuleLoader {
   readonly documents = new Map<string, XmlDocument>();
   private readonly open: XmlNode[] = [];
   private count = 0;
-  private readonly reader: Reader;
-  private readonly environment: Environment;
-  private readonly input: InputOptions;
 
-  constructor(reader: Reader, environment: Environment, input: InputOptions) {
-    this.reader = reader;
-    this.environment = environment;
-    this.input = input;
-  }
+  constructor(
+    private readonly reader: Reader,
+    private readonly environment: Environment,
+    private readonly input: InputOptions,
+  ) {}
 
   /** Adds a stylesheet, which then outranks all that were added before. */
   import(stylesheet: XmlNode): void {
@@ -65,26 +63,28 @@ export class ModuleLoader {
     this.documents.set(document.source.uri, document);
     if (root !== null && isStylesheetElement(root)) this.includeChildren(root, level);
     else if (root !== null && attributeNode(root, `@{${XSLT_NAMESPACE}}version`) !== null) {
-      level.elements.push({ element: root, around: outermost(this.reader), isSimplified: true });
-    } else this.reader.fault(root ?? stylesheet, notAStylesheet(root));
+      level.elements.push({ element: root, context: rootContext(this.reader), isSimplified: true });
+    } else this.reader.error(root ?? stylesheet, notAStylesheet(root));
   }
 
   private includeChildren(root: XmlNode, level: Level): void {
-    let around = withSpaceOf(root, withSettingsOf(root, outermost(this.reader)));
-    level.excluded = new Set([...level.excluded, ...around.excluded]);
+    let context = withSpaceOf(root, withSettingsOf(root, rootContext(this.reader)));
+    level.excluded = new Set([...level.excluded, ...context.excluded]);
     if (attributeNode(root, "@version") === null) this.reader.warn(root, `${root.name.qualified} has no version`);
+    checkAttributes(root, this.reader);
     this.open.push(root);
     let importsEnded = false;
     for (const element of significantChildren(root)) {
-      if (around.excluded !== level.excluded) around = { ...around, excluded: level.excluded };
+      if (context.excluded !== level.excluded) context = { ...context, excluded: level.excluded };
       const isImport = isXslt(element, "import");
-      if (isImport && importsEnded && !around.forwardsCompatible) {
-        this.reader.fault(element, "xsl:import must come before every other top-level element");
+      if (isImport && importsEnded && !context.forwardsCompatible) {
+        this.reader.error(element, "xsl:import must come before every other top-level element");
       } else if (isImport || isXslt(element, "include")) {
-        const target = this.load(required(element, "@href", around));
+        checkAttributes(element, this.reader);
+        const target = this.load(required(element, "@href", context));
         if (target !== undefined && isImport) this.import(target);
         else if (target !== undefined) this.include(target, level);
-      } else level.elements.push({ element, around: withSpaceOf(element, around), isSimplified: false });
+      } else level.elements.push({ element, context: withSpaceOf(element, context), isSimplified: false });
       importsEnded ||= !isImport;
     }
     this.open.pop();
@@ -95,8 +95,8 @@ export class ModuleLoader {
     try {
       return this.find(href);
     } catch (error) {
-      if (error instanceof XmlError) this.reader.faults.push(error);
-      else if (error instanceof ResourceError) this.reader.fault(href, `${error.reason},`);
+      if (error instanceof XmlError) this.reader.errors.push(error);
+      else if (error instanceof ResourceError) this.reader.error(href, `${error.reason},`);
       else throw error;
       return undefined;
     }
@@ -111,8 +111,8 @@ export class ModuleLoader {
     const document = this.documents.get(uri) ?? loadDocument(uri, this.input, this.environment, "stylesheet");
     this.documents.set(uri, document);
     const target = id ? embeddedStylesheet(document, id) : (documentElement(document) ?? document.root);
-    if (target === undefined) this.reader.fault(href, `${fileOf(uri)} has no stylesheet with that id,`);
-    else if (this.open.includes(target)) this.reader.fault(href, "the stylesheet imports or includes itself");
+    if (target === undefined) this.reader.error(href, `${fileOf(uri)} has no stylesheet with that id,`);
+    else if (this.open.includes(target)) this.reader.error(href, "the stylesheet imports or includes itself");
     else return target;
     return undefined;
   }

@@ -3,18 +3,22 @@ import type { OutputMethod, OutputSettings } from "../../output/settings.js";
 import { attributeNode, attributeValue, type XmlNode } from "../../xml/tree.js";
 import { DEFAULT_SYMBOLS, type Symbols } from "../runtime/numbering/format-number.js";
 import { expand, readFlag } from "./attributes.js";
-import { type Surroundings, words } from "./reading.js";
+import { type StaticContext, words } from "./reading.js";
+import { USE_SAXON } from "./vocabulary.js";
 
-function readMethod(element: XmlNode, around: Surroundings): OutputMethod | undefined {
+const LATER_METHODS = new Set(["xhtml", "json", "adaptive"]);
+
+function readMethod(element: XmlNode, context: StaticContext): OutputMethod | undefined {
   const attribute = attributeNode(element, "@method");
   const method = attribute?.value?.trim();
   if (method === undefined || method === "xml" || method === "html" || method === "text") return method;
-  if (method.includes(":")) expand(method, attribute as XmlNode, around);
-  around.reader.warn(attribute as XmlNode, 'expected "xml", "html" or "text"');
+  if (method.includes(":")) expand(method, attribute as XmlNode, context);
+  const later = LATER_METHODS.has(method) ? ` ${USE_SAXON}` : "";
+  context.reader.warn(attribute as XmlNode, `expected "xml", "html" or "text"${later}`);
   return undefined;
 }
 
-function readEncoding(element: XmlNode, { reader }: Surroundings): string | undefined {
+function readEncoding(element: XmlNode, { reader }: StaticContext): string | undefined {
   const attribute = attributeNode(element, "@encoding");
   const label = attribute?.value?.trim();
   if (label === undefined || findEncoding(label) !== undefined) return label;
@@ -22,20 +26,20 @@ function readEncoding(element: XmlNode, { reader }: Surroundings): string | unde
   return "UTF-8";
 }
 
-/** The settings of one more `xsl:output`, over those of the weaker ones. */
-export function readOutput(element: XmlNode, around: Surroundings, weaker: OutputSettings): OutputSettings {
+/** Merges one `xsl:output` into the settings of those that came before it or have lower precedence. */
+export function readOutput(element: XmlNode, context: StaticContext, weaker: OutputSettings): OutputSettings {
   const cdata = attributeNode(element, "@cdata-section-elements");
-  const cdataNames = cdata === null ? [] : words(cdata.value).map((name) => expand(name, cdata, around, true));
+  const cdataNames = cdata === null ? [] : words(cdata.value).map((name) => expand(name, cdata, context, true));
   return {
-    method: readMethod(element, around) ?? weaker.method,
+    method: readMethod(element, context) ?? weaker.method,
     version: attributeValue(element, "@version") ?? weaker.version,
-    encoding: readEncoding(element, around) ?? weaker.encoding,
-    omitXmlDeclaration: readFlag(element, "@omit-xml-declaration", around, true) ?? weaker.omitXmlDeclaration,
-    standalone: readFlag(element, "@standalone", around, true) ?? weaker.standalone,
+    encoding: readEncoding(element, context) ?? weaker.encoding,
+    omitXmlDeclaration: readFlag(element, "@omit-xml-declaration", context, true) ?? weaker.omitXmlDeclaration,
+    standalone: readFlag(element, "@standalone", context, true) ?? weaker.standalone,
     doctypePublic: attributeValue(element, "@doctype-public") ?? weaker.doctypePublic,
     doctypeSystem: attributeValue(element, "@doctype-system") ?? weaker.doctypeSystem,
     cdataSectionElements: new Set([...(weaker.cdataSectionElements ?? []), ...cdataNames]),
-    indent: readFlag(element, "@indent", around, true) ?? weaker.indent,
+    indent: readFlag(element, "@indent", context, true) ?? weaker.indent,
     mediaType: attributeValue(element, "@media-type") ?? weaker.mediaType,
   };
 }

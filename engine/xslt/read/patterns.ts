@@ -1,9 +1,9 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { SourcePosition } from "../../xpath/source-position.js";
-import { type Expression, isDoubleSlash, someExpression } from "../../xpath/syntax.js";
+import { ANY_NODE, type Expression, isDoubleSlash, someExpression, step } from "../../xpath/syntax.js";
 import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
 import { parsed } from "./attributes.js";
-import type { Surroundings } from "./reading.js";
+import { type StaticContext, tolerate } from "./reading.js";
 
 export function isStep(path: PatternPath): path is PatternStep {
   return path !== "root" && "axis" in path;
@@ -35,32 +35,59 @@ function pathOf(expression: Expression, inKey: boolean): PatternPath | Error {
   return above instanceof Error ? above : { axis, test, predicates, above, atAnyDepth: afterDoubleSlash || descends };
 }
 
-/** Parentheses leave no trace in a parsed expression, so they are looked for in the text. */
-function hasParentheses(text: string): boolean {
-  return text.includes("(") && /(?:^|\|)\s*\(/.test(text.replace(/'[^']*'|"[^"]*"/g, "").replace(/\[.*\]/s, ""));
+/** A location path with `//` put before it, unless it is absolute. Any other expression gives undefined. */
+function fromEveryNode(expression: Expression): Expression | undefined {
+  if (expression.kind === "root") return expression;
+  if (expression.kind === "context") return step({ kind: "root" }, "descendant-or-self", ANY_NODE);
+  if (expression.kind !== "step") return undefined;
+  const input = fromEveryNode(expression.input);
+  return input && { ...expression, input };
+}
+
+/** The text of a pattern without its strings and predicates, in which any character may stand. */
+function skeletonOf(text: string): string {
+  return /['"[]/.test(text) ? text.replace(/'[^']*'|"[^"]*"/g, "''").replace(/\[.*\]/s, "[]") : text;
+}
+
+function readAlternative(operand: Expression, attribute: XmlNode, context: StaticContext): PatternPath | undefined {
+  const inKey = attribute.parent?.name.local === "key";
+  const path = pathOf(operand, inKey);
+  if (!(path instanceof Error)) return path;
+  // libxslt does not match a key's pattern but selects with it, so that any path works there, such as `a/..`.
+  const selection = inKey ? fromEveryNode(operand) : undefined;
+  if (selection !== undefined) {
+    tolerate(attribute, path.message, context);
+    return { kind: "filter", input: selection, predicates: [] };
+  }
+  if (context.forwardsCompatible) context.reader.warn(attribute, `this matches nothing: ${path.message}`);
+  else if (inKey && operand.kind === "failure") tolerate(attribute, path.message, context);
+  else context.reader.error(attribute, path.message);
+  return undefined;
 }
 
 /** In forwards-compatible mode, an alternative that XSLT 1.0 lacks matches nothing. */
-export function readPattern(attribute: XmlNode, around: Surroundings): Pattern {
-  const { reader, forwardsCompatible } = around;
-  const holder = (attribute.parent as XmlNode).name.local;
+export function readPattern(attribute: XmlNode, context: StaticContext): Pattern {
+  const { reader, forwardsCompatible } = context;
+  const site = SourcePosition.of(attribute);
   // libxslt overlooks a last "|" with nothing after it.
   const text = (attribute.value as string).trimEnd().replace(/\|$/, "");
-  const faults = reader.faults.length;
-  const expression = parsed(text, attribute, around);
-  const alternatives: PatternPath[] = [];
-  for (const operand of expression.kind === "union" ? expression.operands : [expression]) {
-    const path = pathOf(operand, holder === "key");
-    if (!(path instanceof Error)) alternatives.push(path);
-    else if (forwardsCompatible) reader.warn(attribute, `this matches nothing: ${path.message}`);
-    else if (reader.faults.length === faults) reader.fault(attribute, path.message);
+  const skeleton = skeletonOf(text);
+  if (/(?:^|\|)\s*\|/.test(skeleton)) {
+    tolerate(attribute, 'this matches nothing: a "|" has no pattern before it', context);
+    return { alternatives: [], site };
   }
-  if (!forwardsCompatible && reader.faults.length === faults) {
-    if (holder !== "number" && text.includes("$") && usesVariables(expression)) {
-      reader.fault(attribute, `the pattern of xsl:${holder} may not use variables`);
-    } else if (hasParentheses(text)) reader.fault(attribute, "a pattern cannot be in parentheses");
+  const errors = reader.errors.length;
+  const expression = parsed(text, attribute, context);
+  if (reader.errors.length > errors) return { alternatives: [], site };
+  const operands = expression.kind === "union" ? expression.operands : [expression];
+  const alternatives = operands.flatMap((operand) => readAlternative(operand, attribute, context) ?? []);
+  if (!forwardsCompatible && reader.errors.length === errors) {
+    const owner = (attribute.parent as XmlNode).name.local;
+    if (owner !== "number" && text.includes("$") && usesVariables(expression)) {
+      reader.error(attribute, `the pattern of xsl:${owner} may not use variables`);
+    } else if (/(?:^|\|)\s*\(/.test(skeleton)) reader.error(attribute, "a pattern cannot be in parentheses");
   }
-  return { alternatives, site: SourcePosition.of(attribute) };
+  return { alternatives, site };
 }
 
 /** XSLT 1.0, section 5.5. */

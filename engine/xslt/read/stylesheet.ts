@@ -1,17 +1,19 @@
+import type { Compatibility } from "../../compatibility.js";
 import type { Environment } from "../../environment.js";
-import { StylesheetError } from "../../errors.js";
+import { type PixslError, StylesheetError } from "../../errors.js";
 import type { XmlNode } from "../../xml/tree.js";
 import type { ProgramOptions } from "../api.js";
 import type { ExtensionLibrary } from "../extension-library.js";
 import { calleeOf, type Declarations, type Procedure } from "../syntax.js";
 import { readDeclarations } from "./declarations.js";
+import { readInstruction } from "./instructions.js";
 import { ModuleLoader } from "./modules.js";
 import { Reader } from "./reading.js";
 
 function refuseAttributeSetCycles({ procedures }: Declarations, reader: Reader): void {
   const finished = new Map<Procedure, boolean>();
   const visit = (set: Procedure): void => {
-    if (finished.get(set) === false) reader.fault(set.site.node as XmlNode, "this attribute set uses itself");
+    if (finished.get(set) === false) reader.error(set.site.node as XmlNode, "this attribute set uses itself");
     if (finished.has(set)) return;
     finished.set(set, false);
     for (const instruction of set.body) {
@@ -25,22 +27,34 @@ function refuseAttributeSetCycles({ procedures }: Declarations, reader: Reader):
   for (const procedure of procedures.values()) if (procedure.kind === "attribute-set") visit(procedure);
 }
 
-/** Reads and checks a stylesheet with all that it imports. Throws a `StylesheetError` that lists every fault. */
+/** Reads as much as it can of a stylesheet and all that it imports. Warnings go to the environment. */
+export function readDespiteErrors(
+  stylesheet: XmlNode,
+  library: ExtensionLibrary,
+  environment: Environment,
+  options: ProgramOptions & { readonly compatibility?: Compatibility },
+): { declarations: Declarations; errors: PixslError[]; isComplete: boolean } {
+  const reader = new Reader(library, options.compatibility, readInstruction, environment.onMessage);
+  const loader = new ModuleLoader(reader, environment, options.input ?? {});
+  if (options.imports !== undefined) loader.import(options.imports);
+  loader.import(stylesheet);
+  const isComplete = reader.errors.length === 0;
+  const declarations = readDeclarations(loader.levels, environment.watchdog);
+  for (const [uri, document] of loader.documents) declarations.modules.set(uri, document);
+  refuseAttributeSetCycles(declarations, reader);
+  // A file that is imported twice has its errors found twice.
+  const errors = [...new Map(reader.errors.map((error) => [error.message, error])).values()];
+  return { declarations, errors, isComplete };
+}
+
+/** Reads and checks a stylesheet with all that it imports. Throws a `StylesheetError` that lists every error. */
 export function readStylesheet(
   stylesheet: XmlNode,
   library: ExtensionLibrary,
   environment: Environment,
   options: ProgramOptions,
 ): Declarations {
-  const reader = new Reader(library, environment.onMessage);
-  const loader = new ModuleLoader(reader, environment, options.input ?? {});
-  if (options.imports !== undefined) loader.import(options.imports);
-  loader.import(stylesheet);
-  const declarations = readDeclarations(loader.levels, environment.watchdog);
-  for (const [uri, document] of loader.documents) declarations.modules.set(uri, document);
-  refuseAttributeSetCycles(declarations, reader);
-  // A file that is imported twice has its faults found twice.
-  const faults = [...new Map(reader.faults.map((fault) => [fault.message, fault])).values()];
-  if (faults.length > 0) throw new StylesheetError(faults);
+  const { declarations, errors } = readDespiteErrors(stylesheet, library, environment, options);
+  if (errors.length > 0) throw new StylesheetError(errors);
   return declarations;
 }

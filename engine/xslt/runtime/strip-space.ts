@@ -9,11 +9,15 @@ const SPECIFICITY = { name: 2, namespace: 1, kind: 0, any: 0 };
 
 /** Applies `xsl:strip-space`. Trees never change, so it makes a copy, which it keeps as long as the original lives. */
 export class SpaceStripper {
-  /** The strongest first. */
+  /** The rule that wins comes first. */
   private readonly rules: readonly SpaceRule[];
   private readonly copies = new WeakMap<XmlDocument, XmlDocument | null>();
 
-  constructor(rules: readonly SpaceRule[]) {
+  constructor(
+    rules: readonly SpaceRule[],
+    /** XSLT says that `xml:space="preserve"` in the source wins, but libxslt does not look at it. */
+    private readonly ignoresXmlSpace = false,
+  ) {
     const byStrength = (a: SpaceRule, b: SpaceRule) =>
       a.precedence - b.precedence || SPECIFICITY[a.test.kind] - SPECIFICITY[b.test.kind];
     this.rules = rules.some(({ strips }) => strips) ? rules.toSorted(byStrength).reverse() : [];
@@ -36,7 +40,7 @@ export class SpaceStripper {
       if (node.kind !== TEXT || !isBlank(node.value as string)) return false;
       const parent = node.parent as XmlNode;
       if (!verdicts.has(parent.name)) verdicts.set(parent.name, parent.kind === ELEMENT && this.strips(parent.name));
-      return verdicts.get(parent.name) === true && !preservesSpace(parent);
+      return verdicts.get(parent.name) === true && (this.ignoresXmlSpace || !preservesSpace(parent));
     };
   }
 

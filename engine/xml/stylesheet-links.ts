@@ -1,13 +1,16 @@
 import { INSTRUCTION } from "./names.js";
 import { childrenOf, documentElement, stringValue, type XmlDocument, type XmlNode } from "./tree.js";
 
-/** An `xml-stylesheet` instruction that names an XSLT stylesheet. */
-export interface StylesheetLink {
+/** What an `xml-stylesheet` instruction says that names an XSLT stylesheet. */
+export interface LinkAttributes {
   /** As written. `#id` names a stylesheet embedded in the document. */
   readonly href: string;
   readonly title?: string;
   readonly media?: string;
   readonly alternate: boolean;
+}
+
+export interface StylesheetLink extends LinkAttributes {
   /** The instruction, for its location and base URI. */
   readonly node: XmlNode;
 }
@@ -54,22 +57,28 @@ export function hasXsltType(attributes: ReadonlyMap<string, string>): boolean {
   return XSLT_TYPES.has((attributes.get("type") ?? "").split(";")[0].trim().toLowerCase());
 }
 
+/** Reads the text of an `xml-stylesheet` instruction. Undefined if it names no XSLT stylesheet. */
+export function parseStylesheetLink(text: string): LinkAttributes | undefined {
+  const attributes = pseudoAttributes(text);
+  const href = attributes.get("href")?.trim();
+  if (!href || !hasXsltType(attributes)) return undefined;
+  const alternate = attributes.get("alternate") === "yes";
+  return { href, title: attributes.get("title"), media: attributes.get("media"), alternate };
+}
+
 /** The XSLT links before the document's root element, in order. */
 export function stylesheetLinks(document: XmlDocument): StylesheetLink[] {
   const prologEnd = documentElement(document)?.order ?? Number.POSITIVE_INFINITY;
   return childrenOf(document.root)
     .filter((node) => node.order < prologEnd && node.kind === INSTRUCTION && node.name.local === "xml-stylesheet")
     .flatMap((node) => {
-      const attributes = pseudoAttributes(stringValue(node));
-      const href = attributes.get("href")?.trim();
-      if (!href || !hasXsltType(attributes)) return [];
-      const alternate = attributes.get("alternate") === "yes";
-      return [{ href, title: attributes.get("title"), media: attributes.get("media"), alternate, node }];
+      const link = parseStylesheetLink(stringValue(node));
+      return link ? { ...link, node } : [];
     });
 }
 
 /** The media types in a list such as `screen, only print and (color)`. */
-function mediaOf({ media = "" }: StylesheetLink): string[] {
+function mediaOf({ media = "" }: LinkAttributes): string[] {
   const queries = media.toLowerCase().split(",");
   return queries.map((query) => query.replace(/^\s*(only\s+)?/, "").split(/\s/)[0]);
 }
@@ -78,13 +87,13 @@ function mediaOf({ media = "" }: StylesheetLink): string[] {
  * The link with the preferred title and medium; failing that, the first that is no alternate and not for print only.
  * An empty preference is none.
  */
-export function chooseStylesheetLink(
-  links: readonly StylesheetLink[],
+export function chooseStylesheetLink<Link extends LinkAttributes>(
+  links: readonly Link[],
   { title, media }: StylesheetPreference = {},
-): StylesheetLink | undefined {
+): Link | undefined {
   const titled = title ? links.filter((link) => link.title === title) : [];
   const candidates = titled.length > 0 ? titled : links;
   const forMedium = media ? candidates.filter((link) => mediaOf(link).includes(media.toLowerCase())) : [];
-  const usual = (link: StylesheetLink) => !link.alternate && mediaOf(link).some((medium) => medium !== "print");
+  const usual = (link: Link) => !link.alternate && mediaOf(link).some((medium) => medium !== "print");
   return forMedium.find((link) => !link.alternate) ?? forMedium[0] ?? candidates.find(usual) ?? titled[0];
 }

@@ -1,24 +1,26 @@
+import { hash } from "node:crypto";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ResourceError } from "../../../engine/errors.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
-import { FileBody } from "../../core/body.js";
+import { type Body, FileBody } from "../../core/body.js";
 import type { Reference, Result } from "../../core/contract.js";
 import type { Request } from "../../core/request.js";
 import type { Site } from "../../core/site.js";
-import { budgetsOf } from "../../shared/cache-shares.js";
+import { cacheShare } from "../../shared/cache-shares.js";
 import { mapPath } from "../../shared/mapping.js";
 import { essenceOf, isJsonType, isXmlType } from "../../shared/media-types.js";
 import { allowOnly, FORM_METHODS, READ_METHODS } from "../../shared/methods.js";
-import { exchangeOf } from "../../shared/source-exchange.js";
+import { type Exchange, runSource } from "../../shared/source-exchange.js";
 import type { Access, AccessRules } from "../access/rules.js";
 import type { XsltOptions } from "../options.js";
-import { explain } from "../respond.js";
 import type { Content, Source } from "../run/job.js";
 import { isNavigation } from "./audience.js";
-import { type Prolog, prologOf, weighProlog } from "./prolog.js";
+import { explain } from "./explain.js";
+import { type Prolog, prologOf } from "./prolog.js";
 import { SourceReader } from "./read.js";
+import { Repeats } from "./repeats.js";
 
 /** The document that a request is for. */
 export interface Requested {
@@ -27,25 +29,30 @@ export interface Requested {
   readonly access: Access;
   /** The request is a POST whose body no other handler has taken. */
   readonly isPosted: boolean;
+  /** Is there if only the start of a long stream has been read, so that it can still be sent on as it comes. */
+  readonly readWhole?: () => Promise<Requested>;
 }
 
-/** These have no use for a body, so what was posted is left for the stylesheet. */
+/** These classes have no use for a request's body, so what was posted is left for the stylesheet. */
 const READ_ONLY_SOURCES = new Set(["SendFileClass", "DirectoryListingClass", "SendPi3ExpressionClass"]);
-/** With these, a response has no body, or only a part of one. */
-const NO_DOCUMENT = new Set([204, 205, 206, 304]);
+/** With these statuses, a response has no body, or only a part of one. */
+const NO_DOCUMENT = new Set([101, 204, 205, 206, 304]);
 
-const createPrologs = (site: Site) => new ResourceCache(budgetsOf(site).prologs, weighProlog);
+const createPrologs = (site: Site) =>
+  new ResourceCache<Prolog>(cacheShare(site, "prologs"), ({ length }) => 2 * length);
+const createRepeats = () => new Repeats();
 
 /** Where a document would be if it were a file, which is what its references start from. */
-function nominalFile(request: Request): string {
+export function nominalUri(request: Request): string {
   const { site, path } = request;
   const mapped = site.mappingsFor(request).map((mapping) => mapPath(mapping, path));
-  return request.file ?? mapped.find(Boolean) ?? join(site.root, path);
+  return pathToFileURL(request.file ?? mapped.find(Boolean) ?? join(site.root, path)).href;
 }
 
 /** Finds the requested document: the mapped file, or the response of another handler. */
 export class Sources {
   private readonly prologs: ResourceCache<Prolog>;
+  private readonly repeats: Repeats;
   private readonly types: ReadonlySet<string>;
 
   constructor(
@@ -54,6 +61,7 @@ export class Sources {
     private readonly rules: AccessRules,
   ) {
     this.prologs = site.shared(createPrologs);
+    this.repeats = site.shared(createRepeats);
     this.types = new Set(options.Types.flatMap((line) => line.toLowerCase().split(/\s+/)));
   }
 
@@ -61,7 +69,8 @@ export class Sources {
   readonly reads = (mediaType: string): boolean => {
     const { types } = this;
     if (types.size > 0) return types.has(mediaType) || types.has("*") || types.has(mediaType.replace(/\/.*/, "/*"));
-    return this.options.Source === undefined || isXmlType(mediaType);
+    const { Source, RequestStylesheet } = this.options;
+    return Source === undefined || isXmlType(mediaType) || (RequestStylesheet !== undefined && isJsonType(mediaType));
   };
 
   /** Throws a `ResourceError` if the file is missing or may not be read. */
@@ -95,47 +104,64 @@ export class Sources {
     }
   }
 
-  /**
-   * Runs the `Source`. A result means that its response stands as it is. A long stream is read whole only if
-   * `isTransformed` says so of its start.
-   */
-  async answered(
-    request: Request,
-    handler: Reference,
-    isTransformed: (start: Requested) => Promise<boolean>,
-  ): Promise<Requested | Result> {
+  /** Runs the `Source`. A result means that its response stands as it is. */
+  async fromSource(request: Request, handler: Reference, makeCall?: Exchange["makeCall"]): Promise<Requested | Result> {
     const { response } = request;
     const leavesBody = READ_ONLY_SOURCES.has(handler.className);
     const isPosted = leavesBody && request.method === "POST";
     const isWanted = isPosted || this.options.Audience !== "browsers";
-    const exchange = exchangeOf(request);
-    const { reads: outer } = exchange;
     const reads = (type: string) => this.reads(type) && (isWanted || isNavigation(request));
-    exchange.reads = (type) => reads(type) || outer?.(type) === true;
-    const result = await handler.runAsSource(request);
+    const { result, proxied } = await runSource(request, handler, reads, makeCall);
     const { body, status } = response;
     const type = essenceOf(response.type);
     if (result !== "COMPLETED" || body === undefined || NO_DOCUMENT.has(status)) return result;
     if (leavesBody) allowOnly(request, reads(type) ? FORM_METHODS : READ_METHODS);
     if (!reads(type)) {
-      if (this.reads(type)) explain(request, "Audience browsers, and this is not a browser opening a page");
+      if (this.reads(type))
+        explain(request, () => "none (Audience browsers, and this is not a browser opening a page)");
       return result;
     }
-
-    const access = this.rules.for(request, exchange.upstream);
+    if (proxied?.link.isPersonal) response.markPrivate();
+    const access = this.rules.for(request, proxied?.root);
     if (body instanceof FileBody) return this.file(body.path, type, access, isPosted);
-    const reader = new SourceReader(response, body, exchange.target, this.options);
-    const uri =
-      exchange.target === undefined ? pathToFileURL(nominalFile(request)).href : new URL(exchange.target).href;
+    return (await this.received(request, body, proxied?.target, { access, isPosted })) ?? result;
+  }
+
+  async answered(request: Request, handler: Reference, isTransformed: (start: Requested) => Promise<boolean>) {
+    const found = await this.fromSource(request, handler);
+    if (typeof found !== "object" || !found.readWhole) return found;
+    return (await isTransformed(found)) ? found.readWhole() : "COMPLETED";
+  }
+
+  /** The document in the body of a `Source`'s response. Undefined if that is empty. `target` is its URL at an upstream. */
+  private async received(
+    request: Request,
+    body: Exclude<Body, FileBody>,
+    target: string | undefined,
+    { access, isPosted }: Pick<Requested, "access" | "isPosted">,
+  ) {
+    const { response } = request;
+    const uri = target === undefined ? nominalUri(request) : new URL(target).href;
+    const json = isJsonType(essenceOf(response.type));
+    const reader = new SourceReader(request, body, target, this.options);
+    const { charset } = reader;
     const requestedOf = async (bytes: Uint8Array, content?: Content): Promise<Requested> => {
       const head = (length: number) => bytes.subarray(0, length);
-      const prolog = await whenDownloaded(() => prologOf(uri, head, access.resolver, reader.charset));
-      return { source: { uri, content, json: isJsonType(type) }, prolog, access, isPosted };
+      const prolog = await whenDownloaded(() => prologOf(uri, head, access.resolver, charset));
+      return { source: { uri, content, json }, prolog, access, isPosted };
     };
+    const readWhole = async () => {
+      const bytes = await reader.whole();
+      const digest = hash("sha256", bytes, "base64") + (charset ?? "");
+      const isForbidden = /\bno-store\b/i.test(response.headers.all("cache-control").join());
+      const noStore = isForbidden || !this.repeats.isLikelyToRepeat(uri, digest);
+      return requestedOf(bytes, { bytes, charset, digest, noStore });
+    };
+
     const start = await reader.start();
-    const glimpse = start && (await requestedOf(start));
-    if (glimpse?.prolog.root && !isPosted && !(await isTransformed(glimpse))) return result;
-    const content = await reader.content();
-    return content.bytes.length === 0 ? result : requestedOf(content.bytes, content);
+    const begun = start && (await requestedOf(start));
+    if (begun?.prolog.root) return { ...begun, readWhole };
+    const whole = await readWhole();
+    return whole.source.content?.bytes.length ? whole : undefined;
   }
 }

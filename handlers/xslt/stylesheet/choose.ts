@@ -8,18 +8,20 @@ import type { Expression } from "../../../expressions/expression.js";
 import { compileMask } from "../../../expressions/mask.js";
 import type { Request } from "../../core/request.js";
 import { essenceOf } from "../../shared/media-types.js";
-import type { XsltOptions } from "../options.js";
+import { hasFlag, type XsltOptions } from "../options.js";
 import type { XsltSetup } from "../run/engine-settings.js";
 import type { Source, StylesheetAddress } from "../run/job.js";
+import { hasHigherQ, languageQuality, parsePreferences, typeQuality } from "../source/negotiation.js";
 import type { Link, Prolog, RootElement } from "../source/prolog.js";
-import { languageQuality, parsePreferences, typeQuality } from "./negotiation.js";
 import { configuredUri, type NamedStylesheet, StylesheetPath } from "./path.js";
 
 /** The stylesheet of one stage. */
 export interface Choice extends StylesheetAddress, NamedStylesheet {
   readonly params?: Expression;
-  /** For people. */
+  /** Why it was chosen, for `--dev`. */
   readonly why: string;
+  /** It was chosen because the client's `Accept` names its type. */
+  readonly isAskedFor?: boolean;
   /** The instruction that named it. */
   readonly namedAt?: Location;
 }
@@ -57,7 +59,7 @@ function qualityOf(request: Request, header: string, offers: readonly string[] |
   return Math.max(0, ...offers.map((offer) => rate(preferences, offer)));
 }
 
-/** An earlier line keeps its place unless a later one is wanted more in a respect that both have. */
+/** A later line wins only by a higher quality of type, or else of language, where both lines test that.  */
 function outranks(later: Candidate, earlier: Candidate): boolean {
   const gain = (respect: "type" | "language") => (later[respect] ?? Number.NaN) - (earlier[respect] ?? Number.NaN) || 0;
   return (gain("type") || gain("language")) > 0;
@@ -78,8 +80,10 @@ function defaultUri(root: string, text: string): string {
 
 /** Picks the stylesheets for a request. */
 export class Chooser {
-  /** Those that the config names outright. */
+  /** The stylesheets that the config names by a constant path. */
   readonly configured: { readonly uri: string; readonly place: Place }[] = [];
+  /** The `RequestStylesheet`. */
+  readonly forCall: Choice | undefined;
   private readonly lines: readonly Line[];
   private readonly testedHeaders: readonly string[];
   private readonly laterLines: readonly Line[];
@@ -102,13 +106,18 @@ export class Chooser {
       .flatMap(({ tests }) => [tests.Header, tests.Accept && "Accept", tests.Language && "Accept-Language"])
       .filter((header) => header !== undefined);
     this.laterLines = options.Then.map(({ value, args, place }) => lineOf("Then", value, args, place));
-    if (options.DefaultStylesheet === undefined) return;
-    const place = setup.placeOf("DefaultStylesheet");
-    this.standard = {
-      uri: defaultUri(root, options.DefaultStylesheet),
-      why: describeLine("DefaultStylesheet", {}, place),
+    const single = (key: "DefaultStylesheet" | "RequestStylesheet", uri: string): Choice => {
+      this.configured.push({ uri, place: setup.placeOf(key) });
+      return { uri, why: describeLine(key, {}, setup.placeOf(key)) };
     };
-    this.configured.push({ uri: this.standard.uri, place });
+    const { DefaultStylesheet, RequestStylesheet, Source } = options;
+    if (DefaultStylesheet !== undefined)
+      this.standard = single("DefaultStylesheet", defaultUri(root, DefaultStylesheet));
+    if (RequestStylesheet === undefined) return;
+    this.forCall = single("RequestStylesheet", configuredUri(root, RequestStylesheet));
+    if (Source?.className !== "ProxyClass") {
+      setup.fault("RequestStylesheet needs a Source that is a Proxy", setup.placeOf("RequestStylesheet"));
+    }
   }
 
   /** The stylesheet of the first stage. `exists` says whether a path that was built from the request leads to one. */
@@ -150,21 +159,23 @@ export class Chooser {
   private choiceOf({ path, tests, why }: Line, request: Request, exists: (named: NamedStylesheet) => boolean) {
     const named = path.for(request);
     if (named === undefined || (named.fromRequest && !exists(named))) return undefined;
-    return { ...named, params: tests.Params, why } satisfies Choice;
+    return { ...named, params: tests.Params, why, isAskedFor: tests.Accept !== undefined } satisfies Choice;
   }
 
-  /** A stylesheet with no `Accept` is taken to make HTML. A client that wants that more does not get a lesser wish. */
+  /** Whether the client gives the default type a higher q-value than the line's, which is then skipped. */
   private prefersUsualType(request: Request, { type }: Candidate): boolean {
     if (type === undefined) return false;
     const usual = essenceOf(this.options.DefaultContentType ?? "text/html");
-    return (qualityOf(request, "Accept", [usual], typeQuality) ?? 0) > type + 0.0005;
+    return hasHigherQ(qualityOf(request, "Accept", [usual], typeQuality) ?? 0, type);
   }
 
   private linked(request: Request, source: Source, { links }: Prolog): Choice | undefined {
     if (links.length === 0) return undefined;
     const { StyleTitle, StyleMedia } = this.options;
     const preference = { title: StyleTitle?.evaluate(request), media: StyleMedia?.evaluate(request) };
-    const link = chooseStylesheetLink(links, preference) as Link | undefined;
+    let link = chooseStylesheetLink(links, preference);
+    // Chromium takes no notice of the medium.
+    if (hasFlag(this.options, "AsBrowser")) link ??= links.find(({ alternate }) => !alternate);
     return link && choiceOfLink(link, source);
   }
 }

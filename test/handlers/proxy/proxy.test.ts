@@ -74,7 +74,7 @@ describe("the response", () => {
       expect(page).toMatchObject({
         status,
         text: "page ",
-        headers: { "cache-control": "max-age=9", "set-cookie": ["a=1", "b=2"] },
+        headers: { "cache-control": "private, max-age=9", "set-cookie": ["a=1", "b=2"] },
       });
       expect([page.headers.etag === '"xml"', page.headers["last-modified"], page.headers.vary]).toEqual([
         false,

@@ -11,15 +11,20 @@ export function parsePreferences(header: string | undefined = ""): Preferences {
   return preferences;
 }
 
-/** Less than any two q-values can differ by: of two equal wishes, the one that names the thing itself wins. */
-const INEXACT = 0.9999;
+/** A q-value has at most three decimals. */
+const SMALLEST_Q_STEP = 0.001;
+/** An inexact match counts a little less, so that it loses a tie with an exact one, and nothing else. */
+const INEXACT = 1 - SMALLEST_Q_STEP / 10;
 
-/** How much a client wants a media type; 0 for not at all. The range of all types expresses no wish. */
+/** Whether one quality comes from a higher q-value than another, and not merely from a more exact match. */
+export const hasHigherQ = (quality: number, other: number) => quality > other + SMALLEST_Q_STEP / 2;
+
+/** How much a client wants a media type; 0 for not at all. The range of all types states no preference, and gives 0. */
 export function typeQuality(accepted: Preferences, type: string): number {
   return accepted.get(type) ?? (accepted.get(`${type.split("/")[0]}/*`) ?? 0) * INEXACT;
 }
 
-/** The same for a language. A wish for `de` covers `de-CH`, and a wish for `de-CH` falls back to `de`. */
+/** The same for a language. Asking for `de` covers `de-CH`, and asking for `de-CH` falls back to `de`. */
 export function languageQuality(accepted: Preferences, language: string): number {
   let best = 0;
   for (const [range, quality] of accepted) {

@@ -1,0 +1,64 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { Readable } from "node:stream";
+
+export interface HttpRequest {
+  /** Only its scheme, host and port count. */
+  readonly origin: URL;
+  /** With the query, exactly as it is to be sent. */
+  readonly path: string;
+  readonly method: string;
+  /** By lower-case name. The client adds `Host` if there is none, and the headers that frame the body. */
+  readonly headers: ReadonlyMap<string, string>;
+  /** How to spell names, by lower-case name, where that is not with a capital for each word. */
+  readonly spellings?: ReadonlyMap<string, string> | undefined;
+  /** A stream can be sent only once. */
+  readonly body?: Uint8Array | Readable | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface HttpAnswer {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  /** Names and values in turn, as they were sent. */
+  readonly rawHeaders: readonly string[];
+  /** After `101 Switching Protocols`, this is the socket. */
+  readonly body: Readable | Buffer;
+}
+
+const METHODS_WITHOUT_BODY = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "DELETE"]);
+const FRAMING = new Set(["host", "content-length", "transfer-encoding"]);
+const SPELLINGS = new Map(
+  ["SOAPAction", "DNT", "Content-MD5", "Sec-WebSocket-Key", "Sec-WebSocket-Version", "Sec-WebSocket-Protocol"].map(
+    (name) => [name.toLowerCase(), name],
+  ),
+);
+
+/** Small embedded servers compare names letter for letter. */
+function usualSpelling(name: string): string {
+  return SPELLINGS.get(name) ?? name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+}
+
+/** The names and values in turn, as they are sent. */
+export function headerList({ origin, method, headers, spellings, body }: HttpRequest): string[] {
+  const list = ["Host", headers.get("host") ?? origin.host];
+  for (const [name, value] of headers) {
+    if (!FRAMING.has(name)) list.push(spellings?.get(name) ?? usualSpelling(name), value);
+  }
+  const length = body instanceof Readable ? headers.get("content-length") : String(body?.length ?? 0);
+  if (length === undefined) list.push("Transfer-Encoding", "chunked");
+  else if (body !== undefined || !METHODS_WITHOUT_BODY.has(method)) list.push("Content-Length", length);
+  return list;
+}
+
+/** The address in a header, with its bytes beyond ASCII escaped. Node gives them as Latin-1, but most are UTF-8. */
+export function addressIn(value: string): string {
+  return value.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** An answer with some of its headers replaced or removed. */
+export function withHeaders(answer: HttpAnswer, changes: IncomingHttpHeaders): HttpAnswer {
+  const { rawHeaders } = answer;
+  const kept = rawHeaders.filter((_, i) => !Object.hasOwn(changes, rawHeaders[i - (i % 2)].toLowerCase()));
+  const added = Object.entries(changes).flatMap(([name, values = []]) => [values].flat().flatMap((one) => [name, one]));
+  return { ...answer, headers: { ...answer.headers, ...changes }, rawHeaders: [...kept, ...added] };
+}

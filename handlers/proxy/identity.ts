@@ -1,0 +1,52 @@
+import type { Reserve } from "../../engine/resources/network/http-body.js";
+import type { Expression } from "../../expressions/expression.js";
+import type { Request } from "../core/request.js";
+import { reserveMemory } from "../shared/memory.js";
+import type { HeaderRule, OutgoingHeaders } from "./request-headers.js";
+
+/** The Proxy's options that say who is asking. */
+export interface IdentityOptions {
+  readonly preserveHost: boolean;
+  readonly rules: readonly HeaderRule[];
+  readonly credentials: Expression | undefined;
+}
+
+const PERSONAL_HEADERS = ["cookie", "authorization"];
+
+/** What those options come to for one visitor. It holds for everything that is fetched for that visitor's request. */
+export class Identity {
+  /** `user:password`, or empty. */
+  readonly credentials: string;
+  /** Equal for two visitors whose credentials and configured headers are equal. */
+  readonly key: string;
+  readonly reserve: Reserve;
+  private readonly headers: (readonly [name: string, text: string])[] = [];
+
+  constructor(request: Request, { preserveHost, rules, credentials }: IdentityOptions) {
+    const { response } = request;
+    this.credentials = credentials?.evaluate(request) ?? "";
+    if (preserveHost) this.headers.push(["Host", request.client.host]);
+    if (this.credentials !== "") this.headers.push(["Authorization", ""]);
+    for (const { name, value } of rules) this.headers.push([name, value.evaluate(request)]);
+    this.key = this.headers.length === 0 ? "" : JSON.stringify([this.credentials, this.headers]);
+    this.reserve = (bytes) => reserveMemory(request, bytes, "fetch");
+    // An expression puts each header that it reads into `Vary`.
+    const readsVisitor = response.varies.some((name) => PERSONAL_HEADERS.includes(name.toLowerCase()));
+    if (readsVisitor && this.key !== "") response.markPrivate();
+  }
+
+  /** Sets and removes the configured headers. */
+  apply(headers: OutgoingHeaders): void {
+    for (const [name, text] of this.headers) headers.setText(name, text);
+  }
+
+  /** Whether the config decides a header, whatever the visitor sends. */
+  decides(name: string): boolean {
+    return this.headers.some(([configured]) => configured.toLowerCase() === name);
+  }
+
+  /** Whether a request holds a cookie or a login of the visitor's own. */
+  isPersonal(headers: ReadonlyMap<string, string>): boolean {
+    return PERSONAL_HEADERS.some((name) => headers.has(name) && !this.decides(name));
+  }
+}

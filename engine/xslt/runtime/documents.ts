@@ -30,7 +30,7 @@ export class Documents {
   }
 
   /** The `document()` function. `base` is the first node of its second argument. */
-  select(references: Value, base: XmlNode | null, site: SourcePosition): NodeSet {
+  select(references: Value, base: XmlNode | null, site: SourcePosition, _argument?: object): NodeSet {
     if (!isNodeSet(references)) return this.follow(toText(references), base, site);
     if (references.length === 1) return this.follow(stringValue(references[0]), base ?? references[0], site);
     return inDocumentOrder(references.flatMap((node) => this.follow(stringValue(node), base ?? node, site)));

@@ -1,0 +1,28 @@
+import type { XmlDocument, XmlNode } from "../../xml/tree.js";
+import type { SourcePosition } from "../../xpath/source-position.js";
+import type { Expression } from "../../xpath/syntax.js";
+import type { Run } from "./run.js";
+
+/** One call of `document()`. */
+export interface DocumentCall {
+  readonly run: Run;
+  readonly site: SourcePosition;
+  /** The expression that gave the addresses. */
+  readonly argument: Expression;
+}
+
+/** Lets a server tell the addresses that a visitor chose from those that the site's author wrote. */
+export interface AddressGuard {
+  begin(run: Run): void;
+  noteRead(document: XmlDocument): void;
+  /**
+   * Undefined if the author wrote the reference. Otherwise the author's own texts that it may start with.
+   * `holder` is the node whose value it is, and `base` the node that it is relative to.
+   */
+  visitorLeads(
+    call: DocumentCall,
+    reference: string,
+    holder: XmlNode | null,
+    base: XmlNode | null,
+  ): readonly string[] | undefined;
+}

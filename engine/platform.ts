@@ -45,6 +45,11 @@ export function writeAscii(text: string, target: Buffer, at: number): void {
   target.write(text, at, text.length, "latin1");
 }
 
+/** Writes the units of a text, low byte first, at the start of a target that has room for them. */
+export function writeUtf16(text: string, target: Buffer): void {
+  target.write(text, 0, "utf16le");
+}
+
 /** Returns the number of bytes written. */
 export function writeUtf8(text: string, target: Buffer, at: number): number {
   return target.write(text, at, "utf8");

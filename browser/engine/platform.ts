@@ -35,6 +35,11 @@ export function writeAscii(text: string, target: Uint8Array, at: number): void {
   for (let index = 0; index < text.length; index++) target[at + index] = text.charCodeAt(index);
 }
 
+export function writeUtf16(text: string, target: Uint8Array): void {
+  const units = new DataView(target.buffer, target.byteOffset);
+  for (let index = 0; index < text.length; index++) units.setUint16(2 * index, text.charCodeAt(index), true);
+}
+
 export function writeUtf8(text: string, target: Uint8Array, at: number): number {
   return encoder.encodeInto(text, target.subarray(at)).written;
 }

@@ -22,7 +22,9 @@ let programs: (Markup & { readonly program: Program })[] = [];
 function programFor(stylesheet: Markup): Program {
   const entry = programs.find(({ uri, text }) => text === stylesheet.text && uri === stylesheet.uri) ?? {
     ...stylesheet,
-    program: compileProgram(parseDocument(stylesheet, FROM_DOM, environment).root, environment, { asBrowser: true }),
+    program: compileProgram(parseDocument(stylesheet, FROM_DOM, environment).root, environment, {
+      compatibility: "browser",
+    }),
   };
   programs = [entry, ...programs.filter((other) => other !== entry)].slice(0, KEPT_PROGRAMS);
   return entry.program;

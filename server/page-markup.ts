@@ -8,15 +8,15 @@ const BYTE_ORDER_MARK = /^(?:\uFEFF|\xEF\xBB\xBF)?/;
 const LONGEST = 10_000;
 
 const BEFORE_HEAD_CONTENT = new RegExp(
-  `[ \\t\\r\\n\\f]+|<!--(?:-?>|[^]*?-->)|<(?!!--)[!?][^>]*>|<(?:html|head)(?:\\s${ATTRIBUTES}{0,${LONGEST}})?>`,
-  "iy",
+  `[ \\t\\r\\n\\f]+|<!--(?:-?>|.*?-->)|<(?!!--)[!?][^>]*>|<(?:html|head)(?:\\s${ATTRIBUTES}{0,${LONGEST}})?>`,
+  "isy",
 );
 const CHARSET_META = /\s*<meta\s(?=[^<>]*charset)[^<>]*>/iy;
 
 /** The parts of an XML prolog. A doctype with an internal subset is its start, each declaration, and its end. */
 const BEFORE_ROOT = new RegExp(
-  `[^<]+|<!--[^]*?-->|<\\?[^]*?\\?>|<!(?!--)(?:"[^"]*"|'[^']*'|[^"'<>[]){0,${LONGEST}}[>[]`,
-  "y",
+  `[^<]+|<!--.*?-->|<\\?.*?\\?>|<!(?!--)(?:"[^"]*"|'[^']*'|[^"'<>[]){0,${LONGEST}}[>[]`,
+  "sy",
 );
 const START_TAG = new RegExp(`<([^\\s<>/!?]+)(?:[\\s/]${ATTRIBUTES}{0,${LONGEST}})?>`, "y");
 

@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { gather } from "../../engine/resources/network/http-body.js";
 import type { Request } from "../../handlers/core/request.js";
-import { memoryMeter } from "../../handlers/shared/memory.js";
+import { reserveMemory } from "../../handlers/shared/memory.js";
 import type { ScriptFetcher } from "../xslt-processor/upstream-scripts.js";
 import type { Phases } from "./phases.js";
 import { createProbe } from "./probe.js";
@@ -23,8 +23,9 @@ export function scriptFetcher(phases: Phases): ScriptFetcher {
       const isAllowed = (await request.probe(path)).response.status < 300;
       if (!isAllowed || (await phases.run(request)) !== "COMPLETED") return undefined;
       if (response.status !== 200 || !(response.body instanceof Readable)) return undefined;
-      const { chunks } = await gather(response.body.compose(memoryMeter(request, "fetch")), (size) => size > maxSize);
-      return { bytes: Buffer.concat(chunks), coding: response.headers.get("content-encoding") };
+      const reserve = (size: number) => reserveMemory(request, size, "fetch");
+      const { bytes } = await gather(response.body, (size) => size > maxSize, reserve);
+      return { bytes, coding: response.headers.get("content-encoding") };
     } finally {
       response.discardBody();
       request.finish();

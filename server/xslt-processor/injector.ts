@@ -4,9 +4,9 @@ import { Readable } from "node:stream";
 import { FileBody, StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Mapping, Site } from "../../handlers/core/site.js";
+import { startChangingPages, UPSTREAM_KEY } from "../../handlers/shared/changed-pages.js";
 import { essenceOf, PAGE_TYPES } from "../../handlers/shared/media-types.js";
 import { reserveMemory } from "../../handlers/shared/memory.js";
-import { exchangeOf } from "../../handlers/shared/source-exchange.js";
 import { processorSettingOf } from "../../handlers/xslt/processor-setting.js";
 import { wantsPage } from "../../handlers/xslt/source/audience.js";
 import { readSmallFile, SMALL_FILE } from "../reply/file-content.js";
@@ -39,7 +39,6 @@ export class ProcessorInjector {
   private readonly scans = new WeakMap<readonly Mapping[], FolderScan>();
   private readonly upstreams = new Map<string, UpstreamScripts>();
   private readonly notes = new WeakMap<StoredBody, PageNotes>();
-  private changesUpstreamPages: boolean;
 
   /** Undefined for a site that never adds the script. */
   static for(site: Site, fetchScript: ScriptFetcher): ProcessorInjector | undefined {
@@ -51,14 +50,12 @@ export class ProcessorInjector {
     private readonly fetchScript: ScriptFetcher,
   ) {
     this.isForced = processorSettingOf(site) === "Yes";
-    this.changesUpstreamPages = this.isForced;
+    if (this.isForced) startChangingPages(site);
   }
 
   /** Runs before the phases. True if it has answered the request itself. */
   begin(request: Request): boolean {
     const { path, method, response } = request;
-    // A page that may be changed must come whole: an upstream's 304 or range would be of the page without the element.
-    if (this.changesUpstreamPages) exchangeOf(request).reads = (type) => PAGE_TYPES.has(type);
     if (path !== SCRIPT_PATH || (method !== "GET" && method !== "HEAD")) return false;
     response.type = "text/javascript";
     response.headers.set("Cache-Control", SCRIPT_CACHING);
@@ -125,7 +122,7 @@ export class ProcessorInjector {
     return addToStream(request, body, async (markup) => {
       const needsIt =
         isNeeded || mentionsProcessor(markup) || (await scripts?.areNeededBy(request, loadedByPage(markup)));
-      if (needsIt) this.changesUpstreamPages = true;
+      if (needsIt) startChangingPages(this.site);
       return needsIt === true;
     });
   }
@@ -134,7 +131,7 @@ export class ProcessorInjector {
     const scripts = this.isForced || request.response.status !== 200 ? undefined : this.scriptsOf(request);
     if (scripts === undefined) return;
     request.response.body = scripts.watch(request, body);
-    request.onFinish(() => (this.changesUpstreamPages ||= scripts.isFound));
+    request.onFinish(() => scripts.isFound && startChangingPages(this.site));
   }
 
   /** A script that fetches a page wants its markup as the author wrote it. */
@@ -167,7 +164,7 @@ export class ProcessorInjector {
   }
 
   private scriptsOf(request: Request): UpstreamScripts | undefined {
-    const { upstream } = exchangeOf(request);
+    const upstream = request.response.strings.get(UPSTREAM_KEY);
     if (upstream === undefined) return undefined;
     if (!this.upstreams.has(upstream)) {
       this.upstreams.set(upstream, new UpstreamScripts(this.fetchScript));

@@ -18,7 +18,7 @@ const MAX_DECODED_SIZE = 4 * 2 ** 20;
 const MAX_OPEN_SIZE = 256 * 1024;
 
 /** A comment, a script, or an element in which markup is text. It may still be open. */
-const SECTION = /<!--[^]*?(?:-->|$)|<(script|style|textarea|title)[\s>][^]*?(?:<\/\1\s*>|$)/gi;
+const SECTION = /<!--.*?(?:-->|$)|<(script|style|textarea|title)[\s>].*?(?:<\/\1\s*>|$)/gis;
 const SECTION_END = /(?:-->|<\/\w+\s*>)$/;
 
 /** How much of some markup can be passed on without cutting a tag or a section, and where its first script is. */

@@ -2,6 +2,9 @@ import { XSLT_NAMESPACE } from "../xml/names.js";
 import type { Extension, ExtensionElement } from "./contract.js";
 import { documentElement, redirectElements } from "./effects/documents.js";
 import { response } from "./effects/response.js";
+import { secrets } from "./effects/secrets.js";
+import { session } from "./effects/session.js";
+import { upload } from "./effects/upload.js";
 import { common, nodeSet } from "./exslt/common.js";
 import { crypto } from "./exslt/crypto.js";
 import { dates } from "./exslt/dates/functions.js";
@@ -23,6 +26,9 @@ const debug: ExtensionElement = {
 
 const SAXON_CLASS = "net.sf.saxon.functions.Extensions";
 
+/** The extensions whose impure calls hold up their thread. A server makes those calls only on worker threads. */
+export const blockingExtensions: readonly Extension[] = [...sqlExtensions, secrets, upload];
+
 /** The extensions that every stylesheet may use, one for each namespace. */
 export const builtInExtensions: readonly Extension[] = [
   common,
@@ -34,6 +40,7 @@ export const builtInExtensions: readonly Extension[] = [
   crypto,
   regularExpressions,
   response,
+  session,
   { namespace: XSLT_NAMESPACE, elements: { document: documentElement } },
   { namespace: "http://xmlsoft.org/XSLT/namespace", functions: { "node-set": nodeSet }, elements: { debug } },
   {
@@ -52,5 +59,5 @@ export const builtInExtensions: readonly Extension[] = [
     ["http://xml.apache.org/xalan/redirect", ...xalanClass("xslt.extensions.Redirect"), ...xalanClass("lib.Redirect")],
     { elements: redirectElements },
   ),
-  ...sqlExtensions,
+  ...blockingExtensions,
 ];

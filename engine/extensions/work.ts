@@ -8,6 +8,11 @@ export function spendOnText(run: RunServices, length: number): void {
   run.spend(1 + length / CHARACTERS_PER_UNIT);
 }
 
+/** Asks the transform's watchdog now, around work that takes time but visits no nodes. Throws if the time is up. */
+export function checkTime(run: RunServices): void {
+  run.spend(Number.MAX_SAFE_INTEGER);
+}
+
 /** A node's string-value, counted as work: those of nested elements add up to far more than their document. */
 export function textWithin(run: RunServices, node: XmlNode): string {
   const text = stringValue(node);

@@ -4,9 +4,8 @@ import type { OutputSettings } from "../../output/settings.js";
 import { resolveUri } from "../../resources/uri.js";
 import { expandedName } from "../../xml/names.js";
 import { lookUpPrefix } from "../../xml/namespaces.js";
-import { toText } from "../../xpath/convert.js";
 import type { ElementContext, ExtensionElement } from "../contract.js";
-import { short } from "../work.js";
+import { optional, templates } from "./attributes.js";
 import { effectsOf } from "./effects.js";
 
 const OUTPUT_ATTRIBUTES = [
@@ -22,11 +21,9 @@ const OUTPUT_ATTRIBUTES = [
   "media-type",
 ];
 
-const templates = (names: string[]) => Object.fromEntries(names.map((name) => [name, "template" as const]));
-
 /** An attribute that is there and not empty. */
 function textOf(context: ElementContext, name: string): string | undefined {
-  return short(toText(context.attribute(name) ?? ""), name) || undefined;
+  return optional(context, name) || undefined;
 }
 
 /** As in libxslt, a wrong value is a warning and is ignored. */
@@ -68,7 +65,7 @@ function settingsOf(context: ElementContext, defaults: OutputSettings): OutputSe
 }
 
 /** The address in the first of these attributes that has one. It starts at the document that is being written. */
-function targetOf(context: ElementContext, attributes: string[]): string {
+export function targetOf(context: ElementContext, attributes: string[]): string {
   const name = attributes.map((attribute) => textOf(context, attribute)).find(Boolean);
   if (name === undefined) throw new PixslError(`no file is named: ${attributes.join(" or ")} is missing or empty`);
   const base = effectsOf(context.run).files.nesting.at(-1) ?? context.run.outputUri ?? "";

@@ -1,8 +1,7 @@
 import { PixslError } from "../../errors.js";
-import { toText } from "../../xpath/convert.js";
 import type { ElementContext, Extension, ExtensionElement } from "../contract.js";
 import { percentEscapes } from "../uri-escapes.js";
-import { short } from "../work.js";
+import { optional, required, templates } from "./attributes.js";
 import { effectsOf } from "./effects.js";
 
 const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
@@ -21,23 +20,6 @@ const RESERVED_HEADERS = new Map([
   ["content-type", "use media-type and encoding on xsl:output"],
   ["set-cookie", "use the cookie element"],
 ]);
-
-const shown = (text: string) => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-
-/** An attribute, if it is there. It must match `form`, which `expected` puts in words. */
-function optional(context: ElementContext, name: string, form = /^/, expected = ""): string | undefined {
-  const value = context.attribute(name);
-  if (value === undefined) return undefined;
-  const text = short(toText(value), name);
-  if (!form.test(text)) throw new PixslError(`${name} must be ${expected}, not ${shown(text)}`);
-  return text;
-}
-
-function required(context: ElementContext, name: string, form?: RegExp, expected?: string): string {
-  const text = optional(context, name, form, expected);
-  if (text === undefined) throw new PixslError(`the attribute ${name} is missing`);
-  return text;
-}
 
 function addHeader({ run }: ElementContext, name: string, value: string): void {
   const { headers } = effectsOf(run).response;
@@ -65,7 +47,7 @@ const NOT_IN_COOKIE = /[^!#$&-+\--:<-[\]-~]+/g;
 
 function element(attributes: string, run: (context: ElementContext) => void): ExtensionElement {
   // Pure, because what they set is stored with the page.
-  return { attributes: Object.fromEntries(attributes.split(" ").map((name) => [name, "template"])), pure: true, run };
+  return { attributes: templates(attributes.split(" ")), pure: true, run };
 }
 
 const status = element("code", (context) => {

@@ -1,39 +1,57 @@
-import { Interruption, PixslError } from "../../errors.js";
+import { DatabaseError, type DatabaseSettings, type SqlValue, type Statement } from "../../database/protocol.js";
+import { PixslError } from "../../errors.js";
+import { takeMemory } from "../../memory.js";
 import { External, type NodeSet, type Value } from "../../xpath/values.js";
 import type { ArgumentDeclaration, RunServices } from "../contract.js";
 import { defineFunction } from "../define.js";
-import { effectsOf } from "../effects/effects.js";
+import { effectsOf, WriteRefusedError } from "../effects/effects.js";
 import { unwrap } from "../handles.js";
 import { inBothSpellings, under, xalanClass } from "../spelling.js";
-import { short } from "../work.js";
-import { ReadOnlyError, type SqlValue } from "./driver.js";
+import { checkTime, short } from "../work.js";
 import { parametersFrom, toSqlValue, toTypedValue } from "./parameters.js";
-import { rowSet } from "./row-set.js";
-import { WriteRefusedError } from "./session.js";
+import { resultDocument } from "./row-set.js";
 
 /** What a stylesheet holds. The real connection, and its transaction, belong to the run. */
 class Connection {
-  readonly database: string;
+  readonly name: string;
+  readonly database: DatabaseSettings;
   readonly parameters: SqlValue[] = [];
 
-  constructor(database: string) {
+  constructor(name: string, database: DatabaseSettings) {
+    this.name = name;
     this.database = database;
   }
 }
 
 const connectionOf = (value: Value) => unwrap(value, Connection, "a connection from sql:new()");
 
-function execute(run: RunServices, { database }: Connection, sql: string, parameters: readonly SqlValue[]): NodeSet {
-  const session = effectsOf(run).sql;
+function execute(run: RunServices, { name, database }: Connection, statement: Statement): NodeSet {
+  const { databases, settings } = effectsOf(run);
+  let size = 0;
+  const addBytes = (bytes: number) => {
+    size += bytes;
+    run.checkLength(size);
+    takeMemory(bytes);
+    checkTime(run);
+  };
+  checkTime(run);
   try {
-    return [rowSet(run, session.execute(database, sql, parameters, run))];
+    return [resultDocument(run, databases.execute(database, statement, { addBytes, checkTime: () => checkTime(run) }))];
   } catch (error) {
-    if (error instanceof ReadOnlyError) {
-      throw new WriteRefusedError(`the database "${database}" was not changed: ${session.settings.readOnly}`);
+    if (!(error instanceof DatabaseError)) throw error;
+    if (error.kind === "read-only" && settings.readOnly !== undefined) {
+      throw new WriteRefusedError(`the database "${name}" was not changed: ${settings.readOnly}`);
     }
-    if (error instanceof PixslError || error instanceof Interruption) throw error;
-    throw new PixslError(`database "${database}": ${(error as Error).message}`, {}, { cause: error });
+    throw new PixslError(`database "${name}": ${error.message}`, {}, { cause: error });
   }
+}
+
+function findDatabase(run: RunServices, name: string): DatabaseSettings {
+  const { databases } = effectsOf(run).settings;
+  const database = databases?.get(name);
+  if (database !== undefined) return database;
+  const known = Array.from(databases?.keys() ?? [], (other) => `"${other}"`).join(", ");
+  throw new PixslError(`no database is named "${name}"; ${known ? `there is ${known}` : "none is configured"}`);
 }
 
 const open = defineFunction({
@@ -44,18 +62,19 @@ const open = defineFunction({
   call({ run }, name, ...rest) {
     if (rest.length > 0)
       throw new PixslError("give only the name of a configured database, not a driver and an address");
-    effectsOf(run).sql.find(name);
-    return new External(new Connection(name));
+    return new External(new Connection(name, findDatabase(run, name)));
   },
 });
 
-const query = defineFunction({
-  args: ["any", "string", "any..."],
-  returns: "nodes",
-  context: true,
-  ignoresFocus: true,
-  call: ({ run }, handle, sql, ...values) => execute(run, connectionOf(handle), sql, values.map(toSqlValue)),
-});
+const queryFunction = (isTentative: boolean) =>
+  defineFunction({
+    args: ["any", "string", "any..."],
+    returns: "nodes",
+    context: true,
+    ignoresFocus: true,
+    call: ({ run }, handle, sql, ...values) =>
+      execute(run, connectionOf(handle), { sql, parameters: values.map(toSqlValue), isTentative }),
+  });
 
 const pquery = defineFunction({
   args: ["any", "string", "string?"],
@@ -67,7 +86,7 @@ const pquery = defineFunction({
     const types = short(typeList, "the list of types").match(/[^\s,]+/g) ?? [];
     const typed = (value: SqlValue, index: number) =>
       value !== null && index < types.length ? toTypedValue(String(value), types[index]) : value;
-    return execute(run, connection, sql, connection.parameters.map(typed));
+    return execute(run, connection, { sql, parameters: connection.parameters.map(typed), isTentative: false });
   },
 });
 
@@ -99,7 +118,8 @@ const ignored = change([], () => {});
 
 const functions = inBothSpellings({
   new: open,
-  query,
+  query: queryFunction(false),
+  tryQuery: queryFunction(true),
   pquery,
   addParameter: change(["any"], (list, _run, value: Value) => list.push(toSqlValue(value))),
   addParameterWithType: change(["any", "string"], (list, _run, value: Value, type: string) =>

@@ -1,3 +1,4 @@
+import type { SqlValue } from "../../database/protocol.js";
 import { PixslError } from "../../errors.js";
 import { ELEMENT } from "../../xml/names.js";
 import { attributeValue, childrenOf } from "../../xml/tree.js";
@@ -5,7 +6,6 @@ import { toNumber, toText } from "../../xpath/convert.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
 import type { RunServices } from "../contract.js";
 import { textWithin } from "../work.js";
-import type { SqlValue } from "./driver.js";
 
 /** Numbers stay numbers and booleans are 1 and 0; all else is text. A whole number is an integer, or 7 would be 7.0. */
 export function toSqlValue(value: Value): SqlValue {

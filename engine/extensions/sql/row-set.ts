@@ -1,10 +1,11 @@
+import type { StatementResult } from "../../database/client.js";
+import type { Column, Row, SqlValue } from "../../database/protocol.js";
 import { attributeName, elementName } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { numberToText } from "../../xpath/convert.js";
 import type { RunServices } from "../contract.js";
 import { NewNodes } from "../new-nodes.js";
 import { asXmlText } from "../work.js";
-import type { Changes, Rows, SqlValue } from "./driver.js";
 
 const LABEL = attributeName("column-label");
 const NULL = attributeName("null");
@@ -22,7 +23,7 @@ function start(tree: NewNodes, name: string, attributes: Record<string, SqlValue
   }
 }
 
-function addRows(tree: NewNodes, { columns, rows }: Rows): void {
+function addRows(tree: NewNodes, columns: readonly Column[], rows: readonly Row[]): void {
   for (const { label, name = label, table, type } of columns) {
     const facts = { "column-label": label, "column-name": name, "table-name": table, "column-type-name": type };
     start(tree, "column-header", facts);
@@ -41,13 +42,16 @@ function addRows(tree: NewNodes, { columns, rows }: Rows): void {
   }
 }
 
-/** The root of Xalan's document for a result: a `row-set` of `column-header` and `row` elements. */
-export function rowSet(run: RunServices, result: Rows | Changes): XmlNode {
+/** The root of a result's document: Xalan's `row-set` of `column-header` and `row` elements, or else an `error`. */
+export function resultDocument(run: RunServices, { rows, summary }: StatementResult): XmlNode {
   const tree = new NewNodes(run);
-  if ("rows" in result) {
+  if ("constraint" in summary) {
+    start(tree, "error", { kind: summary.constraint, column: summary.column });
+    tree.text(textOf(tree, summary.message));
+  } else if ("columns" in summary) {
     start(tree, "row-set", {});
-    addRows(tree, result);
-  } else start(tree, "row-set", { "update-count": result.changes, "last-insert-id": result.lastInsertId });
+    addRows(tree, summary.columns, rows);
+  } else start(tree, "row-set", { "update-count": summary.changes, "last-insert-id": summary.lastInsertId });
   tree.end();
   return tree.finish();
 }

@@ -5,6 +5,7 @@ import type { OutputSettings, Serialized } from "../output/settings.js";
 import type { InputOptions } from "../xml/input-options.js";
 import type { XmlDocument, XmlNode } from "../xml/tree.js";
 import type { Value } from "../xpath/values.js";
+import type { AddressGuard } from "./runtime/address-guard.js";
 
 export interface ProgramOptions {
   /** Further extensions, which take precedence over the built-in ones. */
@@ -30,6 +31,7 @@ export interface RunOptions {
   /** How `document()` reads, and with what. */
   readonly input?: InputOptions;
   readonly loadDocument?: DocumentLoader;
+  readonly addressGuard?: AddressGuard;
   /** The locale of an `xsl:sort` with no `lang`. Default: code points. */
   readonly sortLocale?: string;
   /** Serialize so that a browser shows what it showed when it ran the stylesheet itself. */

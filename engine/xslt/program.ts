@@ -33,6 +33,8 @@ const START_DEPTH = -2;
 /** A stylesheet's code for one choice of tracing. */
 class Executable implements Linked {
   readonly linker: StylesheetLinker;
+  readonly declarations: Declarations;
+  readonly library: ExtensionLibrary;
   readonly output: OutputSettings;
   readonly modules: ReadonlyMap<string, XmlDocument>;
   readonly globals: readonly GlobalSlot[];
@@ -44,6 +46,8 @@ class Executable implements Linked {
 
   constructor(linker: StylesheetLinker, stripper: SpaceStripper) {
     this.linker = linker;
+    this.declarations = linker.declarations;
+    this.library = linker.library;
     this.stripper = stripper;
     this.output = linker.declarations.output;
     this.modules = linker.declarations.modules;

@@ -88,7 +88,7 @@ function compileKey([name, value]: readonly Expression[], cx: Context): Code {
 
 function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
   const node = base ? cx.block.bind("base", asFirstNode(base, cx)) : null;
-  const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${siteOf(cx)})`;
+  const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${siteOf(cx)}, ${constant(references, "argument")})`;
   return base ? js`(${node} === null ? [] : ${nodes})` : nodes;
 }
 

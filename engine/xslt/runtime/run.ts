@@ -7,6 +7,8 @@ import type { XmlDocument, XmlNode } from "../../xml/tree.js";
 import { SourcePosition } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
 import { type RunOptions, type RunResult, XPathParameter } from "../api.js";
+import type { ExtensionLibrary } from "../extension-library.js";
+import type { Declarations } from "../syntax.js";
 import { Documents } from "./documents.js";
 import type { Routine } from "./routine.js";
 
@@ -40,6 +42,8 @@ export interface GlobalSlot {
 
 /** What a run needs of its compiled stylesheet. */
 export interface Linked {
+  readonly declarations: Declarations;
+  readonly library: ExtensionLibrary;
   readonly output: OutputSettings;
   readonly modules: ReadonlyMap<string, XmlDocument>;
   readonly globals: readonly GlobalSlot[];

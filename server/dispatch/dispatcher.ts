@@ -6,11 +6,13 @@ import type { LoadedConfig } from "../load/load.js";
 import type { LoadedSite } from "../load/loaded-site.js";
 import { isFinalStatus, prepareReply } from "../reply/prepare.js";
 import type { Reply } from "../reply/reply.js";
+import { ProcessorInjector } from "../xslt-processor/injector.js";
 import { fetchErrorDocument } from "./error-document.js";
 import { describeErrorPage } from "./error-page.js";
 import { failWith, Phases } from "./phases.js";
 import { createProbe, endProbe } from "./probe.js";
 import { type GatherMetrics, StatusPage } from "./status.js";
+import { scriptFetcher } from "./subrequest.js";
 
 /** nginx's status for a connection that was closed with no response. It is only ever logged. */
 const CLOSED = 444;
@@ -24,6 +26,7 @@ export class Dispatcher {
   readonly phases: Phases;
   private readonly status: StatusPage | undefined;
   private readonly liveReload: LiveReload | undefined;
+  private readonly injector: ProcessorInjector | undefined;
   private openRequests = 0;
   private onIdle: (() => void) | undefined;
 
@@ -36,6 +39,7 @@ export class Dispatcher {
     this.status = StatusPath === undefined ? undefined : new StatusPage(StatusPath, this.site.metrics, gather);
     this.phases = new Phases(config.handlers, this.status ? [this.status] : []);
     this.liveReload = this.site.dev ? new LiveReload(this.site) : undefined;
+    this.injector = ProcessorInjector.for(this.site, scriptFetcher(this.phases));
   }
 
   /** Makes the `Request` for Node's objects. `url` is the address to log. The caller owes a call of `finish`. */
@@ -59,7 +63,8 @@ export class Dispatcher {
       return mayPass ? "CONTINUE" : this.fail(request, error);
     }
     try {
-      const result = this.liveReload?.begin(request) ? "COMPLETED" : await this.phases.run(request);
+      const isAnswered = this.liveReload?.begin(request) || this.injector?.begin(request);
+      const result = isAnswered ? "COMPLETED" : await this.phases.run(request);
       if (result === "COMPLETED") return await this.prepare(request, this.site.settings.Compress);
       response.discardBody();
       this.liveReload?.watch(request);
@@ -133,7 +138,8 @@ export class Dispatcher {
 
   private prepare(request: Request, compress: boolean): Promise<Reply> {
     this.liveReload?.complete(request);
-    return prepareReply(request, compress);
+    const injecting = this.injector?.complete(request);
+    return injecting ? injecting.then(() => prepareReply(request, compress)) : prepareReply(request, compress);
   }
 
   private async errorDocumentReply(request: Request): Promise<Reply | undefined> {

@@ -7,6 +7,7 @@ import { type Parts, XsltHandler } from "./handler.js";
 import { XSLT_OPTIONS } from "./options.js";
 import { DeclaredParameters } from "./params/declared.js";
 import { Parameters } from "./params/values.js";
+import { declareProcessor } from "./processor-setting.js";
 import { databasesOf, engineSettingsOf } from "./run/engine-settings.js";
 import { Reporter } from "./run/logging.js";
 import { Scheduler } from "./run/scheduler.js";
@@ -19,6 +20,7 @@ export const XSLTClass = defineHandler({
   create(options, setup) {
     const { site } = setup;
     if (options.Engine === "saxon") findCompiler();
+    declareProcessor(site, options.XSLTProcessor);
     const settings = engineSettingsOf(options, setup);
     const chooser = new Chooser(options, setup);
     const configured = chooser.configured.map(({ uri }) => uri);

@@ -1,10 +1,16 @@
 import type { Awaitable, Result } from "../../handlers/core/contract.js";
-import type { Counter, Histogram, Metrics, MetricsSnapshot } from "../../handlers/core/metrics.js";
+import {
+  type Counter,
+  type Histogram,
+  type Metrics,
+  type MetricsSnapshot,
+  sumOf,
+} from "../../handlers/core/metrics.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Runnable } from "../../handlers/core/sequence.js";
 import { allowOnly, READ_METHODS } from "../../handlers/shared/methods.js";
 
-/** The metrics of every worker. */
+/** Fetches the metrics of every worker. */
 export type GatherMetrics = () => Promise<MetricsSnapshot[]>;
 
 export function snapshotOf(metrics: Metrics): MetricsSnapshot {
@@ -15,19 +21,15 @@ export function snapshotOf(metrics: Metrics): MetricsSnapshot {
 
 /** The sum of some snapshots, in Prometheus's text format. */
 function formatMetrics(snapshots: readonly MetricsSnapshot[]): string {
-  const families = new Map<string, Map<string, number>>();
-  for (const { name, type, help, samples } of snapshots.flat()) {
-    const heading = `# HELP ${name} ${help.replace(/[\\\n]/g, " ")}\n# TYPE ${name} ${type}\n`;
-    const sums = families.get(heading) ?? new Map<string, number>();
-    families.set(heading, sums);
-    for (const [series, value] of samples) sums.set(series, (sums.get(series) ?? 0) + value);
-  }
-  return [...families]
-    .map(([heading, sums]) => heading + [...sums].map((sample) => `${sample.join(" ")}\n`).join(""))
-    .join("");
+  const lines = sumOf(snapshots).flatMap(({ name, type, help, samples }) => [
+    `# HELP ${name} ${help.replace(/[\\\n]/g, " ")}`,
+    `# TYPE ${name} ${type}`,
+    ...samples.map((sample) => sample.join(" ")),
+  ]);
+  return `${lines.join("\n")}\n`;
 }
 
-/** `StatusPath`. It answers in the Handle phase, so that the config's checks can guard it. */
+/** The health and metrics pages under `StatusPath`. It answers in the Handle phase, so that the config's checks can guard it. */
 export class StatusPage implements Runnable {
   private readonly byStatus = new Map<number, Counter>();
   private readonly durations: Histogram;

@@ -66,7 +66,6 @@ export function writeReply(ctx: ParameterizedContext, request: Request, reply: R
   }
   const { status, headers, body = NO_BYTES } = reply;
   if (body instanceof Readable) sendHeadersSoon(res);
-  else request.response.bytesSent = body.length;
   // Koa guesses a type and a length for a body. A type that is there already spares it the search.
   res.setHeader("Content-Type", "");
   ctx.body = body;

@@ -8,12 +8,24 @@ export type MetricsSnapshot = {
   samples: [series: string, value: number][];
 }[];
 
+/** The upper bounds of a histogram's buckets, in seconds. */
 const BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
 function series(name: string, labels: Labels): string {
   const quote = (value: string) => value.replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n");
   const pairs = Object.entries(labels).map(([label, value]) => `${label}="${quote(value)}"`);
   return pairs.length === 0 ? name : `${name}{${pairs.join(",")}}`;
+}
+
+/** Adds up snapshots, series by series. */
+export function sumOf(snapshots: readonly MetricsSnapshot[]): MetricsSnapshot {
+  const families = new Map<string, { name: string; type: string; help: string; sums: Map<string, number> }>();
+  for (const { name, type, help, samples } of snapshots.flat()) {
+    const family = families.get(name) ?? { name, type, help, sums: new Map<string, number>() };
+    families.set(name, family);
+    for (const [key, value] of samples) family.sums.set(key, (family.sums.get(key) ?? 0) + value);
+  }
+  return [...families.values()].map(({ sums, ...family }) => ({ ...family, samples: [...sums] }));
 }
 
 export class Counter {
@@ -68,7 +80,7 @@ export class Metrics {
     return this.member(name, "gauge", help, labels, Counter);
   }
 
-  /** Of durations in seconds. */
+  /** A histogram of durations in seconds. */
   histogram(name: string, help: string, labels: Labels = {}): Histogram {
     return this.member(name, "histogram", help, labels, Histogram);
   }

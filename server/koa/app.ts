@@ -7,7 +7,7 @@ export function createApp(service: Service, middleware: Middleware): ReturnType<
   const app = new Koa().use(middleware);
   app.on("error", (error: Error, ctx?: ParameterizedContext) => {
     const requestLine = ctx && `${ctx.method} ${ctx.originalUrl} HTTP/${ctx.req.httpVersion}`;
-    if (needsLogging(error, ctx)) service.dispatcher.site.log.error(error, requestLine);
+    if (!(error instanceof Error) || needsLogging(error, ctx)) service.dispatcher.site.log.error(error, requestLine);
   });
   return app.callback();
 }

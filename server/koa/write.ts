@@ -11,12 +11,18 @@ const NO_BYTES = Buffer.alloc(0);
 const CONNECTION_HEADER = /^(?:connection|keep-alive|proxy-connection|upgrade|te|http2-settings)$/i;
 const CLIENT_LEFT = /^(?:ERR_STREAM_PREMATURE_CLOSE|ERR_STREAM_UNABLE_TO_PIPE|ERR_HTTP2_INVALID_STREAM|ABORT_ERR)$/;
 
-/** The errors of body streams that are in the site's log already. Koa reports each to its app as well. */
-const loggedErrors = new WeakSet<Error>();
+/** These are the client's doing when its own socket fails with them. */
+const SOCKET_FAILED = /^(?:ECONNRESET|EPIPE|ETIMEDOUT|ERR_HTTP_REQUEST_TIMEOUT|HPE_\w+|ERR_SSL_\w+)$/;
 
-/** Whether an error that Koa reports deserves a line in the log. A client that leaves does not. */
+/** One error of a body stream is reported by the stream, by Koa's pipeline and by the socket. */
+const seenErrors = new WeakSet<Error>();
+
+/** Whether an error while sending deserves a line in the log. A repeat does not, and nor does a client that leaves. */
 export function needsLogging(error: NodeJS.ErrnoException, ctx: ParameterizedContext | undefined): boolean {
-  return !loggedErrors.has(error) && !CLIENT_LEFT.test(error.code ?? "") && error !== ctx?.req.socket?.errored;
+  if (seenErrors.has(error)) return false;
+  seenErrors.add(error);
+  const { code = "" } = error;
+  return !CLIENT_LEFT.test(code) && !(SOCKET_FAILED.test(code) && error === ctx?.req.socket?.errored);
 }
 
 /** Counts a stream's bytes as the request's `$b`, logs its failure, and closes it with the request. */
@@ -26,7 +32,6 @@ function watchStream(ctx: ParameterizedContext, request: Request, stream: Readab
   });
   stream.on("error", (error) => {
     if (needsLogging(error, ctx)) request.logError(error);
-    loggedErrors.add(error);
   });
   request.onFinish(() => stream.destroy());
 }

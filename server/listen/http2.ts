@@ -67,7 +67,8 @@ function watchBody(incoming: Http2ServerRequest, outgoing: Http2ServerResponse, 
     if (stream.state.remoteClose) return;
     if (outgoing.headersSent) stream.close(http2.constants.NGHTTP2_CANCEL);
     else {
-      stream.respond({ ":status": 408 }, { endStream: true });
+      outgoing.statusCode = 408;
+      stream.respond({ ":status": outgoing.statusCode }, { endStream: true });
       stream.close();
     }
     incoming.emit("aborted");

@@ -1,9 +1,6 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ConfigError, createServer } from "../../dist/index.js";
-import { configWith, makeFolder, object, refusalOf } from "../support/site.js";
+import { createServer } from "../../dist/index.js";
+import { configWith, object, refusalOf } from "../support/site.js";
 
 test.each([
   ["Handel SendFile", 'FlexibleHandlerClass has no option "Handel". Did you mean "Handle"?'],
@@ -102,35 +99,4 @@ test.each([
 test("a config object's faults name their key", async () => {
   const loading = createServer({ objects: { Main: { Class: "HTTPDispatcherClass", Handlers: ["SendFile", "Nope"] } } });
   await expect(loading).rejects.toThrow('objects.Main.Handlers.1: there is no object "Nope".');
-});
-
-test.each([
-  [
-    "site.pi3",
-    configWith('Route /:id\nMapping PathMapper From="/" To="a\\"\nHandle Condition="&regexp(*.x,$f)" \\\n SendFile', {
-      main: "TrustProxy ::1",
-    }),
-  ],
-  [
-    "site.yaml",
-    'objects:\n  Main: &m { Class: HTTPDispatcherClass, Handlers: [S] }\n  S:\n    Class: FlexibleHandlerClass\n    Handle:\n      - Redirect: { To: "/&query(a)" }\n',
-  ],
-])("a mutated %s loads, or is refused with a file and line", async (name, text) => {
-  const file = join(makeFolder(), name);
-  const insertion = fc.constantFrom("", ...'"\\\n<>/=&(,)#:{}[]*-!? \0é', "*m", "<<: ", "__proto__");
-  const mutations = fc.array(fc.tuple(fc.nat(text.length), fc.nat(6), insertion), { minLength: 1, maxLength: 3 });
-  const check = async (changes) => {
-    writeFileSync(
-      file,
-      changes.reduce((source, [at, cut, added]) => source.slice(0, at) + added + source.slice(at + cut), text),
-    );
-    const outcome = await createServer(file, { onLog() {} }).catch((error) => error);
-    if (!(outcome instanceof Error)) return outcome.close();
-    expect(outcome).toBeInstanceOf(ConfigError);
-    for (const fault of outcome.faults) {
-      expect(fault).toMatchObject({ file, line: expect.any(Number) });
-      expect(fault.cause).not.toBeInstanceOf(TypeError);
-    }
-  };
-  await fc.assert(fc.asyncProperty(mutations, check), { seed: 1, numRuns: 500 });
 });

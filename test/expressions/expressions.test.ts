@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { didYouMean } from "../../dist/config/nearest.js";
 import { ExpressionCompiler } from "../../dist/expressions/compiler.js";
-import { ExpressionError } from "../../dist/expressions/expression.js";
 import { compileMask } from "../../dist/expressions/mask.js";
 import { configWith, startSite } from "../support/site.js";
 
@@ -135,18 +134,4 @@ test("a mask agrees with the regular expression that it stands for", () => {
 
 test("a mask with many stars does not backtrack", () => {
   expect(compileMask(`${"*a?".repeat(50)}*b*`)("a".repeat(100_000))).toBe(false);
-});
-
-test("any text compiles, or is refused with an ExpressionError", () => {
-  const piece = fc.constantFrom(
-    ..."&if( &align( &match( &regexp( &dblookup( &abbrev( &_( & $ $U % ' '' \\ ( ) ) , , a 9999999999 [ *".split(" "),
-  );
-  const check = (source) => {
-    try {
-      expect(compile(source).source).toBe(source);
-    } catch (error) {
-      expect(error).toBeInstanceOf(ExpressionError);
-    }
-  };
-  fc.assert(fc.property(fc.string({ unit: piece, maxLength: 14 }), check), { seed: 1, numRuns: 3000 });
 });

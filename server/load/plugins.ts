@@ -4,6 +4,7 @@ import { type Exports, type Library, Registry } from "../../config/registry.js";
 import type { ExpressionCompiler } from "../../expressions/compiler.js";
 import type { ExpressionFunction } from "../../expressions/expression.js";
 import type { HandlerClass } from "../../handlers/core/contract.js";
+import { sessionFunction } from "../../handlers/xslt/form/sessions.js";
 import { DISPATCHER_CLASS } from "./dispatcher-options.js";
 import type { LoadedSite } from "./loaded-site.js";
 
@@ -38,7 +39,11 @@ export async function loadPlugins(
   faults: Faults,
 ): Promise<Registry<HandlerClass>> {
   const registry = new Registry(model, faults, isHandlerClass);
-  const builtIn = { ...(await import("../../handlers/builtins.js")), [DISPATCHER_CLASS]: NESTED_DISPATCHER };
+  const builtIn = {
+    ...(await import("../../handlers/builtins.js")),
+    [DISPATCHER_CLASS]: NESTED_DISPATCHER,
+    functions: { session: sessionFunction },
+  };
   for (const exports of [builtIn, ...given]) registry.add({ exports: exports as Exports, place: {} });
   await registry.load();
   for (const library of registry.libraries) {

@@ -1,5 +1,4 @@
 import type { DatabaseSettings } from "../../engine/extensions/sql/driver.js";
-import { whenDownloaded } from "../../engine/resources/network/settle.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
@@ -14,12 +13,11 @@ import { readPost } from "./form/read.js";
 import type { XsltOptions } from "./options.js";
 import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
-import { explain, respond } from "./respond.js";
+import { respond } from "./respond.js";
 import type { Stage } from "./run/job.js";
-import { isNavigation, wantsPage } from "./source/audience.js";
 import type { Requested, Sources } from "./source/find.js";
 import type { Choice, Chooser } from "./stylesheet/choose.js";
-import type { NamedStylesheet } from "./stylesheet/path.js";
+import { stylesheetsFor } from "./stylesheet/decide.js";
 
 /** The parts of one XSLT object, in the order in which a request meets them. */
 export interface Parts {
@@ -39,44 +37,20 @@ export class XsltHandler implements Handler {
   async handle(request: Request): Promise<Result> {
     const { options, sources } = this.parts;
     try {
-      const requested = options.Source
-        ? await sources.answered(request, options.Source, async (start) =>
-            Array.isArray(await this.decide(request, start)),
-          )
-        : sources.mapped(request);
+      let requested = options.Source ? await sources.fromSource(request, options.Source) : sources.mapped(request);
       if (typeof requested !== "object") return requested ?? "CONTINUE";
-      const choices = await this.decide(request, requested);
-      if (typeof choices === "string") return this.sendAsItIs(request, requested);
+      let choices = await stylesheetsFor(request, requested, this.parts);
+      if (choices && requested.readWhole) {
+        requested = await requested.readWhole();
+        choices = await stylesheetsFor(request, requested, this.parts);
+      }
+      if (choices === undefined) return this.sendAsItIs(request, requested);
       await this.transform(request, requested, choices);
       return "COMPLETED";
     } catch (error) {
       if (request.signal.aborted) return "ABORT";
       throw withTimeoutStatus(error);
     }
-  }
-
-  private async decide(request: Request, requested: Requested): Promise<Choice[] | string> {
-    const choices = await whenDownloaded(() => this.choose(request, requested));
-    explain(request, choices);
-    return choices;
-  }
-
-  /** The stylesheet of each stage, or the reason why there is none. */
-  private choose(request: Request, { source, prolog, access, isPosted }: Requested): Choice[] | string {
-    const { options, chooser, rules } = this.parts;
-    const exists = ({ uri, folder }: NamedStylesheet) =>
-      (folder ? rules.withFolders(access, [folder]) : access).resolver.exists(uri);
-    const first: Choice | undefined =
-      isPosted && prolog.root?.isStylesheet
-        ? { uri: source.uri, why: "the POST is to this stylesheet" }
-        : chooser.first(request, source, prolog, exists);
-    if (first === undefined)
-      return "no Stylesheet line holds, and there is no DefaultStylesheet or xml-stylesheet instruction";
-    if (!isPosted && options.Audience !== "all") {
-      const isWanted = options.Audience === "auto" ? wantsPage(request, prolog.root) : isNavigation(request);
-      if (!isWanted) return `Audience ${options.Audience}, and this is not a browser opening a page`;
-    }
-    return options.Then.length === 0 ? [first] : [first, ...chooser.later(request, exists)];
   }
 
   private sendAsItIs(request: Request, { isPosted }: Requested): Result {
@@ -103,7 +77,7 @@ export class XsltHandler implements Handler {
       const stages = await this.stagesOf(request, choices, access);
       page = await pageOf(stages.map(({ stylesheet, params }) => ({ stylesheet, params })));
     }
-    respond(request, page, source, access, options.LastModified);
+    respond(request, page, source, options.LastModified);
   }
 
   private async stagesOf(request: Request, choices: readonly Choice[], access: Access): Promise<Stage[]> {

@@ -1,4 +1,4 @@
-import { type Credentials, type Downloads, NetworkWait } from "../../../engine/resources/network/downloads.js";
+import { type Downloads, NetworkWait } from "../../../engine/resources/network/downloads.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import type { Visitor } from "../../../engine/resources/site-view.js";
 import type { Request } from "../../core/request.js";
@@ -20,7 +20,6 @@ export class Access implements Visitor {
     readonly policy: SitePolicy,
     /** Undefined at start-up and under `pixsl check`. */
     readonly request: Request | undefined,
-    readonly credentials: Credentials | undefined,
     readonly network: Downloads | undefined,
   ) {
     this.resolver = new Resolver(...resolverArguments(policy, network, this));

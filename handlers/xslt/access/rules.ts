@@ -3,13 +3,15 @@
 import { dirname } from "node:path";
 import { LRUCache } from "lru-cache";
 import { DownloadCache } from "../../../engine/resources/network/download-cache.js";
-import { type Credentials, Downloads } from "../../../engine/resources/network/downloads.js";
+import { Downloads, type UpstreamLink } from "../../../engine/resources/network/downloads.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { fileOf } from "../../../engine/resources/uri.js";
 import { Catalogs } from "../../../engine/xml/catalog/catalogs.js";
 import type { Request } from "../../core/request.js";
 import type { Mapping, Site } from "../../core/site.js";
 import { cacheShare } from "../../shared/cache-shares.js";
+import { reserveMemory } from "../../shared/memory.js";
+import type { Proxied } from "../../shared/source-exchange.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import { Access } from "./access.js";
 import type { SitePolicy } from "./policy.js";
@@ -35,12 +37,6 @@ let lastId = 0;
 function idOf(object: object): number {
   if (!ids.has(object)) ids.set(object, ++lastId);
   return ids.get(object) as number;
-}
-
-/** What a browser would have sent with its own request for a stylesheet. */
-function credentialsOf(request: Request, upstream: string): Credentials | undefined {
-  const sent = ["authorization", "cookie"].map((name) => [name, request.peekHeader(name)]).filter(([, value]) => value);
-  return sent.length === 0 ? undefined : { origin: new URL(upstream).origin, headers: Object.fromEntries(sent) };
 }
 
 /** Linux packages spread one DTD over these folders, with symbolic links between them. */
@@ -76,16 +72,20 @@ export class AccessRules {
     this.policies = site.shared(createPolicies);
   }
 
-  for(request: Request, upstream?: string): Access {
-    const policy = this.policyFor(this.site.mappingsFor(request), request.client.host, request.mountPath, upstream);
-    const credentials = upstream === undefined ? undefined : credentialsOf(request, upstream);
-    return new Access(policy, request, credentials, this.networkFor(policy, credentials));
+  for(request: Request, _upstream?: string): Access {
+    return this.withUpstream(request, undefined);
+  }
+
+  /** The access of a page whose document may have come from an upstream. */
+  withUpstream(request: Request, proxied: Proxied | undefined): Access {
+    const policy = this.policyFor(this.site.mappingsFor(request), request.client.host, request.mountPath, proxied);
+    return new Access(policy, request, this.networkFor(policy, request, proxied?.link));
   }
 
   /** For start-up and `pixsl check`, where there is no request. */
   forSite(): Access {
     const policy = this.policyFor(this.site.mappings, "", "", undefined);
-    return new Access(policy, undefined, undefined, this.networkFor(policy, undefined));
+    return new Access(policy, undefined, this.networkFor(policy));
   }
 
   /** The same access, which may also read the folders of stylesheets that the config's expressions have named. */
@@ -98,19 +98,21 @@ export class AccessRules {
     return this.changed(access, "read-only", { writeRoots: [] });
   }
 
-  private changed({ policy, request, credentials, network }: Access, name: string, change: Partial<SitePolicy>) {
+  private changed({ policy, request, network }: Access, name: string, change: Partial<SitePolicy>) {
     const changed = this.shared(`${idOf(policy)} ${name}`, () => ({ ...policy, ...change }));
-    return new Access(changed, request, credentials, network);
+    return new Access(changed, request, network);
   }
 
-  private networkFor({ origins }: SitePolicy, credentials: Credentials | undefined): Downloads | undefined {
+  private networkFor({ origins }: SitePolicy, request?: Request, link?: UpstreamLink): Downloads | undefined {
     if (origins.length === 0) return undefined;
-    return new Downloads({ cache: this.site.shared(createDownloadCache), credentials });
+    const reserve = request && ((bytes: number) => reserveMemory(request, bytes, "fetch"));
+    return new Downloads({ cache: this.site.shared(createDownloadCache), link, reserve });
   }
 
-  private policyFor(mappings: readonly Mapping[], host: string, mountPath: string, upstream: string | undefined) {
+  private policyFor(mappings: readonly Mapping[], host: string, mountPath: string, proxied: Proxied | undefined) {
     const { site, options } = this;
-    return this.shared(`${idOf(this)} ${idOf(mappings)}\n${mountPath}\n${upstream}\n${host}`, () => ({
+    const { root: upstream, prefix: upstreamPrefix = "" } = proxied ?? {};
+    return this.shared(`${idOf(this)} ${idOf(mappings)}\n${mountPath}\n${upstream} ${upstreamPrefix}\n${host}`, () => ({
       roots: [...mappings.map(({ folder }) => folder), ...this.roots],
       writeRoots: options.AllowWrite,
       origins: upstream === undefined ? this.origins : [...this.origins, new URL(upstream).origin],
@@ -120,7 +122,14 @@ export class AccessRules {
       protectedFiles: site.protectedFiles,
       maxSize: options.MaxDocumentSize,
       timeout: options.Timeout * 1000,
-      siteMap: { mappings, mountPath, upstream, host, hostMasks: site.hostNames },
+      siteMap: {
+        mappings,
+        mountPath,
+        upstream,
+        upstreamPrefix,
+        host,
+        hostMasks: [...site.hostNames, ...options.OwnHost],
+      },
     }));
   }
 

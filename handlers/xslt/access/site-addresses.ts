@@ -15,6 +15,8 @@ export interface SiteMap {
   readonly mountPath: string;
   /** The URL that stands for the site's root at an upstream, without its last slash. */
   readonly upstream?: string;
+  /** The Proxy's `StripPrefix`, percent-encoded: the site's path for that URL. It may be empty. */
+  readonly upstreamPrefix: string;
   /** The visitor's `Host`. */
   readonly host: string;
   /** Masks for the site's other names, each with its port if only that port is meant. */
@@ -41,7 +43,11 @@ export class SiteAddresses implements UrlResolver {
     private readonly origins: readonly string[],
   ) {
     this.hosts = [(host) => host === map.host, ...map.hostMasks.map((mask) => compileMask(mask))];
-    this.key = hash("sha256", JSON.stringify([map.mappings, map.mountPath, map.upstream]), "base64").slice(0, 16);
+    this.key = hash(
+      "sha256",
+      JSON.stringify([map.mappings, map.mountPath, map.upstream, map.upstreamPrefix]),
+      "base64",
+    ).slice(0, 16);
   }
 
   resolve(reference: string, baseUri: string, exists: (uri: string) => boolean): string | undefined {
@@ -77,9 +83,9 @@ export class SiteAddresses implements UrlResolver {
 
   /** The decoded paths whose GET could give what is at an address, each with the file that it must be mapped to. */
   pathsTo(uri: string): { path: string; file?: string }[] {
-    const { mappings, upstream } = this.map;
+    const { mappings, upstream, upstreamPrefix } = this.map;
     if (upstream !== undefined && uri.startsWith(`${upstream}/`)) {
-      const [rawPath] = uri.slice(upstream.length).split(/[?#]/, 1);
+      const [rawPath] = (upstreamPrefix + uri.slice(upstream.length)).split(/[?#]/, 1);
       const path = decodePath(rawPath);
       // The upstream may read `..%2F` or `//` otherwise than this server's checks do.
       return path !== undefined && path === decodeURIComponent(rawPath) ? [{ path }] : [];
@@ -97,8 +103,9 @@ export class SiteAddresses implements UrlResolver {
   }
 
   pathOf(uri: string): string | undefined {
-    const { mappings, mountPath, upstream } = this.map;
-    if (upstream !== undefined && uri.startsWith(`${upstream}/`)) return mountPath + uri.slice(upstream.length);
+    const { mappings, mountPath, upstream, upstreamPrefix } = this.map;
+    if (upstream !== undefined && uri.startsWith(`${upstream}/`))
+      return mountPath + upstreamPrefix + uri.slice(upstream.length);
     const file = fileOf(uri);
     for (const mapping of mappings) {
       const path = pathOfFile(mapping, file);
@@ -123,6 +130,8 @@ export class SiteAddresses implements UrlResolver {
   }
 
   private atUpstream(url: URL): string | undefined {
-    return this.map.upstream && this.map.upstream + this.withinSite(url) + url.search + url.hash;
+    const { upstream, upstreamPrefix } = this.map;
+    const path = this.withinSite(url);
+    return upstream && upstream + (restAfter(upstreamPrefix, path) ?? path) + url.search + url.hash;
   }
 }

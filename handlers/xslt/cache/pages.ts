@@ -63,10 +63,10 @@ export class Pages {
   async obtain(request: Request, job: RenderJob, access: Access): Promise<Page> {
     const key = this.keyOf(request, job, access);
     if (key === undefined) return this.make(request, job, access);
-    const { resolver, credentials } = access;
+    const { resolver, network } = access;
     let page = await whenDownloaded(() => this.cache.find(key, resolver));
     // A failure is shared too, and that may depend on what was fetched for the visitor.
-    const flight = resolver.online ? `${JSON.stringify([credentials, request.client.host])}${key}` : key;
+    const flight = network ? `${network.key} ${request.client.host} ${key}` : key;
     while (page === undefined) {
       const other = this.underWay.get(flight);
       if (other === undefined || this.unshared.has(job.source.uri)) return this.lead(key, flight, request, job, access);

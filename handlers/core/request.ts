@@ -19,7 +19,7 @@ const NO_ROUTE: ReadonlyMap<string, string> = new Map();
 const connections = new WeakMap<Socket, Database>();
 
 /** Runs a probe of a request. The server supplies it: see `Request.probe`. */
-export type Prober = (request: Request, path: string, method: string) => Promise<Request>;
+export type Prober = (request: Request, target: string, method: string) => Promise<Request>;
 
 /** One request, and the response that is being described for it. What few requests need is made on first use. */
 export class Request implements Scope {
@@ -247,9 +247,9 @@ export class Request implements Scope {
    * the middleware and the phases, but is neither sent nor logged. A method other than GET or HEAD stops before Handle.
    * The probe comes back with a status of 300 or more if it was refused. What it read counts for `Vary` and privacy here.
    */
-  async probe(path: string, method = "GET"): Promise<Request> {
+  async probe(path: string, method = "GET", query = ""): Promise<Request> {
     if (!this.prober) throw new Error("only a request that a dispatcher has accepted can be probed");
-    return this.prober(this, path, method);
+    return this.prober(this, encodePath(path) + (query && `?${query}`), method);
   }
 
   /** Whether a GET of the decoded path would give this visitor that very resource, or with `file`, that very file. */

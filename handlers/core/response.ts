@@ -44,6 +44,8 @@ export class Response {
   vary(header: string): void {
     const { varies } = this;
     const name = header.toLowerCase();
+    // Not every shared cache honours `Vary`, so what a cookie or a login has shaped is private as well.
+    if (name === "cookie" || name === "authorization") this.markPrivate();
     if (varies.length > MAX_VARIES || NEVER_VARIES.has(name)) return;
     if (varies.some((known) => known.length === name.length && known.toLowerCase() === name)) return;
     varies.push(varies.length < MAX_VARIES ? header : "*");

@@ -129,8 +129,8 @@ export class Dispatcher {
     await this.site.close();
   }
 
-  private readonly prober: Prober = async (request, path, method) => {
-    const probe = createProbe(request, path, method);
+  private readonly prober: Prober = async (request, target, method) => {
+    const probe = createProbe(request, target, method);
     await this.runProbe(probe);
     endProbe(probe, request);
     return probe;

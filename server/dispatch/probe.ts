@@ -2,7 +2,6 @@
 import { IncomingMessage, ServerResponse } from "node:http";
 import { HttpError } from "../../handlers/core/http-error.js";
 import { Request } from "../../handlers/core/request.js";
-import { encodePath } from "../../handlers/core/url-path.js";
 
 /** A check may probe while it is itself being probed, but not without end. */
 const MAX_DEPTH = 8;
@@ -28,13 +27,13 @@ function copyOf({ incoming, socket }: Request, url: string): IncomingMessage {
   return copy;
 }
 
-/** Makes a probe of a decoded path. Its response has no socket, so nothing that is written to it goes out. */
-export function createProbe(parent: Request, path: string, method: string): Request {
-  if (depthOf(parent) >= MAX_DEPTH) throw new HttpError(500, `the checks of ${path} lead to one another without end`);
-  const incoming = copyOf(parent, parent.urlOf(path));
+/** Makes a probe of a percent-encoded path and query. Its response has no socket, so nothing that is written to it goes out. */
+export function createProbe(parent: Request, target: string, method: string): Request {
+  if (depthOf(parent) >= MAX_DEPTH) throw new HttpError(500, `the checks of ${target} lead to one another without end`);
+  const incoming = copyOf(parent, parent.mountPath + target);
   const { site, mountPath, prober } = parent;
   const probe = new Request(site, incoming, new ServerResponse(incoming), mountPath, incoming.url, prober);
-  probe.setTarget(encodePath(path));
+  probe.setTarget(target);
   probe.method = method;
   probe.parent = parent;
   probe.state = { ...parent.state };

@@ -2,7 +2,7 @@ import type { Middleware, ParameterizedContext } from "koa";
 import compose from "koa-compose";
 import { HttpError, isHttpError } from "../../handlers/core/http-error.js";
 import type { Request } from "../../handlers/core/request.js";
-import { decodePath, encodePath } from "../../handlers/core/url-path.js";
+import { decodePath } from "../../handlers/core/url-path.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { failWith } from "../dispatch/phases.js";
 import { createProbe, endProbe } from "../dispatch/probe.js";
@@ -60,7 +60,7 @@ export class MiddlewareChain {
     const { url, body } = ctx;
     const state = { ...ctx.state };
     request.state = ctx.state;
-    request.prober = (parent, path, method) => this.probe(ctx.app, state, parent, path, method);
+    request.prober = (parent, address, method) => this.probe(ctx.app, state, parent, address, method);
     // The log needs the path even if the request gets no further.
     if (decodePath(target.split(/[?#]/, 1)[0]) !== undefined) request.setTarget(target);
     let isPassed = false;
@@ -107,17 +107,17 @@ export class MiddlewareChain {
     app: ParameterizedContext["app"],
     state: object,
     parent: Request,
-    path: string,
+    target: string,
     method: string,
   ): Promise<Request> {
-    const probe = createProbe(parent, path, method);
+    const probe = createProbe(parent, target, method);
     const { response } = probe;
     const ctx = Object.assign(app.createContext(probe.incoming, probe.outgoing), {
       state: { ...state },
       isProbe: true,
     });
     try {
-      await this.enter(ctx, probe, encodePath(path), async (rewritten) => {
+      await this.enter(ctx, probe, target, async (rewritten) => {
         probe.state = ctx.state;
         probe.isDispatched = true;
         probe.setTarget(rewritten);

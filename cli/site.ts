@@ -33,7 +33,7 @@ function lineFor(flag: string, key: string, text: string | false | undefined): S
 
 function withFlags(model: ConfigModel, flags: SiteFlags): ConfigModel {
   const root = findRoot(model);
-  const settings = [...root.settings, ...lineFor("--clean-urls", "Handlers", flags.cleanUrls && "CleanURLs")];
+  const settings = [...lineFor("--clean-urls", "Handlers", flags.cleanUrls && "CleanURLs"), ...root.settings];
   const XSLTClass = [
     ...lineFor("--audience", "Audience", flags.audience),
     ...lineFor("--engine", "Engine", flags.engine),

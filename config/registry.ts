@@ -36,6 +36,8 @@ export function classLineOf({ settings }: Definition): Setting | undefined {
 export class Registry<Class> {
   readonly libraries: Library[] = [];
   private readonly classes = new Map<string, Class | undefined>();
+  /** Plugins that were written before these classes were built in may have their own of the same name. */
+  private readonly replaceable = new Set(["CleanURLsClass", "ResponseHeaderClass"]);
   private readonly objects: Map<string, Definition>;
 
   constructor(
@@ -50,7 +52,8 @@ export class Registry<Class> {
   add(library: Library): void {
     this.libraries.push(library);
     for (const [name, value] of Object.entries(library.exports)) {
-      if (/.Class$/.test(name) && this.isClass(value) && !this.classes.has(name)) this.classes.set(name, value);
+      if (!/.Class$/.test(name) || !this.isClass(value)) continue;
+      if (!this.classes.has(name) || this.replaceable.delete(name)) this.classes.set(name, value);
     }
   }
 

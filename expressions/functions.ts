@@ -81,6 +81,17 @@ function reader(read: (scope: Scope, name: string) => string | undefined, header
   };
 }
 
+/** Reads a dotted path in `ctx.state`. Nobody knows what middleware made it from, so the page becomes private. */
+function readState(scope: Scope, path: string): string {
+  scope.response.markPrivate();
+  let value: unknown = scope.state;
+  for (const key of path.split("."))
+    value = typeof value === "object" && value !== null ? Reflect.get(value, key) : undefined;
+  if (value === undefined || value === null || value === false || typeof value === "function") return "";
+  // An object counts as true, but its fields may be secret, so they are not written out.
+  return typeof value === "object" && !Array.isArray(value) ? "true" : String(value);
+}
+
 const truncate = (text: string, length: number) => [...text].slice(0, Math.max(0, length)).join("");
 
 function abbreviate(text: string, width: string, ellipsis: string): string {
@@ -140,6 +151,7 @@ export const FUNCTIONS: Readonly<Record<string, FunctionDefinition>> = {
   },
   query: reader((scope, name) => scope.queryArgument(name)),
   cookie: reader((scope, name) => scope.cookie(name), "Cookie"),
+  state: reader(readState),
   route: reader((scope, name) => scope.route.get(name)),
 };
 

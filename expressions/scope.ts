@@ -43,6 +43,8 @@ export interface Scope {
   readonly user: string;
   readonly authType: string;
   readonly route: ReadonlyMap<string, string>;
+  /** What middleware has put in `ctx.state`. */
+  readonly state: Readonly<Record<string, unknown>>;
   readonly errors: readonly string[];
   readonly startedAt: number;
   readonly phase: string;

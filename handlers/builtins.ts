@@ -2,6 +2,7 @@
 
 export { BasicAuthClass } from "./basic-auth/index.js";
 export { ProxyClass } from "./proxy/index.js";
+export { CleanURLsClass } from "./standard/clean-urls.js";
 export { ActionClass, DebugClass, ReturnCodeClass, StatusCodeClass } from "./standard/control.js";
 export { DirectoryIndexClass, DirectoryListingClass } from "./standard/directories.js";
 export { ExpressionLoggerClass } from "./standard/expression-logger.js";
@@ -9,6 +10,7 @@ export { FlexibleHandlerClass } from "./standard/flexible.js";
 export { PathMapperClass } from "./standard/path-mapper.js";
 export { RedirectClass } from "./standard/redirect.js";
 export { RefuseFileByMaskClass } from "./standard/refuse-file.js";
+export { ResponseHeaderClass } from "./standard/response-header.js";
 export { SendPi3ExpressionClass } from "./standard/send-expression.js";
 export { MIMETypeByExtensionClass, SendFileClass } from "./standard/send-file.js";
 export { VirtualHostByNameClass, VirtualHostClass } from "./standard/virtual-hosts.js";

@@ -20,7 +20,7 @@ export const DebugClass = defineHandler({
   create:
     ({ Pi3Expression }, { site }) =>
     (request) => {
-      const line = request.observe(Pi3Expression);
+      const line = request.formatForLog(Pi3Expression);
       if (site.log.debugging) site.log.debug(line);
       else site.log.warn(line);
       return "CONTINUE";

@@ -7,7 +7,7 @@ import { option } from "../core/options.js";
 import type { Request } from "../core/request.js";
 import { encodePath } from "../core/url-path.js";
 import { servablePath, statOf } from "../shared/files.js";
-import { refuseWriting } from "./send-file.js";
+import { allowOnly, READ_METHODS } from "../shared/methods.js";
 
 function mappedFolder(request: Request): string | undefined {
   const { file, site } = request;
@@ -15,11 +15,11 @@ function mappedFolder(request: Request): string | undefined {
   return typeof servablePath(file, site, site.mappingsFor(request)) === "string" ? file : undefined;
 }
 
-/** A folder's address needs its final slash, or the relative links in its page would miss. */
+/** Redirects to a folder's address with its final slash, without which the relative links in its page would break. */
 function addSlash(request: Request): Result | undefined {
   const { path, query, method, response } = request;
   if (request.rawPath.endsWith("/")) return undefined;
-  response.status = method === "GET" || method === "HEAD" ? 301 : 308;
+  response.status = READ_METHODS.includes(method) ? 301 : 308;
   response.headers.set("Location", request.urlOf(path.replace(/\/?$/, "/")) + (query && `?${query}`));
   return "COMPLETED";
 }
@@ -64,6 +64,9 @@ export const DirectoryListingClass = defineHandler({
   create: () => (request) => {
     const folder = mappedFolder(request);
     if (folder === undefined) return "CONTINUE";
-    return addSlash(request) ?? refuseWriting(request) ?? list(request, folder);
+    const redirect = addSlash(request);
+    if (redirect) return redirect;
+    if (!request.isSource) allowOnly(request, READ_METHODS);
+    return request.isProbe ? request.confirmProbe() : list(request, folder);
   },
 });

@@ -1,9 +1,9 @@
-import { messageOf } from "../../config/errors.js";
 import type { Expression } from "../../expressions/expression.js";
 import {
+  ANSWERING_PHASES,
+  type Awaitable,
   defineHandler,
   type Handler,
-  type Outcome,
   PHASES,
   type Phase,
   type Reference,
@@ -11,28 +11,9 @@ import {
 } from "../core/contract.js";
 import { option } from "../core/options.js";
 import type { Request } from "../core/request.js";
-import { runSequence } from "../core/sequence.js";
-
-/** The parameters in a decoded path, if it matches. */
-type Route = (path: string) => [name: string, value: string][] | undefined;
-
-async function compileRoute(pattern: string): Promise<Route> {
-  if (!/^[/{]/.test(pattern)) throw new Error(`Route must start with a slash, as in "/books/:id", not "${pattern}"`);
-  const { Router } = await import("koa-router");
-  const router = new Router();
-  try {
-    router.get(pattern, () => {});
-  } catch (error) {
-    const reason = messageOf(error).replace(/(?:: .*)?; visit .*/s, "");
-    throw new Error(`Route "${pattern}" is malformed: ${reason}. Write ":name" for a segment, "*rest" for a wildcard.`);
-  }
-  const [layer] = router.stack;
-  // The layer's own `params` would decode the path a second time.
-  return (path) =>
-    layer.match(path)
-      ? layer.captures(path).flatMap((value, i) => (value === undefined ? [] : [[layer.paramNames[i].name, value]]))
-      : undefined;
-}
+import { runSequence, runThen } from "../core/sequence.js";
+import { checkAlias } from "./aliases.js";
+import { compileRoute, type Route } from "./route.js";
 
 export class FlexibleHandler implements Handler {
   readonly phases: readonly Phase[];
@@ -45,24 +26,27 @@ export class FlexibleHandler implements Handler {
     this.phases = PHASES.filter((phase) => lines.get(phase)?.length);
   }
 
-  handle(request: Request): Outcome {
-    if (!this.route) return this.runLines(request);
-    const parameters = this.route(request.path);
-    if (!parameters) return "CONTINUE";
+  handle(request: Request): Awaitable<Result> {
+    const lines = this.lines.get(request.phase) ?? [];
+    if (!this.route) return this.holds(request) ? runSequence(lines, request) : "CONTINUE";
+    const match = this.route(request.path);
+    if (!match) return "CONTINUE";
+
     const outer = request.route;
-    request.route = new Map([...outer, ...parameters]);
-    // The parameters stay with a request that these lines mapped or redirected, for the handlers that follow.
-    const leave = (result: Result) => {
-      if (result === "CONTINUE") request.route = outer;
-      return result;
-    };
-    const outcome = this.runLines(request);
-    return typeof outcome === "string" ? leave(outcome) : outcome.then(leave);
+    request.route = new Map([...outer, ...match.parameters]);
+    const needsCheck = match.spelling !== request.path && ANSWERING_PHASES.includes(request.phase);
+    const steps = needsCheck ? [{ run: () => checkAlias(request, match.spelling) }, ...lines] : lines;
+    return runThen(
+      () => (this.holds(request) ? runSequence(steps, request) : "CONTINUE"),
+      (result) => {
+        // If these lines mapped or redirected the request, the handlers that follow still need its parameters.
+        if (result === "CONTINUE") request.route = outer;
+      },
+    );
   }
 
-  private runLines(request: Request): Outcome {
-    if (this.condition?.evaluate(request) === "") return "CONTINUE";
-    return runSequence(this.lines.get(request.phase) ?? [], request);
+  private holds(request: Request): boolean {
+    return this.condition?.evaluate(request) !== "";
   }
 }
 

@@ -2,6 +2,7 @@ import { FileBody } from "../core/body.js";
 import { defineHandler, type Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { servablePath, statOf } from "../shared/files.js";
+import { allowOnly, READ_METHODS } from "../shared/methods.js";
 
 export const MIMETypeByExtensionClass = defineHandler({
   help: "Sets the response's type from the extension of the mapped file.",
@@ -14,24 +15,17 @@ export const MIMETypeByExtensionClass = defineHandler({
   },
 });
 
-/** 405 for a method that does more than read, unless another handler is the reader. */
-export function refuseWriting(request: Request): Result | undefined {
-  if (request.isSource || request.method === "GET" || request.method === "HEAD") return undefined;
-  request.response.headers.set("Allow", "GET, HEAD");
-  return request.fail(405);
-}
-
 export function sendFile(request: Request): Result {
   const { file, response, site } = request;
   const stats = file === undefined ? undefined : statOf(file);
   if (file === undefined || !stats?.isFile()) return "CONTINUE";
   const real = servablePath(file, site, site.mappingsFor(request));
-  if (typeof real !== "string") {
+  if (real instanceof Error) {
     request.warn(real.message);
     return "CONTINUE";
   }
-  const refusal = refuseWriting(request);
-  if (refusal) return refusal;
+  if (!request.isSource) allowOnly(request, READ_METHODS);
+  if (request.isProbe) return request.confirmProbe();
   response.type ??= site.mediaTypeOf(file) ?? site.defaultMediaType;
   response.body = new FileBody(real, stats);
   return "COMPLETED";

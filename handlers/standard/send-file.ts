@@ -3,6 +3,7 @@ import { defineHandler, type Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { servablePath, statOf } from "../shared/files.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
+import { sandboxIfUpload } from "../shared/uploads.js";
 
 export const MIMETypeByExtensionClass = defineHandler({
   help: "Sets the response's type from the extension of the mapped file.",
@@ -27,6 +28,7 @@ export function sendFile(request: Request): Result {
   if (!request.isSource) allowOnly(request, READ_METHODS);
   if (request.isProbe) return request.confirmProbe();
   response.type ??= site.mediaTypeOf(file) ?? site.defaultMediaType;
+  sandboxIfUpload(request, real);
   response.body = new FileBody(real, stats);
   return "COMPLETED";
 }

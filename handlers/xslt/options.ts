@@ -7,6 +7,7 @@ import { isNcName } from "../../engine/xml/names.js";
 import { checkXPath } from "../../engine/xpath/standalone.js";
 import type { LoadContext } from "../core/contract.js";
 import { option } from "../core/options.js";
+import { checkSecret } from "./form/sessions.js";
 import { AUDIENCES } from "./source/audience.js";
 
 const FLAGS = [
@@ -142,6 +143,12 @@ export const XSLT_OPTIONS = {
   CacheExpires: option.seconds("How long a page is kept at most. With it, pages that read the clock are kept too."),
   CacheKey: option.expression("Requests for which this differs never share a page."),
   CacheDependsOn: option.path("A file or folder whose change discards the pages.").repeatable(),
+
+  SessionSecret: option
+    .text("A secret of 32 characters or more, which turns sessions on. The first seals cookies, and all open them.")
+    .map(checkSecret)
+    .repeatable(),
+  SessionLifetime: option.seconds("How long a session lasts after it was last changed.").default("14d"),
 
   Database: option
     .text("The name of an SQLite database that stylesheets may use.")

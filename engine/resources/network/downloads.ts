@@ -60,14 +60,8 @@ export interface UpstreamLink {
   onUse(sharing: Sharing): void;
 }
 
-export interface Credentials {
-  readonly origin: string;
-  readonly headers: Readonly<Record<string, string>>;
-}
-
 export interface DownloadOptions {
   readonly cache?: DownloadCache;
-  readonly credentials?: Credentials;
   readonly link?: UpstreamLink | undefined;
   readonly reserve?: Reserve | undefined;
   readonly signal?: AbortSignal;

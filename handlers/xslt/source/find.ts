@@ -122,15 +122,9 @@ export class Sources {
       return result;
     }
     if (proxied?.link.isPersonal) response.markPrivate();
-    const access = this.rules.for(request, proxied?.root);
+    const access = this.rules.withUpstream(request, proxied);
     if (body instanceof FileBody) return this.file(body.path, type, access, isPosted);
     return (await this.received(request, body, proxied?.target, { access, isPosted })) ?? result;
-  }
-
-  async answered(request: Request, handler: Reference, isTransformed: (start: Requested) => Promise<boolean>) {
-    const found = await this.fromSource(request, handler);
-    if (typeof found !== "object" || !found.readWhole) return found;
-    return (await isTransformed(found)) ? found.readWhole() : "COMPLETED";
   }
 
   /** The document in the body of a `Source`'s response. Undefined if that is empty. `target` is its URL at an upstream. */

@@ -40,7 +40,11 @@ export class DatabaseClient {
   /** A worker thread is given a line, so that it shares the connections of the whole process. */
   constructor(mayWrite: boolean, line: DatabaseLine | undefined) {
     this.mayWrite = mayWrite;
-    this.line = line ?? (this.ownLine = openDatabaseLine()).line;
+    if (line !== undefined) this.line = line;
+    else {
+      this.ownLine = openDatabaseLine();
+      this.line = this.ownLine.line;
+    }
   }
 
   /** Throws a `DatabaseError`, or what the limits throw. After that, only `close` may be called. */

@@ -9,6 +9,8 @@ export interface AccessPolicy {
   readonly roots: readonly string[] | "anywhere";
   /** The folders that may be written to. Default: none. */
   readonly writeRoots?: readonly string[] | "anywhere";
+  /** The folders in which a read-only file is a visitor's upload, which is never run as a stylesheet. */
+  readonly uploadRoots?: readonly string[];
   /** The origins that may be fetched from, as `URL.origin` spells them. Default: none. */
   readonly origins?: readonly string[] | "anywhere";
   /** Refuses DTDs and entities even from those origins. */

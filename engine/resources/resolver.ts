@@ -7,6 +7,7 @@ import { inspectFile, readFile, writeFile } from "./files.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
 import type { SiteView } from "./site-view.js";
+import { isSavedUpload } from "./uploads.js";
 import { fileOf, resolveUri, splitFragment } from "./uri.js";
 
 export type { Purpose };
@@ -112,6 +113,14 @@ export class Resolver {
     return true;
   }
 
+  /** Whether an address leads to a file that a visitor has uploaded. */
+  isUpload(uri: string): boolean {
+    const { uploadRoots } = this.policy;
+    if (uploadRoots === undefined || uploadRoots.length === 0) return false;
+    const address = this.localize(uri);
+    return address.startsWith("file:") && isSavedUpload(fileOf(address), uploadRoots);
+  }
+
   /** The real path that `write` would write to. Throws a `ResourceError` if the policy forbids it. */
   writablePath(uri: string): string {
     const { writeRoots } = this.policy;
@@ -131,6 +140,9 @@ export class Resolver {
       const address = this.localize(uri);
       if (!address.startsWith("file:")) return this.note(uri, purpose, this.download(address, purpose));
       const { bytes, version } = readFile(pathOf(address), this.policy, atMost);
+      if (purpose === "stylesheet" && this.isUpload(address)) {
+        throw new ResourceError("denied", `${fileOf(address)} is a visitor's upload, and may not be run`);
+      }
       this.note(uri, purpose, version);
       return { uri: address, bytes };
     } catch (error) {

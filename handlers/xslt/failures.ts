@@ -17,6 +17,7 @@ export function failureOf({ failure: cause, blame }: { failure: Error; blame?: B
   if (blame === "edit") return new StylesheetChanged(cause.message);
   if (blame === "posted") return badBody(cause);
   if (blame === "write") return new HttpError(403, cause.message, { cause });
+  if (blame === "database") return new HttpError(503, cause.message, { cause, headers: RETRY_AFTER });
   const isUpstreams = blame === "network" || (blame === "source" && access.policy.siteMap.upstream !== undefined);
   return isUpstreams ? new HttpError(502, cause.message, { cause }) : cause;
 }

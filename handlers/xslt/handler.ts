@@ -1,15 +1,14 @@
-import type { DatabaseSettings } from "../../engine/extensions/sql/driver.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
 import { sendFile } from "../standard/send-file.js";
 import type { Access } from "./access/access.js";
 import type { AccessRules } from "./access/rules.js";
-import { writeAccessOf } from "./access/write-access.js";
 import type { Pages } from "./cache/pages.js";
 import type { Page } from "./cache/store.js";
 import { StylesheetChanged, withTimeoutStatus } from "./failures.js";
-import { readPost } from "./form/read.js";
+import { readPost } from "./form/body/read.js";
+import type { SideEffects } from "./form/effects.js";
 import type { XsltOptions } from "./options.js";
 import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
@@ -27,7 +26,7 @@ export interface Parts {
   readonly chooser: Chooser;
   readonly stylesheets: DeclaredParameters;
   readonly parameters: Parameters;
-  readonly databases: ReadonlyMap<string, DatabaseSettings>;
+  readonly effects: SideEffects;
   readonly pages: Pages;
 }
 
@@ -59,14 +58,17 @@ export class XsltHandler implements Handler {
   }
 
   private async transform(request: Request, requested: Requested, choices: readonly Choice[]): Promise<void> {
-    const { options, rules, stylesheets, databases, pages } = this.parts;
+    const { options, rules, stylesheets, pages } = this.parts;
     const { source, isPosted } = requested;
-    const { readOnly, crossSite } = writeAccessOf(request, options.AllowOrigin);
+    const effects = this.parts.effects.settingsFor(request);
     const folders = choices.flatMap(({ folder }) => folder ?? []);
-    const access = rules.withFolders(crossSite ? rules.withoutWriting(requested.access) : requested.access, folders);
+    const access = rules.withFolders(
+      effects.crossSite ? rules.withoutWriting(requested.access) : requested.access,
+      folders,
+    );
     const posted = isPosted ? await readPost(request, options) : undefined;
     const pageOf = (stages: readonly Stage[]) =>
-      pages.obtain(request, { kind: "render", source, posted, stages, sql: { databases, readOnly } }, access);
+      pages.obtain(request, { kind: "render", source, posted, stages, effects }, access);
     let page: Page;
     try {
       page = await pageOf(await this.stagesOf(request, choices, access));
@@ -78,6 +80,7 @@ export class XsltHandler implements Handler {
       page = await pageOf(stages.map(({ stylesheet, params }) => ({ stylesheet, params })));
     }
     respond(request, page, source, options.LastModified);
+    this.parts.effects.apply(request, page.control);
   }
 
   private async stagesOf(request: Request, choices: readonly Choice[], access: Access): Promise<Stage[]> {

@@ -3,12 +3,13 @@ import { defineHandler } from "../core/contract.js";
 import { AccessRules } from "./access/rules.js";
 import { Pages } from "./cache/pages.js";
 import { compileConfigured, SiteCheck } from "./check.js";
+import { SideEffects } from "./form/effects.js";
 import { type Parts, XsltHandler } from "./handler.js";
 import { XSLT_OPTIONS } from "./options.js";
 import { DeclaredParameters } from "./params/declared.js";
 import { Parameters } from "./params/values.js";
 import { declareProcessor } from "./processor-setting.js";
-import { databasesOf, engineSettingsOf } from "./run/engine-settings.js";
+import { engineSettingsOf } from "./run/engine-settings.js";
 import { Reporter } from "./run/logging.js";
 import { Scheduler } from "./run/scheduler.js";
 import { Sources } from "./source/find.js";
@@ -17,7 +18,7 @@ import { Chooser } from "./stylesheet/choose.js";
 export const XSLTClass = defineHandler({
   help: "Transforms the mapped file, a posted form or another handler's response with XSLT.",
   options: XSLT_OPTIONS,
-  create(options, setup) {
+  async create(options, setup) {
     const { site } = setup;
     if (options.Engine === "saxon") findCompiler();
     declareProcessor(site, options.XSLTProcessor);
@@ -38,7 +39,7 @@ export const XSLTClass = defineHandler({
       chooser,
       stylesheets: new DeclaredParameters(site, settings.key, scheduler, reporter),
       parameters: new Parameters(options, setup),
-      databases: databasesOf(options, setup),
+      effects: await SideEffects.create(options, setup),
       pages: new Pages(site, options, scheduler, reporter),
     };
     const check = new SiteCheck(parts, scheduler, site);

@@ -12,6 +12,7 @@ import type { Mapping, Site } from "../../core/site.js";
 import { cacheShare } from "../../shared/cache-shares.js";
 import { reserveMemory } from "../../shared/memory.js";
 import type { Proxied } from "../../shared/source-exchange.js";
+import { uploadFoldersOf } from "../../shared/uploads.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import { Access } from "./access.js";
 import type { SitePolicy } from "./policy.js";
@@ -115,6 +116,7 @@ export class AccessRules {
     return this.shared(`${idOf(this)} ${idOf(mappings)}\n${mountPath}\n${upstream} ${upstreamPrefix}\n${host}`, () => ({
       roots: [...mappings.map(({ folder }) => folder), ...this.roots],
       writeRoots: options.AllowWrite,
+      uploadRoots: uploadFoldersOf(site),
       origins: upstream === undefined ? this.origins : [...this.origins, new URL(upstream).origin],
       noNetEntities: hasFlag(options, "NoNetEntities"),
       hideDotfiles: true,

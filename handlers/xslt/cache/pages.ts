@@ -13,6 +13,7 @@ import { RecentKeys } from "../../shared/recent-keys.js";
 import type { Access } from "../access/access.js";
 import { addressesOf } from "../access/policy.js";
 import { failureOf } from "../failures.js";
+import { withPasswordHashes } from "../form/hash-queue.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import type { RenderJob } from "../run/job.js";
 import type { Reporter } from "../run/logging.js";
@@ -65,8 +66,9 @@ export class Pages {
     if (key === undefined) return this.make(request, job, access);
     const { resolver, network } = access;
     let page = await whenDownloaded(() => this.cache.find(key, resolver));
-    // A failure is shared too, and that may depend on what was fetched for the visitor.
-    const flight = network ? `${network.key} ${request.client.host} ${key}` : key;
+    // A failure is shared too, and that may depend on the session, or on what was fetched for the visitor.
+    const visitor = job.effects.session?.length ? `${JSON.stringify(job.effects.session)} ${key}` : key;
+    const flight = network ? `${network.key} ${request.client.host} ${visitor}` : visitor;
     while (page === undefined) {
       const other = this.underWay.get(flight);
       if (other === undefined || this.unshared.has(job.source.uri)) return this.lead(key, flight, request, job, access);
@@ -101,7 +103,9 @@ export class Pages {
   private async make(request: Request, job: RenderJob, access: Access): Promise<Page> {
     const start = performance.now();
     this.misses.add();
-    const report = await this.scheduler.run(job, access);
+    const report = await withPasswordHashes(request, this.options, (solvedHashes) =>
+      this.scheduler.run({ ...job, effects: { ...job.effects, solvedHashes } }, access),
+    );
     this.durations.observe((performance.now() - start) / 1000);
     this.reporter.pass(report, request);
     if (report.failure) throw failureOf(report, access);

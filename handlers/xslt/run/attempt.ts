@@ -1,14 +1,12 @@
 import type { Environment } from "../../../engine/environment.js";
 import { Interruption, LimitError, type Message, ResourceError, XmlError } from "../../../engine/errors.js";
-import { withEffects } from "../../../engine/extensions/effects/effects.js";
-import { isRefusedWrite } from "../../../engine/extensions/sql/session.js";
-import { parseDocument } from "../../../engine/input/parse.js";
+import { isDatabaseUnavailable, isRefusedWrite, withEffects } from "../../../engine/extensions/effects/effects.js";
+import { HashNeeded } from "../../../engine/extensions/effects/password-hashes.js";
 import type { Resolver } from "../../../engine/resources/resolver.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
 import { type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
-import type { DecodedPost, RawPost } from "../form/decode.js";
-import { formDocument } from "../form/document.js";
+import { postedDocument } from "../form/body/parse.js";
 import { Diagnostics } from "./diagnostics.js";
 import type { EngineCache } from "./engine-cache.js";
 import {
@@ -41,6 +39,7 @@ function covers(known: ReadonlySet<string> | undefined, names: ReadonlySet<strin
 
 function blameOf(error: unknown): Blame | undefined {
   if (isRefusedWrite(error)) return "write";
+  if (isDatabaseUnavailable(error)) return "database";
   if (error instanceof ResourceError && error.code === "network") return "network";
   return error instanceof Error ? blameOf(error.cause) : undefined;
 }
@@ -67,6 +66,7 @@ export class Attempt {
       return { product: this.productOf(job), notes, record };
     } catch (error) {
       if (error instanceof JobRefused) return { failure: error.failure, notes, record };
+      if (error instanceof HashNeeded) return { failure: error, notes, record };
       if (error instanceof Interruption) throw error;
       const failure = error instanceof Error ? error : new Error(String(error));
       return { failure, blame: this.blame ?? blameOf(error), notes, record };
@@ -81,7 +81,7 @@ export class Attempt {
     return undefined;
   }
 
-  private render({ source, posted, stages, sql }: RenderJob): Rendered {
+  private render({ source, posted, stages, effects }: RenderJob): Rendered {
     const { engineCache, settings, environment } = this;
     const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
     const programs = stages.map(({ stylesheet }) => engineCache.program(stylesheet, settings, environment));
@@ -92,7 +92,9 @@ export class Attempt {
     diagnostics.lap("compile");
 
     const loadRequested = () => this.parse("source", () => engineCache.source(source, settings, environment));
-    let document = posted ? this.parse("posted", () => this.postedDocument(posted, source.uri)) : loadRequested();
+    let document = posted
+      ? this.parse("posted", () => postedDocument(posted, source.uri, environment))
+      : loadRequested();
     const isWanted = programs.some(({ parameters }) => parameters.has(REQUESTED_DOCUMENT));
     const requested = !isWanted ? undefined : posted ? loadRequested() : document;
     diagnostics.lap("parse");
@@ -102,7 +104,7 @@ export class Attempt {
       if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
       return outcome.result;
     };
-    const { result, response } = withEffects(sql, (states) => {
+    const { result, response } = withEffects(effects, (states) => {
       const optionsOf = (stage: number): RunOptions => ({
         params: paramsOf(stages[stage].params, requested),
         input: settings.inputs.document,
@@ -125,13 +127,6 @@ export class Attempt {
       return serialized;
     });
     return { bytes: result.bytes, mediaType: result.mediaType, encoding: result.encoding, impurity, control: response };
-  }
-
-  private postedDocument(posted: RawPost | DecodedPost, uri: string): XmlDocument {
-    if ("fields" in posted) return formDocument(posted.fields, uri);
-    if ("body" in posted) throw new Error("a post must be decoded before its job starts");
-    const { bytes, charset, format } = posted;
-    return parseDocument({ uri, bytes, charset }, { format, untrusted: true }, this.environment);
   }
 
   /** A document that is malformed or over a limit is the fault of whoever sent it. */

@@ -66,7 +66,8 @@ export class EngineCache {
   /** What `document()` reads with. A file whose name ends in `.json` is JSON. */
   readonly loadDocument: DocumentLoader = (uri, given, environment) => {
     const options = /\.json(?:$|[?#])/.test(uri) ? { format: "json" as const } : given;
-    const load = () => loadDocument(uri, options, environment);
+    const load = () =>
+      loadDocument(uri, environment.resolver.isUpload(uri) ? { ...options, untrusted: true } : options, environment);
     return this.documents.obtain(JSON.stringify(options) + uri, environment.resolver, load);
   };
 

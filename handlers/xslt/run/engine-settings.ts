@@ -3,8 +3,6 @@ import { existsSync } from "node:fs";
 import { sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { displayPath } from "../../../engine/errors.js";
-import type { DatabaseSettings } from "../../../engine/extensions/sql/driver.js";
-import { loadLibsql } from "../../../engine/extensions/sql/sqlite-connection.js";
 import { environmentCatalogs } from "../../../engine/xml/catalog/catalogs.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
 import type { Setup } from "../../core/contract.js";
@@ -58,20 +56,4 @@ export function engineSettingsOf(options: XsltOptions, setup: XsltSetup): Engine
       timing: hasFlag(options, "Timing"),
     },
   };
-}
-
-/** The databases by name. Their files are kept from visitors and documents. */
-export function databasesOf(options: XsltOptions, setup: XsltSetup): Map<string, DatabaseSettings> {
-  const databases = new Map<string, DatabaseSettings>();
-  for (const { value: name, args, place } of options.Database) {
-    try {
-      loadLibsql();
-    } catch (error) {
-      setup.fault(error, place);
-    }
-    databases.set(name, { file: args.File, setup: args.Setup?.text });
-    for (const suffix of ["", "-wal", "-shm", "-journal"]) setup.protect(args.File + suffix);
-    if (args.Setup) setup.protect(args.Setup.file);
-  }
-  return databases;
 }

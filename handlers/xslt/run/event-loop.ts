@@ -1,6 +1,7 @@
 // What keeps work on the event loop short: each of these hands the job over to a worker thread by throwing `TooHeavy`.
 import { Interruption, PixslError } from "../../../engine/errors.js";
-import type { Extension, ExtensionFunction } from "../../../engine/extensions/contract.js";
+import type { Extension } from "../../../engine/extensions/contract.js";
+import { beforeImpureCalls } from "../../../engine/extensions/impure.js";
 import type { MemoryGuard } from "../../../engine/memory.js";
 import { type Purpose, Resolver, type Resource } from "../../../engine/resources/resolver.js";
 import type { Access } from "../access/access.js";
@@ -85,19 +86,10 @@ function handOver(): never {
   throw new TooHeavy(true);
 }
 
-function mapValues<From, To>(record: Readonly<Record<string, From>> | undefined, convert: (value: From) => To) {
-  return Object.fromEntries(Object.entries(record ?? {}).map(([name, value]) => [name, convert(value)]));
-}
-
 /**
  * The same extension, but whatever is not pure hands over before it is called. Such a call may block or have
  * a side effect, and a transform on the event loop may yet be interrupted and started again.
  */
-export function pureOrHandOver({ namespace, functions, elements }: Extension): Extension {
-  const guard = (each: ExtensionFunction) => (each.pure ? each : { ...each, call: handOver });
-  return {
-    namespace,
-    functions: mapValues(functions, (overloads) => [overloads].flat().map(guard)),
-    elements: mapValues(elements, (element) => (element.pure ? element : { ...element, run: handOver })),
-  };
+export function pureOrHandOver(extension: Extension): Extension {
+  return beforeImpureCalls(extension, handOver);
 }

@@ -1,12 +1,11 @@
 // Work for the engine, and what comes of it. All of it is plain data, so that any thread can do it.
 import { Interruption, LimitError, type Message } from "../../../engine/errors.js";
-import type { ResponseControl } from "../../../engine/extensions/effects/effects.js";
-import type { SqlSettings } from "../../../engine/extensions/sql/session.js";
+import type { EffectSettings, ResponseControl } from "../../../engine/extensions/effects/effects.js";
 import type { Dependency } from "../../../engine/resources/dependencies.js";
 import type { InputOptions } from "../../../engine/xml/input-options.js";
 import type { RunResult } from "../../../engine/xslt/api.js";
 import { HttpError } from "../../core/http-error.js";
-import type { DecodedPost, RawPost } from "../form/decode.js";
+import type { PostedBody } from "../form/body/posted.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
 export type Parameter = readonly [name: string, value: ParameterValue];
@@ -67,10 +66,9 @@ export type Diagnostic = "steps" | "profile" | "tree" | "timing";
 export interface RenderJob {
   readonly kind: "render";
   readonly source: Source;
-  /** A raw one is too large for the event loop. The thread that gets the job decodes it first. */
-  readonly posted?: RawPost | DecodedPost;
+  readonly posted?: PostedBody;
   readonly stages: readonly Stage[];
-  readonly sql: SqlSettings;
+  readonly effects: EffectSettings;
 }
 
 export type Job =
@@ -94,7 +92,7 @@ export interface Products {
 }
 
 /** Whose fault a failure is, where that is not the site's. */
-export type Blame = "posted" | "source" | "write" | "network" | "edit";
+export type Blame = "posted" | "source" | "write" | "database" | "network" | "edit";
 
 /** What happened on the way, whether or not the job succeeded. */
 export interface Notes {
@@ -128,18 +126,21 @@ export function fetchTimedOut(uri: string, seconds: number): HttpError {
   return new HttpError(504, `${uri} cannot be fetched: no answer within Timeout (${seconds} s)`);
 }
 
-/** The bytes that come with a job, as opposed to those that it reads. */
+/** The bytes that come with a job in memory, as opposed to those that it reads. */
 export function inputSize(job: Job): number {
   const source = job.kind === "compile" ? job.stylesheet.within : job.source;
-  const posted = job.kind === "render" ? job.posted : undefined;
-  const postedSize = posted && ("body" in posted ? posted.body.length : posted.size);
-  return (source?.content?.bytes.length ?? 0) + (postedSize ?? 0);
+  const posted = job.kind === "render" ? job.posted?.content : undefined;
+  return (source?.content?.bytes.length ?? 0) + (posted instanceof Uint8Array ? posted.length : 0);
 }
 
 export function resultSize(job: Job, report: Report): number {
   return job.kind === "render" && !report.failure ? (report.product as Rendered).bytes.length : 0;
 }
 
+export function hasDatabases(job: Job): job is RenderJob {
+  return job.kind === "render" && (job.effects.databases?.size ?? 0) > 0;
+}
+
 export function mayWriteDatabase(job: Job): boolean {
-  return job.kind === "render" && job.sql.readOnly === undefined && (job.sql.databases?.size ?? 0) > 0;
+  return hasDatabases(job) && job.effects.readOnly === undefined;
 }

@@ -1,5 +1,5 @@
 import { LimitError } from "../../../engine/errors.js";
-import { sqlExtensions } from "../../../engine/extensions/sql/index.js";
+import { blockingExtensions } from "../../../engine/extensions/built-in.js";
 import { withMemoryGuard } from "../../../engine/memory.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import type { Site } from "../../core/site.js";
@@ -32,7 +32,7 @@ type Tried = { readonly report: Report } | { readonly next: "thread" | "full try
 
 function createEngineCache(site: Site): EngineCache {
   const sizes = { programs: cacheShare(site, "programs"), documents: cacheShare(site, "documents") };
-  return new EngineCache(sizes, [...sqlExtensions, ...site.extensions].map(pureOrHandOver));
+  return new EngineCache(sizes, [...blockingExtensions, ...site.extensions].map(pureOrHandOver));
 }
 
 const createPools = () => new Map<string, Pool>();
@@ -109,8 +109,9 @@ export class Scheduler {
   }
 
   private needsThread(job: Job): boolean {
-    const isRaw = job.kind === "render" && job.posted !== undefined && "body" in job.posted;
-    return isRaw || this.settings.engine === "saxon" || inputSize(job) > INLINE_BYTES || this.history.needsThread(job);
+    const postedSize = job.kind === "render" ? (job.posted?.content.length ?? 0) : 0;
+    const isLarge = inputSize(job) + postedSize > INLINE_BYTES;
+    return isLarge || this.settings.engine === "saxon" || this.history.needsThread(job);
   }
 
   private runInline(job: Job, access: Access, milliseconds: number): Report {

@@ -7,11 +7,13 @@ import {
   TransformError,
   XmlError,
 } from "../../../../engine/errors.js";
+import { HashNeeded } from "../../../../engine/extensions/effects/password-hashes.js";
 import { HttpError } from "../../../core/http-error.js";
 
 /** Each before the class that it extends. */
 const CLASSES = [
   HttpError,
+  HashNeeded,
   LimitError,
   TerminationError,
   TransformError,

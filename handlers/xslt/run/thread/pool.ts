@@ -1,4 +1,5 @@
 import type { Piscina } from "piscina";
+import { openDatabaseLine } from "../../../../engine/database/line.js";
 import { LimitError } from "../../../../engine/errors.js";
 import { whenDownloaded } from "../../../../engine/resources/network/settle.js";
 import { HttpError } from "../../../core/http-error.js";
@@ -10,6 +11,7 @@ import type { Access } from "../../access/access.js";
 import { fetchForJob } from "../fetch.js";
 import {
   type EngineSettings,
+  hasDatabases,
   inputSize,
   type Job,
   mayWriteDatabase,
@@ -80,6 +82,8 @@ export class Pool {
     // The thread gets a copy of the job's input.
     await memory.reserve(inputSize(job) + FIRST_RESERVATION);
     const line = openLine(this.servicesFor(threads, access, memory));
+    const databases = hasDatabases(job) ? openDatabaseLine() : undefined;
+    if (hasDatabases(job)) job = { ...job, effects: { ...job.effects, databaseLine: databases?.line } };
     const { maxMemory } = this.settings;
     const limits = { maxMemory, largestReservation: memoryBudgetOf(this.site).largest, reserved: FIRST_RESERVATION };
     let report: Report | undefined;
@@ -93,6 +97,7 @@ export class Pool {
       return report;
     } finally {
       line.close();
+      databases?.close();
       memory.release(report && resultSize(job, report));
     }
   }
@@ -120,7 +125,9 @@ export class Pool {
       grace = setTimeout(() => kill.abort(), GRACE_MS);
     });
     try {
-      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList: [task.line.port] });
+      const databaseLine = hasDatabases(task.job) ? task.job.effects.databaseLine : undefined;
+      const transferList = databaseLine ? [task.line.port, databaseLine.port] : [task.line.port];
+      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList });
     } catch (error) {
       stop.throwIfAborted();
       if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;

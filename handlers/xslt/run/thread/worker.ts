@@ -3,14 +3,14 @@ import { threadId } from "node:worker_threads";
 import { move, transferableSymbol, valueSymbol, workerData } from "piscina";
 import { Interruption } from "../../../../engine/errors.js";
 import type { Extension } from "../../../../engine/extensions/contract.js";
+import { noteSideEffect } from "../../../../engine/extensions/effects/password-hashes.js";
+import { beforeImpureCalls } from "../../../../engine/extensions/impure.js";
 import { importLatePackages } from "../../../../engine/late-packages.js";
 import { withMemoryGuard } from "../../../../engine/memory.js";
 import type { Download, Network } from "../../../../engine/resources/network/downloads.js";
 import { MAX_DOWNLOADS, tooManyDownloads } from "../../../../engine/resources/network/settle.js";
 import { Resolver } from "../../../../engine/resources/resolver.js";
-import { HttpError } from "../../../core/http-error.js";
 import { resolverArguments, type SitePolicy } from "../../access/policy.js";
-import { decodePost } from "../../form/decode.js";
 import { Attempt } from "../attempt.js";
 import { EngineCache } from "../engine-cache.js";
 import { fetchTimedOut, JobRefused, type Rendered, type Report, timedOut } from "../job.js";
@@ -28,7 +28,7 @@ const modules: { extensions: readonly Extension[] }[] = await Promise.all(extens
 const engineCache = new EngineCache(
   // A stylesheet is kept whatever its size until the job ends, and `trimTo` then has the last word.
   { programs: Number.MAX_SAFE_INTEGER, documents: cacheSize },
-  modules.flatMap(({ extensions }) => extensions),
+  modules.flatMap(({ extensions }) => extensions).map((extension) => beforeImpureCalls(extension, noteSideEffect)),
 );
 
 /** Fetches through the event loop, each address once. */
@@ -55,7 +55,7 @@ function samePolicy(policy: SitePolicy): SitePolicy {
   return lastPolicy.policy;
 }
 
-async function perform({ job, settings, policy, limits, abandoned }: Task, line: Line): Promise<Report> {
+function perform({ job, settings, policy, limits, abandoned }: Task, line: Line): Report {
   const checkStop = (timeoutError: () => Error = () => timedOut(settings.timeout)): void => {
     const order = Atomics.load(abandoned, 0);
     if (order === UNWANTED) throw new Interruption("nobody waits for the job");
@@ -68,14 +68,6 @@ async function perform({ job, settings, policy, limits, abandoned }: Task, line:
     checkStop();
     if (++checks % CHECKS_PER_MEASURE === 0) heap.take(0);
   };
-  try {
-    if (job.kind === "render" && job.posted && "body" in job.posted) {
-      job = { ...job, posted: await decodePost(job.posted) };
-    }
-  } catch (failure) {
-    if (failure instanceof HttpError) return { failure, notes: { messages: [] }, record: [] };
-    throw failure;
-  }
   checkStop();
   const network = networkOver(line, checkStop, settings.timeout);
   const visitor = { mayGet: (uris: readonly string[]) => line.ask("mayGet", uris, checkStop) };
@@ -85,12 +77,15 @@ async function perform({ job, settings, policy, limits, abandoned }: Task, line:
   return report;
 }
 
-export default async function work(task: Task): Promise<PackedReport | object> {
+export default function work(task: Task): PackedReport | object {
   const line = new Line(task.line);
-  const report = await perform(task, line).finally(() => {
+  let report: Report;
+  try {
+    report = perform(task, line);
+  } finally {
     engineCache.trimTo(line.ask("keepCached", { threadId, bytes: engineCache.size }));
     setImmediate(tidyHeap);
-  });
+  }
   if (report.failure) return { ...report, failure: packError(report.failure) };
   if (task.job.kind !== "render") return report;
   // Copying a large page would hold up the event loop. A small one may share its memory with other buffers.

@@ -7,14 +7,49 @@ import { isHttpError } from "../handlers/core/http-error.js";
 import { jsonLine, oneLine } from "../handlers/core/log-line.js";
 import type { Log, LogFile, LogFormat } from "../handlers/core/site.js";
 
-/** What a reader of standard output may fall behind before lines are dropped. */
+/** The bytes by which a reader of standard output may fall behind, before lines are dropped. */
 const MAX_BACKLOG = 8 * 1024 * 1024;
+/** A pipe keeps a write of this size in one piece, so the lines of several workers never mix. */
+const PIPE_BUF = 4096;
+const MAX_LOGGED_TEMPLATES = 5;
 const ignore = () => {};
 
-export function streamLog(stream: NodeJS.WriteStream): LogFile {
+function writerTo(stream: NodeJS.WriteStream): (text: string) => void {
   // A reader that has gone must not end the server.
   if (!stream.listeners("error").includes(ignore)) stream.on("error", ignore);
-  return { write: (line) => void (stream.writableLength < MAX_BACKLOG && stream.write(`${oneLine(line)}\n`)) };
+  return (text) => void (stream.writableLength < MAX_BACKLOG && stream.write(text));
+}
+
+/** A log on standard output or standard error, which writes each line at once. */
+export function streamLog(stream: NodeJS.WriteStream): LogFile {
+  const write = writerTo(stream);
+  return { write: (line) => write(`${oneLine(line)}\n`) };
+}
+
+/** An access log on a stream. It writes the lines of one turn of the event loop together, which spares system calls. */
+export class BatchedLog implements LogFile {
+  private readonly send: (text: string) => void;
+  private batch = "";
+  private size = 0;
+
+  constructor(stream: NodeJS.WriteStream) {
+    this.send = writerTo(stream);
+  }
+
+  write(line: string): void {
+    const text = `${oneLine(line)}\n`;
+    const size = Buffer.byteLength(text);
+    if (this.size + size > PIPE_BUF) this.flush();
+    if (this.size === 0) setImmediate(() => this.flush());
+    this.batch += text;
+    this.size += size;
+  }
+
+  flush(): void {
+    if (this.size > 0) this.send(this.batch);
+    this.batch = "";
+    this.size = 0;
+  }
 }
 
 /** A log file. Each line is one append, so that the lines of several workers never mix and a crash loses none. */
@@ -59,12 +94,14 @@ export class FileLog implements LogFile {
   }
 }
 
-/** The cause as an operator needs it: with the chain of templates, or for an unforeseen error where it was thrown. */
+/** Describes an error as an operator needs it: with the chain of templates, or for an unforeseen error where it was thrown. */
 export function explain(cause: unknown): string {
   const text = messageOf(cause).replaceAll("\n", "; ");
   const origin = isHttpError(cause) ? cause.cause : cause;
   if (origin instanceof TransformError) {
-    const frames = origin.templates.slice(0, 5).map((frame) => `; in ${located(frame, frame.template)}`);
+    const frames = origin.templates
+      .slice(0, MAX_LOGGED_TEMPLATES)
+      .map((frame) => `; in ${located(frame, frame.template)}`);
     return text + frames.join("");
   }
   if (!(cause instanceof Error) || isHttpError(cause) || cause instanceof PixslError || cause instanceof ConfigError)

@@ -30,8 +30,6 @@ export type Result = (typeof RESULTS)[number];
 /** A value or a promise of it. Handlers may return either, so that most of them cost no promise. */
 export type Awaitable<Value> = Value | Promise<Value>;
 
-export type Outcome = Awaitable<Result>;
-
 export interface Handler {
   /** The phases that this object serves, if they are fewer than its class's. */
   readonly phases?: readonly Phase[];

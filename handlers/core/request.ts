@@ -253,8 +253,8 @@ export class Request implements Scope {
   }
 
   /** Whether a GET of the decoded path would give this visitor that very resource, or with `file`, that very file. */
-  async mayGet(path: string, file?: string): Promise<boolean> {
-    const probe = await this.probe(path);
+  async mayGet(path: string, file?: string, query = ""): Promise<boolean> {
+    const probe = await this.probe(path, "GET", query);
     return probe.isConfirmed && (file === undefined ? probe.path === path : probe.file === file);
   }
 

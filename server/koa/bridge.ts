@@ -16,7 +16,8 @@ export function finishLater(ctx: ParameterizedContext, dispatcher: Dispatcher, r
   whenClosed(res, () => {
     if (res.headersSent) response.status = res.statusCode;
     // The site's own streams are counted as they flow.
-    if (response.bytesSent === 0 && res.writableEnded && ctx.method !== "HEAD") response.bytesSent = ctx.length ?? 0;
+    if (response.bytesSent === 0 && res.writableEnded && request.method !== "HEAD")
+      response.bytesSent = ctx.response.length ?? 0;
     void dispatcher.finish(request);
   });
 }

@@ -73,10 +73,10 @@ export function writeReply(ctx: ParameterizedContext, request: Request, reply: R
   if (body instanceof Readable) sendHeadersSoon(res);
   // Koa guesses a type and a length for a body. A type that is there already spares it the search.
   res.setHeader("Content-Type", "");
-  ctx.body = body;
-  ctx.status = status;
-  res.removeHeader("Content-Type");
-  res.removeHeader("Content-Length");
+  ctx.response.body = body;
+  ctx.response.status = status;
+  if (!headers.includes("Content-Type")) res.removeHeader("Content-Type");
+  if (headers.at(-2) !== "Content-Length") res.removeHeader("Content-Length");
   setHeaders(ctx, headers);
 }
 

@@ -6,7 +6,7 @@ import type { Request } from "../../handlers/core/request.js";
 import type { Host, LogFile, LogFormat, Mapping, Site } from "../../handlers/core/site.js";
 import { statOf } from "../../handlers/shared/files.js";
 import { VirtualHost } from "../../handlers/standard/virtual-hosts.js";
-import { FileLog, SiteLog, streamLog } from "../logs.js";
+import { BatchedLog, FileLog, SiteLog, streamLog } from "../logs.js";
 import type { Settings } from "./dispatcher-options.js";
 import { MappingTable } from "./mapping-table.js";
 import { mediaTypeFinder } from "./media-types.js";
@@ -25,6 +25,13 @@ export interface Surroundings {
 
 const NO_LOG: LogFile = { write() {} };
 
+function openStandardOutput(site: Site): LogFile {
+  const log = new BatchedLog(process.stdout);
+  site.onClose(() => log.flush());
+  return log;
+}
+
+/** The `Site` of one loaded config, with what only the server needs: its settings, its log files and its end. */
 export class LoadedSite implements Site {
   readonly root: string;
   readonly dev: boolean;
@@ -95,7 +102,7 @@ export class LoadedSite implements Site {
   openLog(file?: string): LogFile {
     // These cannot be opened by name when they are sockets, as under systemd.
     if (file === undefined || file === "/dev/stdout")
-      return this.surroundings.dryRun ? NO_LOG : streamLog(process.stdout);
+      return this.surroundings.dryRun ? NO_LOG : this.shared(openStandardOutput);
     if (file === "/dev/stderr") return streamLog(process.stderr);
     this.protect(file);
     if (this.surroundings.dryRun) return NO_LOG;

@@ -16,7 +16,7 @@ function validValue(name: string, value: string): string {
 }
 
 function varyOf(response: Response): string {
-  for (const name of response.headers.all("vary").flatMap(itemsOf)) response.vary(name);
+  for (const value of response.headers.all("vary")) for (const name of itemsOf(value)) response.vary(name);
   // A name can come from the request, and one that no header can have changes nothing.
   const names = response.varies.filter((name) => TOKEN.test(name));
   return names.includes("*") ? "*" : names.join(", ");

@@ -58,7 +58,12 @@ export function concatenation(terms: readonly Term[]): Term {
       return text;
     },
     clientText: clientTextOf(terms),
-    split: (frame) => terms.flatMap((term) => partsOf(term, frame)),
+    split(frame) {
+      // Every line of the access log comes this way, and `flatMap` is several times slower.
+      const parts: Part[] = [];
+      for (const term of terms) for (const part of partsOf(term, frame)) parts.push(part);
+      return parts;
+    },
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { XmlNode } from "../xml/tree.js";
-import type { LiteralTag, LiteralText } from "./writers/literals.js";
+import type { LiteralAttribute, LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** Takes a result as events in document order. Empty text is no event. */
 export interface Output {
@@ -15,6 +15,7 @@ export interface Output {
   endElement(): void;
   /** Replaces an attribute of the same name. False if there is no start tag left to add it to. */
   attribute(name: Name, value: string): boolean;
+  literalAttribute(attribute: LiteralAttribute): boolean;
   copyAttribute(attribute: XmlNode): boolean;
   namespace(prefix: string, uri: string): boolean;
   text(value: string): void;
@@ -23,6 +24,8 @@ export interface Output {
   textOf(node: XmlNode | null): void;
   /** Text with disable-output-escaping. */
   raw(value: string): void;
-  comment(value: string): void;
-  instruction(target: string, value: string): void;
+  /** An `xsl:comment` that is an empty element has no value. */
+  comment(value?: string): void;
+  /** Under the HTML method, only the stylesheet's own code (`isCode`) may hold the `>` that ends an instruction. */
+  instruction(target: string, value: string, isCode?: boolean): void;
 }

@@ -1,14 +1,17 @@
 import { Budget } from "../budget.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { copyTree } from "./copy.js";
-import { encodingOf, requireEncodable, SerializedText } from "./encoding/charset.js";
+import { requireEncodable, SerializedText } from "./encoding/charset.js";
 import type { Output } from "./output.js";
 import type { OutputSettings, Serialized } from "./settings.js";
+import { type Format, formatOf } from "./writers/format.js";
+import { LiteralTexts } from "./writers/literals.js";
 import { MarkupWriter } from "./writers/markup-writer.js";
 import { TextWriter } from "./writers/text-writer.js";
 
-function serializeText(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
-  const encoding = encodingOf(settings);
+type Write = (out: Output) => void;
+
+function serializeText({ settings, encoding }: Format, budget: Budget, write: Write): Serialized {
   const writer = new TextWriter(budget);
   write(writer);
   const text = writer.finish();
@@ -16,19 +19,30 @@ function serializeText(settings: OutputSettings, budget: Budget, write: (out: Ou
   return new SerializedText(text, "text", settings.mediaType ?? "text/plain", encoding);
 }
 
-function serializeMarkup(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
-  const writer = new MarkupWriter(settings, budget);
+function serializeMarkup(format: Format, literals: LiteralTexts, budget: Budget, write: Write): Serialized {
+  const writer = new MarkupWriter(format, literals, budget);
   write(writer);
   return writer.finish();
 }
 
-/** Serializes what `write` makes. */
-export function serialize(settings: OutputSettings, budget: Budget, write: (out: Output) => void): Serialized {
-  const result = (settings.method === "text" ? serializeText : serializeMarkup)(settings, budget, write);
+const NO_LITERALS = new LiteralTexts();
+
+/** Serializes what `write` makes. `literals` are the texts of the stylesheet that makes it. */
+export function serialize(settings: OutputSettings, budget: Budget, write: Write, literals = NO_LITERALS): Serialized {
+  const format = formatOf(settings);
+  const result =
+    settings.method === "text"
+      ? serializeText(format, budget, write)
+      : serializeMarkup(format, literals, budget, write);
   budget.checkLength(result.bytes.length);
   return result;
 }
 
-export function serializeTree(document: XmlDocument, settings: OutputSettings, budget = new Budget()): Serialized {
-  return serialize(settings, budget, (out) => copyTree(document.root, out, budget));
+export function serializeTree(
+  document: XmlDocument,
+  settings: OutputSettings,
+  budget = new Budget(),
+  literals = NO_LITERALS,
+): Serialized {
+  return serialize(settings, budget, (out) => copyTree(document.root, out, budget), literals);
 }

@@ -8,7 +8,7 @@ import { Fragment } from "../xpath/fragment.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
 import type { Output } from "./output.js";
-import type { LiteralTag, LiteralText } from "./writers/literals.js";
+import type { LiteralAttribute, LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
 export const NODE_SIZE = 32;
@@ -18,7 +18,7 @@ const XML_ID = `@{${XML_NAMESPACE}}id`;
 class Tree {
   readonly builder: TreeBuilder;
   readonly bindings = new Bindings();
-  readonly attributes = new AttributeList();
+  readonly attributes = new AttributeList<string>();
 
   constructor(source: SourceText | undefined) {
     this.builder = new TreeBuilder(source);
@@ -75,6 +75,10 @@ export class TreeOutput implements Output {
     return true;
   }
 
+  literalAttribute({ name, value }: LiteralAttribute): boolean {
+    return this.attribute(name, value);
+  }
+
   copyAttribute(attribute: XmlNode): boolean {
     return this.attribute(attribute.name, attribute.value as string);
   }
@@ -105,7 +109,7 @@ export class TreeOutput implements Output {
     builder.document.unescaped.add(builder.separateText(value));
   }
 
-  comment(value: string): void {
+  comment(value = ""): void {
     this.beforeNode(value).builder.comment(value);
   }
 
@@ -114,7 +118,7 @@ export class TreeOutput implements Output {
   }
 
   finish(): Fragment {
-    return new Fragment(this.tree === null ? this.pending : this.finishDocument());
+    return new Fragment(this.tree === null ? this.budget.made(this.pending) : this.finishDocument());
   }
 
   finishDocument(): XmlDocument {
@@ -144,7 +148,7 @@ export class TreeOutput implements Output {
       attributes.count = 0;
       this.inStartTag = false;
     }
-    if (this.pending !== "") builder.separateText(this.pending);
+    if (this.pending !== "") builder.separateText(this.budget.made(this.pending));
     this.pending = "";
     return this.tree;
   }

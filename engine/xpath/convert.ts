@@ -1,3 +1,4 @@
+import { codeAt } from "../strings.js";
 import { stringValue } from "../xml/tree.js";
 import { Fragment } from "./fragment.js";
 import type { NodeSet, Value } from "./values.js";
@@ -50,7 +51,7 @@ export function textToNumber(text: string): number {
   let digits = 0;
   let point = -1;
   for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
+    const code = codeAt(text, index);
     if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
     else if (code === 46 && point < 0 && length > 1) point = index;
     else return parseNumeral(text);

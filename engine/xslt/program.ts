@@ -147,8 +147,11 @@ class CompiledProgram implements Program {
     const run = new Run(executable, source, environment, options);
     const write = (out: Output) => executable.execute(run, out);
     const output = options.adjustOutput?.(executable.output) ?? executable.output;
-    if (!options.asBrowser) return completed(run, () => serialize(output, run, write));
-    return completed(run, () => serializeAsBrowser(output, run, { write, tree: () => executable.toTree(run) }));
+    const { literals } = executable.linker;
+    if (!options.asBrowser) return completed(run, () => serialize(output, run, write, literals));
+    return completed(run, () =>
+      serializeAsBrowser(output, run, { write, literals, tree: () => executable.toTree(run) }),
+    );
   }
 
   runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<XmlDocument> {

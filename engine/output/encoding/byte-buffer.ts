@@ -1,19 +1,21 @@
 import type { Budget } from "../../budget.js";
-import { type Encoding, ISO_8859_1, US_ASCII, UTF_8 } from "../../encoding/index.js";
+import { type Encoding, UTF_8 } from "../../encoding/index.js";
+import { takeMemory } from "../../memory.js";
 import { allocateBytes, copyBytes, utf8Length, writeAscii, writeUtf8 } from "../../platform.js";
-import { IS_ASCII, NEEDS_NO_ESCAPES } from "../../xml/tree.js";
+import { codeAt } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
-import { AS_IT_IS, mayNeedEscapes, referenceTo, SPECIAL_IN } from "./escape.js";
+import { type CodeTable, codeTableOf } from "./code-table.js";
+import { SPECIAL_IN, UNESCAPED } from "./escape.js";
 import type { Piece } from "./piece.js";
+import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UNIT, PLAIN } from "./text-encoder.js";
 
 const FIRST_CAPACITY = 64 * 1024;
-/** A buffer up to this size is kept for the next result. */
+/** One buffer of up to this size is kept for the next result. */
 const KEPT_CAPACITY = 2 * 1024 * 1024;
-/** Room after the end, for a piece's last word or one character's reference. */
-const SLACK = 16;
-/** From this length on, a call into Node copies quicker than a loop. */
-const LONG_TEXT = 24;
-const REPLACEMENT = 0xfffd;
+/** Room after the end, for the last word of a piece. */
+const SLACK = 4;
+/** Converting a result at its end takes a string, a copy of that with references, and the new bytes. */
+const CONVERSION_BYTES_PER_BYTE = 6;
 
 interface Memory {
   readonly bytes: Buffer;
@@ -23,21 +25,21 @@ interface Memory {
 let spare: Memory | undefined;
 
 function allocate(capacity: number): Memory {
+  takeMemory(capacity);
   const bytes = allocateBytes(capacity + SLACK);
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 
 /**
- * A result's bytes. Text is escaped and encoded in the one pass that copies it. Stretches can be taken back later.
- * For an encoding other than ASCII and Latin-1 it holds UTF-8, and converts at the end.
+ * Collects the bytes of a result. Stretches of them can be taken back later.
+ * For UTF-16 and ISO-2022 it holds UTF-8, and converts that at the end.
  */
-export class ByteBuffer {
+export class ByteBuffer implements ByteTarget {
   length = 0;
-  private bytes: Buffer;
+  bytes: Buffer;
+  readonly table: CodeTable | null;
   private view: DataView;
   private capacity: number;
-  /** The last character that is one byte, in an encoding that has no longer ones; otherwise 0. */
-  private readonly lastByte: number;
   /** The start and end of each stretch to leave out. */
   private readonly cuts: number[] = [];
   private readonly encoding: Encoding;
@@ -49,7 +51,7 @@ export class ByteBuffer {
     this.bytes = bytes;
     this.view = view;
     this.capacity = bytes.length - SLACK;
-    this.lastByte = encoding === ISO_8859_1 ? 0xff : encoding === US_ASCII ? 0x7f : 0;
+    this.table = codeTableOf(encoding);
     this.encoding = encoding;
     this.budget = budget;
   }
@@ -59,56 +61,66 @@ export class ByteBuffer {
     this.bytes[this.length++] = code;
   }
 
-  piece(piece: Piece): void {
-    const { length, words } = piece;
-    if (length < 0) {
-      this.text(piece.text, AS_IT_IS);
-      return;
-    }
+  piece(piece: Piece, escaping = UNESCAPED): void {
+    if (this.replay(piece)) return;
     const start = this.length;
-    if (start + length > this.capacity) this.grow(length);
-    const { view } = this;
-    for (let index = 0; index < words.length; index++) view.setInt32(start + (index << 2), words[index], true);
-    this.length = start + length;
+    this.text(piece.text, escaping);
+    this.record(piece, start);
   }
 
-  /** Text that is known to be ASCII and to need no escaping. */
+  /** Copies the bytes that a piece has kept. If it has none in this encoding, the caller must write and `record` it. */
+  replay(piece: Piece): boolean {
+    if (piece.encoding !== this.encoding) return false;
+    const start = this.length;
+    const { length, words, bytes } = piece;
+    if (start + length > this.capacity) this.grow(length);
+    const { view } = this;
+    if (bytes !== null) this.bytes.set(bytes, start);
+    else for (let index = 0; index < words.length; index++) view.setInt32(start + (index << 2), words[index], true);
+    this.length = start + length;
+    return true;
+  }
+
+  /** Has a piece keep all that was written from `start` on. */
+  record(piece: Piece, start: number): void {
+    piece.keep(this.view, start, this.length, this.encoding);
+  }
+
+  /** Writes text that is known to be ASCII and to need no escaping. */
   ascii(text: string): void {
     const start = this.length;
     const { length } = text;
     if (start + length > this.capacity) this.grow(length);
     const { bytes } = this;
     if (length >= LONG_TEXT) writeAscii(text, bytes, start);
-    else for (let index = 0; index < length; index++) bytes[start + index] = text.charCodeAt(index);
+    else for (let index = 0; index < length; index++) bytes[start + index] = codeAt(text, index);
     this.length = start + length;
   }
 
-  /** Text that is known to need no escaping. */
+  /** Writes text that needs no escaping, and has neither U+FFFE nor U+FFFF. */
   unescaped(text: string): void {
-    if (text.length < LONG_TEXT || this.lastByte > 0) this.text(text, AS_IT_IS);
-    else this.utf8(text);
+    const { length } = text;
+    if (length < LONG_TEXT || this.table !== null) {
+      this.text(text, UNESCAPED);
+      return;
+    }
+    if (this.length + 3 * length > this.capacity) this.reserve(utf8Length(text));
+    this.length += writeUtf8(text, this.bytes, this.length);
   }
 
-  /** Escapes text for a place. It gives what it found, as `NEEDS_NO_ESCAPES` and `IS_ASCII`, or else 0. */
-  text(text: string, place: number): number {
+  /** Escapes and encodes text. Returns what it found out, as the bits `NEEDS_NO_ESCAPES` and `IS_ASCII`. */
+  text(text: string, escaping: number): number {
     const start = this.length;
     const { length } = text;
-    if (length >= 2 * LONG_TEXT && this.lastByte === 0 && !mayNeedEscapes(text, place)) {
-      return this.utf8(text) === length ? NEEDS_NO_ESCAPES | IS_ASCII : NEEDS_NO_ESCAPES;
-    }
-    if (start + length > this.capacity) this.grow(length);
+    if (length >= LONG_TEXT || start + length > this.capacity) return this.encode(text, escaping);
     const { bytes } = this;
     for (let index = 0; index < length; index++) {
-      const code = text.charCodeAt(index);
-      if (code > 127 || (SPECIAL_IN[code] & place) !== 0) {
-        this.length = start + index;
-        this.mixedText(text, index, place);
-        return 0;
-      }
+      const code = codeAt(text, index);
+      if (code > 127 || (SPECIAL_IN[code] & escaping) !== 0) return this.encode(text, escaping);
       bytes[start + index] = code;
     }
     this.length = start + length;
-    return NEEDS_NO_ESCAPES | IS_ASCII;
+    return PLAIN;
   }
 
   /** Leaves a stretch out of the result. */
@@ -121,19 +133,35 @@ export class ByteBuffer {
     else cuts.splice(at, 0, start, end);
   }
 
-  /** The bytes in their encoding, after a prolog that could only be known at the end. */
-  finish(prolog: string): Buffer {
+  /** Gives the bytes in their encoding, after a prolog that could only be known at the end. */
+  finish(prolog: Piece): Buffer {
     const bodyEnd = this.length;
-    this.text(prolog, AS_IT_IS);
-    const prologEnd = this.length;
+    this.piece(prolog);
+    const prologLength = this.length - bodyEnd;
     const { bytes, encoding } = this;
     const bodyLength = this.applyCuts(bodyEnd);
-    const result = allocateBytes(prologEnd - bodyEnd + bodyLength);
-    for (let at = bodyEnd; at < prologEnd; at++) result[at - bodyEnd] = bytes[at];
-    copyBytes(bytes, bodyLength, result, prologEnd - bodyEnd);
+    this.budget.checkLength(bodyLength);
+    takeMemory(bodyLength);
+    const result = allocateBytes(prologLength + bodyLength);
+    for (let at = 0; at < prologLength; at++) result[at] = bytes[bodyEnd + at];
+    copyBytes(bytes, bodyLength, result, prologLength);
     if (this.capacity <= KEPT_CAPACITY) spare = { bytes, view: this.view };
-    if (encoding === UTF_8 || this.lastByte > 0) return result;
+    if (encoding === UTF_8 || this.table !== null) return result;
+    takeMemory(result.length * CONVERSION_BYTES_PER_BYTE);
     return encoding.encode(replaceUnencodable(UTF_8.decodeLoosely(result), encoding, (code) => `&#${code};`));
+  }
+
+  private encode(text: string, escaping: number): number {
+    const { length } = text;
+    let traits = PLAIN;
+    for (let start = 0, end = 0; start < length; start = end) {
+      end = Math.min(start + CHUNK_LENGTH, length);
+      // A chunk must not end between the halves of a surrogate pair.
+      if (end < length && (codeAt(text, end - 1) & 0xfc00) === 0xd800) end--;
+      this.reserve((end - start) * MAX_BYTES_PER_UNIT);
+      traits &= encodeChunk(end - start === length ? text : text.slice(start, end), escaping, this);
+    }
+    return traits;
   }
 
   private applyCuts(end: number): number {
@@ -151,58 +179,17 @@ export class ByteBuffer {
     return kept;
   }
 
-  private utf8(text: string): number {
-    if (this.length + 3 * text.length > this.capacity) {
-      const size = utf8Length(text);
-      if (this.length + size > this.capacity) this.grow(size);
-    }
-    const written = writeUtf8(text, this.bytes, this.length);
-    this.length += written;
-    return written;
-  }
-
-  private mixedText(text: string, from: number, place: number): void {
-    const { length } = text;
-    let { bytes, length: at } = this;
-    for (let index = from; index < length; index++) {
-      let code = text.charCodeAt(index);
-      if (code < 128 && (SPECIAL_IN[code] & place) === 0) {
-        bytes[at++] = code;
-        continue;
-      }
-      if (code >= 0xd800) {
-        code = text.codePointAt(index) as number;
-        if (code > 0xffff) index++;
-        else if (code <= 0xdfff || code >= 0xfffe) code = REPLACEMENT;
-      }
-      this.length = at;
-      if (at + length - index + SLACK > this.capacity) this.grow(length - index + SLACK);
-      const reference = code < 128 ? referenceTo(code) : undefined;
-      if (reference !== undefined) this.ascii(reference);
-      else this.character(code < 128 ? REPLACEMENT : code);
-      ({ bytes, length: at } = this);
-    }
-    this.length = at;
-  }
-
-  /** A character beyond ASCII, for which there is room. */
-  private character(code: number): void {
-    const { bytes } = this;
-    if (code <= this.lastByte) bytes[this.length++] = code;
-    else if (this.lastByte > 0) this.ascii(`&#${code};`);
-    else {
-      const following = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-      bytes[this.length++] = (0xff80 >> following) | (code >> (6 * following));
-      for (let shift = 6 * (following - 1); shift >= 0; shift -= 6)
-        bytes[this.length++] = 0x80 | ((code >> shift) & 63);
-    }
+  private reserve(extra: number): void {
+    if (this.length + extra > this.capacity) this.grow(extra);
   }
 
   private grow(extra: number): void {
     const { length, budget } = this;
-    budget.checkLength(length + extra - SLACK);
+    // Room for a chunk is reserved for its worst case, which must not count against the limit.
+    const spareRoom = CHUNK_LENGTH * MAX_BYTES_PER_UNIT;
+    budget.checkLength(length + Math.max(0, extra - spareRoom));
     budget.spend((length + extra) >> 5);
-    const { bytes, view } = allocate(Math.max(Math.min(this.capacity * 2, budget.maxSize + SLACK), length + extra));
+    const { bytes, view } = allocate(Math.max(Math.min(this.capacity * 2, budget.maxSize + spareRoom), length + extra));
     copyBytes(this.bytes, length, bytes, 0);
     this.bytes = bytes;
     this.view = view;

@@ -1,10 +1,12 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: ASCII starts with control characters
 
 import { type Encoding, findEncoding, UTF_8 } from "../../encoding/index.js";
+import { inSlices } from "../../encoding/slices.js";
 import { TransformError } from "../../errors.js";
 import { allocateBytes } from "../../platform.js";
-import { inSlices } from "../../xpath/runtime/slices.js";
+import { codeAt } from "../../strings.js";
 import type { OutputMethod, OutputSettings, Serialized } from "../settings.js";
+import { codeTableOf, MISSING } from "./code-table.js";
 
 const NOT_ASCII = /[^\0-\x7f]/gu;
 
@@ -29,14 +31,27 @@ export class UnencodableError extends TransformError {
   override readonly name = "TransformError";
 }
 
-/** For the places where a character reference means nothing. */
-export function requireEncodable(text: string, encoding: Encoding, place: string): void {
-  replaceUnencodable(text, encoding, (code) => {
-    const character = `"${String.fromCodePoint(code)}" (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
-    throw new UnencodableError(
-      `${encoding.name} has no ${character}, and ${place} cannot hold a character reference: use encoding="UTF-8"`,
-    );
-  });
+function firstUnencodable(text: string, encoding: Encoding): number | undefined {
+  const table = codeTableOf(encoding);
+  const { length } = text;
+  for (let index = text.search(NOT_ASCII); index >= 0 && index < length; index++) {
+    let code = codeAt(text, index);
+    if (code < 128) continue;
+    if (code >= 0xd800) code = text.codePointAt(index) as number;
+    if (code > 0xffff) index++;
+    if (table === null ? !encoding.canEncode(code) : table.entryOf(code) === MISSING) return code;
+  }
+  return undefined;
+}
+
+/** Checks text for a part of the result in which a character reference means nothing, such as "a comment". */
+export function requireEncodable(text: string, encoding: Encoding, part: string): void {
+  const code = encoding.unicode ? undefined : firstUnencodable(text, encoding);
+  if (code === undefined) return;
+  const character = `"${String.fromCodePoint(code)}" (U+${code.toString(16).toUpperCase().padStart(4, "0")})`;
+  throw new UnencodableError(
+    `${encoding.name} has no ${character}, and ${part} cannot hold a character reference: use encoding="UTF-8"`,
+  );
 }
 
 /** A result that was made as text or as bytes. The other form is made when it is first asked for. */

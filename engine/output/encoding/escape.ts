@@ -1,13 +1,13 @@
 import { UTF_8 } from "../../encoding/index.js";
-import { inSlices } from "../../xpath/runtime/slices.js";
+import { inSlices } from "../../encoding/slices.js";
 
-/** The places where text is written, as bits. Each has its own characters to escape. */
-export const AS_IT_IS = 0;
+/** The ways to escape text, as bits. */
+export const UNESCAPED = 0;
 export const IN_TEXT = 1;
 export const IN_ATTRIBUTE = 2;
 export const IN_HTML_ATTRIBUTE = 4;
 
-/** For each ASCII character, the places where it must be escaped. */
+/** For each ASCII character, the ways of escaping that change it. */
 export const SPECIAL_IN = Uint8Array.from({ length: 128 }, (_, code) => {
   const character = String.fromCharCode(code);
   const everywhere = IN_TEXT | IN_ATTRIBUTE | IN_HTML_ATTRIBUTE;
@@ -16,33 +16,12 @@ export const SPECIAL_IN = Uint8Array.from({ length: 128 }, (_, code) => {
   return character === '"' ? IN_ATTRIBUTE | IN_HTML_ATTRIBUTE : 0;
 });
 
-// biome-ignore-start lint/suspicious/noControlCharactersInRegex: these are the characters that XML forbids
-const SPECIAL_IN_TEXT = /[&<>\0-\x08\x0b-\x1f\ufffe\uffff]/;
-const SPECIAL_ANYWHERE = /[&<>"\0-\x1f\ufffe\uffff]/;
-// biome-ignore-end lint/suspicious/noControlCharactersInRegex: as above
+const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
-/** For long text, which a regular expression scans quicker than a loop. */
-export function mayNeedEscapes(text: string, place: number): boolean {
-  return (place === IN_TEXT ? SPECIAL_IN_TEXT : SPECIAL_ANYWHERE).test(text);
-}
-
-/** The reference for a special character. One that XML forbids, which only a parameter can bring, has none. */
-export function referenceTo(code: number): string | undefined {
-  if (code === 38) return "&amp;";
-  if (code === 60) return "&lt;";
-  if (code === 62) return "&gt;";
-  if (code === 34) return "&quot;";
-  return code === 9 || code === 10 || code === 13 ? `&#${code};` : undefined;
-}
-
-/** For constants. The serializer escapes the rest while it copies it. */
-export function escaped(text: string, place: number): string {
-  const rewrite = (character: string): string => {
-    const code = character.charCodeAt(0);
-    return (SPECIAL_IN[code] & place) === 0 ? character : (referenceTo(code) ?? "\ufffd");
-  };
-  return inSlices(text, (slice) => slice.replace(/[^ !#-%'-;=?-\uffff]/g, rewrite));
-}
+/** The reference for each special character. It is "" for one that XML forbids, which only a parameter can bring. */
+export const REFERENCES = Array.from({ length: 128 }, (_, code) =>
+  code === 9 || code === 10 || code === 13 ? `&#${code};` : (ENTITIES[String.fromCharCode(code)] ?? ""),
+);
 
 const NOT_IN_URI = /[^!-~]/;
 

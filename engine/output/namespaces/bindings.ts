@@ -78,7 +78,7 @@ export class Bindings {
       if (seen.has(at.prefix)) continue;
       seen.add(at.prefix);
       if (at.prefix === name.prefix && at.uri !== name.uri) whole = false;
-      else if (at.uri !== "" && this.uriOf(at.prefix) !== at.uri) missing.push(at);
+      else if ((at.uri !== "" || at.prefix === "") && this.uriOf(at.prefix) !== at.uri) missing.push(at);
     }
     for (const { prefix, uri } of missing.reverse()) this.declare(prefix, uri);
     if (whole) this.satisfied = namespaces;
@@ -97,7 +97,7 @@ export class Bindings {
   private declare(prefix: string, uri: string): void {
     const shadowed = this.uriOf(prefix);
     this.undo = { depth: this.depth, shadowed, satisfied: this.satisfied, earlier: this.undo };
-    if (shadowed) this.satisfied = null;
+    if (shadowed !== undefined) this.satisfied = null;
     this.scope = declareNamespace(this.scope, prefix, uri);
     this.assign(prefix, uri);
   }

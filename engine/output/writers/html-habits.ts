@@ -1,7 +1,6 @@
-import { attributeName, XHTML_NAMESPACE, XML_NAMESPACE } from "../../xml/names.js";
+import { attributeName, type Name, XHTML_NAMESPACE, XML_NAMESPACE } from "../../xml/names.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
-import { AS_IT_IS } from "../encoding/escape.js";
-import type { OutputSettings } from "../settings.js";
+import type { Format } from "./format.js";
 import { isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 import type { OpenElement } from "./open-element.js";
 import type { StartTag } from "./start-tag.js";
@@ -14,7 +13,8 @@ export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   const { local, uri } = markup.name;
   const name = NAMED_BY_ID.has(local) ? tag.get("@name") : undefined;
   if (name !== undefined && tag.get("@id") === undefined) tag.set(attributeName("id"), name);
-  const [lang, xmlLang] = [tag.get("@lang"), tag.get(XML_LANG.key)];
+  const lang = tag.get("@lang");
+  const xmlLang = tag.get(XML_LANG.key);
   if (lang !== undefined && xmlLang === undefined) tag.set(XML_LANG, lang);
   else if (xmlLang !== undefined && lang === undefined) tag.set(attributeName("lang"), xmlLang);
   if (markup.folded === "input" || markup.folded === "option" || markup.folded === "select") {
@@ -28,19 +28,23 @@ export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   }
 }
 
-/** The `meta` element that names the charset: added to the head, and taken back if the head has its own. */
+function attributeNamed(attributes: readonly [Name, string][], wanted: string): [Name, string] | undefined {
+  return attributes.find(([name]) => markupOf(name).folded === wanted);
+}
+
+/** The `meta` element that names the charset. It is added to the head, and taken back if the head has its own. */
 export class CharsetMeta {
   private readonly buffer: ByteBuffer;
-  private readonly charset: string;
-  private readonly isShort: boolean;
+  private readonly format: Format;
+  private readonly isHtml: boolean;
   private head: OpenElement | null = null;
   private start = 0;
   private end = -1;
 
-  constructor(buffer: ByteBuffer, settings: OutputSettings) {
+  constructor(buffer: ByteBuffer, format: Format, isHtml: boolean) {
     this.buffer = buffer;
-    this.charset = settings.encoding ?? "UTF-8";
-    this.isShort = settings.shortCharsetMeta === true;
+    this.format = format;
+    this.isHtml = isHtml;
   }
 
   isWantedIn({ markup, parent, depth }: OpenElement): boolean {
@@ -49,30 +53,29 @@ export class CharsetMeta {
   }
 
   /** `start` is where the white space before it starts. */
-  write(head: OpenElement, start: number, isHtml: boolean): void {
-    const content = `text/html; charset=${this.charset}`;
+  write(head: OpenElement, start: number): void {
     this.head = head;
     this.start = start;
-    const attributes =
-      this.isShort && isHtml ? `charset="${this.charset}"` : `http-equiv="Content-Type" content="${content}"`;
-    this.buffer.text(`<meta ${attributes}${isHtml ? "" : " /"}>`, AS_IT_IS);
+    this.buffer.piece(this.isHtml ? this.format.htmlMeta : this.format.xhtmlMeta);
     this.end = this.buffer.length;
   }
 
-  /** Called for each `meta`, before its start tag is written. */
-  yieldTo(meta: OpenElement, tag: StartTag, isHtml: boolean): void {
+  /** Looks at one of the result's own `meta` elements, before its start tag is written. */
+  yieldTo(meta: OpenElement, tag: StartTag): void {
     if (meta.parent !== this.head || meta.parent.markup.folded !== "head") return;
+    const { isHtml, format } = this;
+    const takesShort = isHtml && format.settings.shortCharsetMeta;
+    if (!tag.has("http-equiv") && !(takesShort && tag.has("charset"))) return;
     const attributes = tag.all();
-    const named = (wanted: string) => attributes.find(([name]) => name.local.toLowerCase() === wanted);
-    const content = named("content");
-    const charset = this.isShort && isHtml ? named("charset") : undefined;
-    const isType = content !== undefined && named("http-equiv")?.[1].toLowerCase() === "content-type";
-    if (charset === undefined && !isType) return;
+    const content = attributeNamed(attributes, "content");
+    const short = takesShort ? attributeNamed(attributes, "charset") : undefined;
+    const isType = attributeNamed(attributes, "http-equiv")?.[1].toLowerCase() === "content-type";
+    if (short !== undefined) tag.set(short[0], format.charset);
+    else if (content === undefined || !isType) return;
+    else if (isHtml && !content[1].toLowerCase().includes(format.charset.toLowerCase())) {
+      tag.set(content[0], `text/html; charset=${format.charset}`);
+    }
     this.head = null;
     this.buffer.cut(this.start, this.end);
-    if (charset !== undefined) tag.set(charset[0], this.charset);
-    else if (isHtml && content !== undefined && !content[1].toLowerCase().includes(this.charset.toLowerCase())) {
-      tag.set(content[0], `text/html; charset=${this.charset}`);
-    }
   }
 }

@@ -1,11 +1,12 @@
 import { XHTML_NAMESPACE } from "../../xml/names.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { Piece } from "../encoding/piece.js";
-import { BLOCK, HIDDEN, type NameMarkup, PHRASING, PREFORMATTED } from "./name-markup.js";
+import { BLOCK, HIDDEN, type NameMarkup, PHRASING, PREFORMATTED, UNBROKEN } from "./name-markup.js";
 import { AFTER_BLOCK, AFTER_NODE, AFTER_START_TAG, AFTER_TEXT, type OpenElement } from "./open-element.js";
 
 /**
- * Adds white space where libxslt does, except where it would change how HTML renders. libxslt sees the whole tree
+ * Adds white space where libxslt does, except, with `protectsPage`, where it would change how HTML renders.
+ * libxslt sees the whole tree
  * first; here white space is written at once, and cut out again if what follows forbids it.
  */
 export interface Layout {
@@ -29,10 +30,13 @@ const NEW_LINE = 10;
 export class XmlLayout implements Layout {
   private readonly buffer: ByteBuffer;
   private readonly isXhtml: boolean;
+  /** The traits of XHTML elements that keep white space away. */
+  private readonly honoured: number;
   /** The start and end of each indentation that may still be taken back. */
   private readonly written: number[] = [];
 
-  constructor(buffer: ByteBuffer, isXhtml: boolean) {
+  constructor(buffer: ByteBuffer, isXhtml: boolean, protectsPage: boolean) {
+    this.honoured = protectsPage ? PREFORMATTED | PHRASING : 0;
     this.buffer = buffer;
     this.isXhtml = isXhtml;
   }
@@ -68,34 +72,37 @@ export class XmlLayout implements Layout {
   }
 
   private has({ name, traits }: NameMarkup, trait: number): boolean {
-    return (traits & trait) !== 0 && (name.uri === XHTML_NAMESPACE || (this.isXhtml && name.uri === ""));
+    return (
+      (traits & trait & this.honoured) !== 0 && (name.uri === XHTML_NAMESPACE || (this.isXhtml && name.uri === ""))
+    );
   }
 
   private indent(level: number): void {
     const start = this.buffer.length;
-    const indentation = INDENTS[Math.min(level, MAX_LEVEL)];
-    this.buffer.piece(indentation);
-    this.written.push(start, start + indentation.length);
+    this.buffer.piece(INDENTS[Math.min(level, MAX_LEVEL)]);
+    this.written.push(start, this.buffer.length);
   }
 }
 
-/** Values of `OpenElement.mark` in HTML, besides the place of the line break before an only child. */
+/** Values of `OpenElement.mark` in HTML, besides the offset of the line break before an only child. */
 const ONE_CHILD = -1;
 const SEVERAL_CHILDREN = -2;
 
 /** Line breaks around block elements. */
 export class HtmlLayout implements Layout {
   private readonly buffer: ByteBuffer;
+  private readonly protectsPage: boolean;
 
-  constructor(buffer: ByteBuffer) {
+  constructor(buffer: ByteBuffer, protectsPage: boolean) {
+    this.protectsPage = protectsPage;
     this.buffer = buffer;
   }
 
   opened(element: OpenElement): void {
     const { markup, parent } = element;
-    element.preformatted = parent.preformatted || (markup.traits & PREFORMATTED) !== 0;
-    // libxml2 means p, pre and param, and tests only the first letter.
-    element.indents = !element.preformatted && markup.name.local.charCodeAt(0) !== 112;
+    element.preformatted = (parent.preformatted && this.protectsPage) || (markup.traits & PREFORMATTED) !== 0;
+    element.isBlock = this.isBlock(markup, parent.markup);
+    element.indents = !element.preformatted && (markup.traits & UNBROKEN) === 0;
     element.mark = ONE_CHILD;
   }
 
@@ -104,7 +111,7 @@ export class HtmlLayout implements Layout {
     if (parent.last !== AFTER_START_TAG) {
       parent.mark = SEVERAL_CHILDREN;
       if (parent.last === AFTER_BLOCK) this.buffer.byte(NEW_LINE);
-    } else if (isBlock(parent)) {
+    } else if (parent.isBlock) {
       parent.mark = this.buffer.length;
       this.buffer.byte(NEW_LINE);
     }
@@ -117,17 +124,17 @@ export class HtmlLayout implements Layout {
   beforeEnd(element: OpenElement): void {
     const { mark } = element;
     if (mark >= 0) this.buffer.cut(mark, mark + 1);
-    else if (mark === SEVERAL_CHILDREN && element.indents && element.last !== AFTER_TEXT && isBlock(element)) {
+    else if (mark === SEVERAL_CHILDREN && element.indents && element.last !== AFTER_TEXT && element.isBlock) {
       this.buffer.byte(NEW_LINE);
     }
   }
 
   after(element: OpenElement): number {
-    return isBlock(element) ? AFTER_BLOCK : AFTER_NODE;
+    return element.isBlock ? AFTER_BLOCK : AFTER_NODE;
   }
-}
 
-function isBlock({ markup, parent }: OpenElement): boolean {
-  if ((markup.traits & BLOCK) === 0 || markup.name.uri !== "") return false;
-  return (markup.traits & HIDDEN) === 0 || parent.markup.folded === "head" || parent.markup.folded === "html";
+  private isBlock({ traits, name }: NameMarkup, parent: NameMarkup): boolean {
+    if ((traits & BLOCK) === 0 || name.uri !== "") return false;
+    return (traits & HIDDEN) === 0 || !this.protectsPage || parent.folded === "head" || parent.folded === "html";
+  }
 }

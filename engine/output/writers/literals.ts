@@ -1,59 +1,81 @@
 import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
-import { escaped, IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_TEXT, percentEncoded } from "../encoding/escape.js";
 import { Piece } from "../encoding/piece.js";
-import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
+import { markupOf, type NameMarkup } from "./name-markup.js";
 
-/** Text of a stylesheet, which is not empty, escaped once. */
+/** Text that stands in a stylesheet. It is never empty. */
 export class LiteralText {
   readonly text: string;
   readonly escaped: Piece;
+  private others: Map<string, Piece> | undefined = undefined;
 
   constructor(text: string) {
     this.text = text;
-    this.escaped = new Piece(escaped(text, IN_TEXT));
+    this.escaped = new Piece(text);
+  }
+
+  /** The piece for another way of writing it: "raw", "cdata", "script" or "style". */
+  writtenAs(way: string): Piece {
+    this.others ??= new Map();
+    let piece = this.others.get(way);
+    if (piece === undefined) {
+      piece = new Piece(this.text);
+      this.others.set(way, piece);
+    }
+    return piece;
   }
 }
 
-export interface ConstantAttribute {
-  readonly name: Name;
-  readonly value: string;
+/** Shorter text is encoded about as fast as it is looked up. */
+const LONG_LITERAL = 96;
+
+/** The texts of one stylesheet. A long one is known again when it reaches the result through a variable or parameter. */
+export class LiteralTexts {
+  private readonly byText = new Map<string, LiteralText>();
+  /** A look-up by text would have to hash every long string that is written. */
+  private readonly longLengths = new Set<number>();
+
+  add(text: string): LiteralText {
+    const literal = this.byText.get(text) ?? new LiteralText(text);
+    this.byText.set(text, literal);
+    if (text.length >= LONG_LITERAL) this.longLengths.add(text.length);
+    return literal;
+  }
+
+  find(text: string): LiteralText | undefined {
+    const { length } = text;
+    return length >= LONG_LITERAL && this.longLengths.has(length) ? this.byText.get(text) : undefined;
+  }
 }
 
-/** The part of a literal result element's start tag that never changes, escaped once. */
+/** An attribute whose name and value are constant. */
+export class LiteralAttribute {
+  readonly name: Name;
+  readonly value: string;
+  /** Its markup for each `AttributeSyntax`. */
+  readonly pieces: (Piece | undefined)[] = [undefined, undefined, undefined];
+
+  constructor(name: Name, value: string) {
+    this.name = name;
+    this.value = value;
+  }
+}
+
+/** The part of a literal result element's start tag that never changes. */
 export class LiteralTag {
   readonly name: Name;
   readonly markup: NameMarkup;
   readonly namespaces: NamespaceScope | null;
   /** None of them needs a namespace declaration. */
-  readonly attributes: readonly ConstantAttribute[];
-  /** Whether the names of the attributes are ASCII, so that any encoding has them. */
-  readonly isAscii: boolean;
-  private xml: Piece | undefined = undefined;
-  private html: Piece | undefined = undefined;
+  readonly attributes: readonly LiteralAttribute[];
+  /** The tag as far as its last constant attribute, where it declares no namespace. */
+  readonly inXml = new Piece();
+  readonly inHtml = new Piece();
 
-  constructor(name: Name, namespaces: NamespaceScope | null, attributes: readonly ConstantAttribute[]) {
+  constructor(name: Name, namespaces: NamespaceScope | null, attributes: readonly LiteralAttribute[]) {
     this.name = name;
     this.markup = markupOf(name);
     this.namespaces = namespaces;
     this.attributes = attributes;
-    this.isAscii = attributes.every((item) => markupOf(item.name).isAscii);
-  }
-
-  /** The tag as far as its last attribute. */
-  opening(isHtml: boolean): Piece {
-    if (isHtml) this.html ??= this.written(true);
-    else this.xml ??= this.written(false);
-    return (isHtml ? this.html : this.xml) as Piece;
-  }
-
-  private written(isHtml: boolean): Piece {
-    const attributes = this.attributes.map(({ name, value }) => {
-      const markup = markupOf(name);
-      if (!isHtml) return `${markup.open.text}${escaped(value, IN_ATTRIBUTE)}"`;
-      if (isBooleanAttribute(markup)) return ` ${name.qualified}`;
-      return `${markup.open.text}${escaped(holdsUri(this.markup, markup) ? percentEncoded(value) : value, IN_HTML_ATTRIBUTE)}"`;
-    });
-    return new Piece(this.markup.open.text + attributes.join(""));
   }
 }

@@ -1,18 +1,20 @@
 import type { Budget } from "../../budget.js";
-import type { Encoding } from "../../encoding/index.js";
+import { replaceEach } from "../../encoding/slices.js";
+import { isBlank } from "../../strings.js";
 import { type Name, XHTML_NAMESPACE } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { hasXsltType, pseudoAttributes } from "../../xml/stylesheet-links.js";
 import { IS_ASCII, NEEDS_NO_ESCAPES, stringValue, type XmlNode } from "../../xml/tree.js";
-import { isBlank } from "../../xpath/runtime/strings.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
-import { encodingOf, requireEncodable, SerializedText } from "../encoding/charset.js";
-import { AS_IT_IS, IN_TEXT } from "../encoding/escape.js";
+import { requireEncodable, SerializedText } from "../encoding/charset.js";
+import { IN_TEXT } from "../encoding/escape.js";
+import { Piece } from "../encoding/piece.js";
 import type { Output } from "../output.js";
-import type { OutputSettings, Serialized } from "../settings.js";
+import type { Serialized } from "../settings.js";
+import type { Format } from "./format.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
-import type { LiteralTag, LiteralText } from "./literals.js";
+import type { LiteralAttribute, LiteralTag, LiteralText, LiteralTexts } from "./literals.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
   AFTER_BLOCK,
@@ -26,49 +28,56 @@ import {
   OpenElement,
   VERBATIM,
 } from "./open-element.js";
-import { hasXhtmlDoctype, htmlProlog, xmlProlog } from "./prolog.js";
-import { cdataSection, verbatimText } from "./special-text.js";
+import { keptInside, SpecialText, writeUnescaped } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
 
 const TAG_END = 62;
+const NEW_LINE = 10;
+const EMPTY_TAG_END = new Piece("/>");
+const XHTML_EMPTY_TAG_END = new Piece(" />");
+/** In HTML, `<!-->` and `<!--->` are whole comments. */
+const ENDS_HTML_COMMENT = /^-?>/;
 
 export const MEDIA_TYPES = new Map<string, string>([
   [XHTML_NAMESPACE, "application/xhtml+xml"],
   ["http://www.w3.org/2000/svg", "image/svg+xml"],
 ]);
 
+/** Markup before the first element that was written for both methods: XML's form, and from `middle` on HTML's. */
+interface Undecided {
+  readonly start: number;
+  readonly middle: number;
+  readonly end: number;
+}
+
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
 export class MarkupWriter implements Output {
   isData: boolean;
-  private readonly settings: OutputSettings;
-  private readonly encoding: Encoding;
+  private readonly format: Format;
   private readonly buffer: ByteBuffer;
+  private readonly literals: LiteralTexts;
   private readonly tag: StartTag;
+  private readonly specialText: SpecialText;
   private element = new OpenElement(null);
   /** The first element. With no `method`, it decides between XML and HTML. */
   private root: Name | undefined = undefined;
   private isHtml: boolean;
   private isXhtml = false;
   private mayBeHtml: boolean;
-  /** The places of characters before the first element that only XML has. */
-  private xmlOnly: number[] = [];
+  private readonly undecided: Undecided[] = [];
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
-  private readonly cdataElements: ReadonlySet<string> | undefined;
-  /** Text of a script or CDATA section. It is gathered first, since an end mark could span two pieces. */
-  private gathered = "";
-  private readonly budget: Budget;
 
-  constructor(settings: OutputSettings, budget: Budget) {
-    this.settings = settings;
-    this.encoding = encodingOf(settings);
-    this.budget = budget;
-    this.buffer = new ByteBuffer(this.encoding, budget);
-    this.tag = new StartTag(this.buffer, this.encoding);
+  constructor(format: Format, literals: LiteralTexts, budget: Budget) {
+    const { settings, encoding } = format;
+    this.format = format;
+    this.literals = literals;
+    this.buffer = new ByteBuffer(encoding, budget);
+    this.tag = new StartTag(this.buffer, encoding);
+    this.specialText = new SpecialText(this.buffer, encoding, literals, budget);
     this.isHtml = settings.method === "html";
     this.isData = !this.isHtml;
     this.mayBeHtml = settings.method === undefined;
-    this.cdataElements = settings.cdataSectionElements?.size ? settings.cdataSectionElements : undefined;
   }
 
   get depth(): number {
@@ -87,7 +96,7 @@ export class MarkupWriter implements Output {
     const { element, buffer, layout } = this;
     if (element.last === IN_START_TAG) this.endEmpty(element);
     else {
-      if (element.textMode !== ESCAPED) this.writeGathered();
+      if (element.textMode !== ESCAPED) this.specialText.flush(element);
       if (layout !== null) layout.beforeEnd(element);
       if (this.isHtml && element.markup.isVoid) buffer.cut(element.contentStart, buffer.length);
       else buffer.piece(element.markup.end);
@@ -103,6 +112,12 @@ export class MarkupWriter implements Output {
     return true;
   }
 
+  literalAttribute(attribute: LiteralAttribute): boolean {
+    if (this.element.last !== IN_START_TAG) return false;
+    this.tag.set(attribute.name, attribute);
+    return true;
+  }
+
   copyAttribute(attribute: XmlNode): boolean {
     return this.attribute(attribute.name, attribute.value as string);
   }
@@ -114,62 +129,84 @@ export class MarkupWriter implements Output {
   }
 
   text(value: string): void {
-    if (value !== "" && this.takesEscaped(value)) this.buffer.text(value, IN_TEXT);
+    if (value === "" || !this.takesEscaped(value)) return;
+    const literal = this.literals.find(value);
+    if (literal === undefined) this.buffer.text(value, IN_TEXT);
+    else this.buffer.piece(literal.escaped, IN_TEXT);
   }
 
   literalText({ text, escaped }: LiteralText): void {
-    if (this.takesEscaped(text)) this.buffer.piece(escaped);
+    if (this.takesEscaped(text)) this.buffer.piece(escaped, IN_TEXT);
   }
 
   textOf(node: XmlNode | null): void {
     if (node === null) return;
-    const { value } = node;
+    const { value, learnt } = node;
     if (value === null) this.text(stringValue(node));
     else if (value !== "" && this.takesEscaped(value)) {
-      if ((node.learnt & IS_ASCII) !== 0) this.buffer.ascii(value);
-      else if ((node.learnt & NEEDS_NO_ESCAPES) !== 0) this.buffer.unescaped(value);
-      else node.learnt |= this.buffer.text(value, IN_TEXT);
+      if ((learnt & NEEDS_NO_ESCAPES) === 0) node.learnt |= this.buffer.text(value, IN_TEXT);
+      else if ((learnt & IS_ASCII) !== 0) this.buffer.ascii(value);
+      else this.buffer.unescaped(value);
     }
   }
 
   raw(value: string): void {
     if (value === "") return;
     this.beforeText(this.element);
-    this.writeGathered();
+    this.specialText.flush(this.element);
     if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
-    this.buffer.text(value, AS_IT_IS);
+    const literal = this.literals.find(value);
+    if (literal === undefined) writeUnescaped(value, this.buffer);
+    else this.buffer.piece(literal.writtenAs("raw"));
   }
 
-  comment(value: string): void {
-    requireEncodable(value, this.encoding, "a comment");
+  comment(value?: string): void {
+    const text = value ?? "";
+    requireEncodable(text, this.format.encoding, "a comment");
+    const inPage = `<!--${ENDS_HTML_COMMENT.test(text) ? " " : ""}${keptInside(this.element, text)}-->`;
     this.beforeNode(this.element, null);
-    this.buffer.text(`<!--${value}-->`, AS_IT_IS);
+    // libxslt writes nothing for a comment that has no content at all.
+    this.writeByMethod(this.mayBeShownAsHtml() ? inPage : `<!--${text}-->`, value === undefined ? "" : inPage);
     this.element.last = AFTER_COMMENT;
   }
 
-  instruction(target: string, value: string): void {
-    if (this.settings.asBrowser && target === "xml-stylesheet" && hasXsltType(pseudoAttributes(value))) return;
+  instruction(target: string, value: string, isCode = false): void {
+    const { settings, encoding } = this.format;
+    if (settings.asBrowser && target === "xml-stylesheet" && hasXsltType(pseudoAttributes(value))) return;
     const content = value === "" ? target : `${target} ${value}`;
-    requireEncodable(content, this.encoding, "a processing instruction");
+    requireEncodable(content, encoding, "a processing instruction");
+    const inPage = isCode ? content : keptInside(this.element, replaceEach(content, />/g, "&gt;"));
     this.beforeNode(this.element, null);
-    this.buffer.text(`<?${content}`, AS_IT_IS);
-    this.writeInXml("?");
-    this.buffer.byte(TAG_END);
+    this.writeByMethod(`<?${this.mayBeShownAsHtml() ? inPage : content}?>`, `<?${inPage}>`);
     this.element.last = AFTER_NODE;
   }
 
   finish(): Serialized {
-    const { settings, isHtml, encoding, root, buffer } = this;
-    const prolog = isHtml ? htmlProlog(settings) : xmlProlog(settings, root?.qualified);
-    const isEmpty = buffer.length === 0 && (!isHtml || prolog === "");
-    if (!isEmpty && (isHtml || settings.indent !== false)) buffer.ascii("\n");
-    const bytes = buffer.finish(isEmpty ? "" : prolog);
-    const isXhtml = this.isXhtml && root?.key === "html";
-    const byRoot = MEDIA_TYPES.get(isXhtml ? XHTML_NAMESPACE : (root?.uri ?? "")) ?? "application/xml";
-    const byResult = isHtml ? "text/html" : byRoot;
-    const hidesPage = settings.asBrowser && byResult !== "application/xml" && settings.mediaType?.includes("xml");
-    const mediaType = hidesPage ? byResult : (settings.mediaType ?? byResult);
-    return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", mediaType, encoding);
+    const { format, isHtml, root, buffer } = this;
+    this.settleMethod();
+    const prolog = isHtml ? format.htmlProlog : format.xmlProlog(root?.qualified);
+    const isEmpty = buffer.length === 0 && (!isHtml || prolog.text === "");
+    if (!isEmpty && (isHtml || format.settings.indent !== false)) buffer.byte(NEW_LINE);
+    const bytes = buffer.finish(prolog);
+    return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", this.mediaType(), format.encoding);
+  }
+
+  private mediaType(): string {
+    const { mediaType, asBrowser } = this.format.settings;
+    const uri = this.isXhtml && this.root?.key === "html" ? XHTML_NAMESPACE : (this.root?.uri ?? "");
+    const byResult = this.isHtml ? "text/html" : (MEDIA_TYPES.get(uri) ?? "application/xml");
+    if (mediaType === undefined || !asBrowser) return mediaType ?? byResult;
+    // A browser went by the result alone. Only a finer type for data, such as a feed's, changes nothing that it showed.
+    return byResult === "application/xml" && mediaType.includes("xml") && !mediaType.includes("html")
+      ? mediaType
+      : byResult;
+  }
+
+  /** Whether this XML could be read by an HTML parser, as XHTML often is. */
+  private mayBeShownAsHtml(): boolean {
+    const { format, root } = this;
+    if (format.hasXhtmlDoctype || format.settings.mediaType?.includes("html")) return true;
+    return root?.uri === XHTML_NAMESPACE || root?.key === "html";
   }
 
   private start(markup: NameMarkup, namespaces: NamespaceScope | null, literal: LiteralTag | null): void {
@@ -181,36 +218,49 @@ export class MarkupWriter implements Output {
     this.tag.begin(markup, namespaces, literal);
     if (this.isHtml) {
       if ((markup.traits & RAW_TEXT) !== 0) element.textMode = VERBATIM;
-    } else if (this.cdataElements?.has(markup.name.key)) element.textMode = CDATA;
+    } else if (this.format.cdataElements?.has(markup.name.key)) element.textMode = CDATA;
     if (this.layout !== null) this.layout.opened(element);
   }
 
   private chooseMethod({ name, folded }: NameMarkup): void {
-    const { settings, buffer } = this;
+    const { format, buffer } = this;
     this.root = name;
-    if (this.mayBeHtml && folded === "html" && name.uri === "") {
-      this.isHtml = true;
-      for (const place of this.xmlOnly) buffer.cut(place, place + 1);
+    if (this.mayBeHtml && folded === "html" && name.uri === "") this.isHtml = true;
+    this.settleMethod();
+    const { isHtml } = this;
+    this.isXhtml = !isHtml && format.hasXhtmlDoctype;
+    this.isData = !isHtml && !this.isXhtml && !MEDIA_TYPES.has(name.uri);
+    if (format.settings.indent ?? isHtml) {
+      const protectsPage = !format.settings.asBrowser;
+      this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, this.isXhtml, protectsPage);
     }
-    this.mayBeHtml = false;
-    this.isXhtml = !this.isHtml && hasXhtmlDoctype(settings);
-    this.isData = !this.isHtml && !this.isXhtml && !MEDIA_TYPES.has(name.uri);
-    if (settings.indent ?? this.isHtml) {
-      this.layout = this.isHtml ? new HtmlLayout(buffer) : new XmlLayout(buffer, this.isXhtml);
-    }
-    if (this.isHtml || this.isXhtml) this.meta = new CharsetMeta(buffer, settings);
+    if (isHtml || this.isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
   }
 
-  private writeInXml(character: string): void {
-    if (this.isHtml) return;
-    if (this.mayBeHtml) this.xmlOnly.push(this.buffer.length);
-    this.buffer.ascii(character);
+  /** Until the method is known, both forms are written, and `settleMethod` takes one back. */
+  private writeByMethod(inXml: string, inHtml: string): void {
+    const { buffer } = this;
+    const start = buffer.length;
+    writeUnescaped(this.isHtml ? inHtml : inXml, buffer);
+    if (!this.mayBeHtml) return;
+    const middle = buffer.length;
+    writeUnescaped(inHtml, buffer);
+    this.undecided.push({ start, middle, end: buffer.length });
+  }
+
+  private settleMethod(): void {
+    this.mayBeHtml = false;
+    if (this.undecided.length === 0) return;
+    for (const { start, middle, end } of this.undecided.splice(0)) {
+      if (this.isHtml) this.buffer.cut(start, middle);
+      else this.buffer.cut(middle, end);
+    }
   }
 
   private beforeNode(parent: OpenElement, child: NameMarkup | null): void {
     if (parent.last === IN_START_TAG) this.closeStartTag(parent);
     else if (parent.textMode !== ESCAPED) {
-      this.writeGathered();
+      this.specialText.flush(parent);
       this.endTopLevelComment(parent);
     }
     if (this.layout !== null) this.layout.beforeNode(parent, child);
@@ -225,10 +275,10 @@ export class MarkupWriter implements Output {
   }
 
   private endTopLevelComment({ depth, last }: OpenElement): void {
-    if (depth === 0 && last === AFTER_COMMENT && this.settings.indent !== false) this.writeInXml("\n");
+    if (depth === 0 && last === AFTER_COMMENT && this.format.settings.indent !== false) this.writeByMethod("\n", "");
   }
 
-  /** Prepares for text. False if it belongs to a script or CDATA section, and has been gathered. */
+  /** Prepares for text. False if it belongs to a script or CDATA section, which has taken it. */
   private takesEscaped(value: string): boolean {
     const { element } = this;
     if (element.last !== AFTER_TEXT) this.beforeText(element);
@@ -240,20 +290,8 @@ export class MarkupWriter implements Output {
       if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
       return true;
     }
-    this.gathered += value;
-    this.budget.checkLength(this.gathered.length);
+    this.specialText.add(value, this.element);
     return false;
-  }
-
-  private writeGathered(): void {
-    const { gathered, element, encoding } = this;
-    if (gathered === "") return;
-    this.gathered = "";
-    const isCdata = element.textMode === CDATA;
-    this.buffer.text(
-      isCdata ? cdataSection(gathered, encoding) : verbatimText(gathered, element.markup, encoding),
-      AS_IT_IS,
-    );
   }
 
   /** The last changes to a start tag. True if the charset's `meta` must follow it. */
@@ -262,7 +300,7 @@ export class MarkupWriter implements Output {
     if (meta === null) return false;
     if (this.isXhtml) addXhtmlAttributes(element.markup, tag);
     if ((element.markup.traits & STRUCTURE) === 0) return false;
-    if (element.markup.folded === "meta") meta.yieldTo(element, tag, this.isHtml);
+    if (element.markup.folded === "meta") meta.yieldTo(element, tag);
     return meta.isWantedIn(element);
   }
 
@@ -278,7 +316,7 @@ export class MarkupWriter implements Output {
   private writeMeta(head: OpenElement): void {
     const start = this.buffer.length;
     this.layout?.beforeNode(head, null);
-    this.meta?.write(head, start, this.isHtml);
+    this.meta?.write(head, start);
     head.last = AFTER_BLOCK;
   }
 
@@ -289,7 +327,7 @@ export class MarkupWriter implements Output {
     if (!this.isHtml && !(isXhtml && (markup.traits & VOID) === 0)) {
       this.completeTag(element);
       this.tag.write(markup, false);
-      this.buffer.ascii(this.isXhtml && isXhtml ? " />" : "/>");
+      this.buffer.piece(this.isXhtml && isXhtml ? XHTML_EMPTY_TAG_END : EMPTY_TAG_END);
       return;
     }
     this.closeStartTag(element);

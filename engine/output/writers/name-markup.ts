@@ -14,9 +14,13 @@ export const PREFORMATTED = 16;
 export const RAW_TEXT = 32;
 /** It matters to where the charset is declared. */
 export const STRUCTURE = 64;
-const BOOLEAN_ATTRIBUTE = 128;
-const URI_ATTRIBUTE = 256;
-const ANCHOR_NAME = 512;
+/** libxml2 breaks no lines inside it. It means p, pre and param, but tests only the first letter. */
+export const UNBROKEN = 128;
+/** A browser reads its content as text, comments included, as far as its end tag. */
+export const OPAQUE = 256;
+const BOOLEAN_ATTRIBUTE = 512;
+const URI_ATTRIBUTE = 1024;
+const ANCHOR_NAME = 2048;
 
 function traitsByName(lists: readonly [trait: number, names: string][]): Map<string, number> {
   const traits = new Map<string, number>();
@@ -37,6 +41,7 @@ const ELEMENT_TRAITS = traitsByName([
   [PHRASING, "strike strong sub sup textarea time tt u var video wbr"],
   [PREFORMATTED, "pre textarea listing xmp script style"],
   [RAW_TEXT, "script style"],
+  [OPAQUE, "script style title textarea xmp iframe noembed noframes noscript"],
   [STRUCTURE, "html head meta"],
 ]);
 
@@ -64,7 +69,8 @@ export class NameMarkup {
     const isAttribute = name.kind === ATTRIBUTE;
     this.name = name;
     this.folded = intern(name.local.toLowerCase());
-    this.traits = (isAttribute ? ATTRIBUTE_TRAITS : ELEMENT_TRAITS).get(this.folded) ?? 0;
+    const listed = (isAttribute ? ATTRIBUTE_TRAITS : ELEMENT_TRAITS).get(this.folded) ?? 0;
+    this.traits = name.local.startsWith("p") ? listed | UNBROKEN : listed;
     this.isAscii = !/[^ -~]/.test(name.qualified);
     this.open = new Piece(isAttribute ? ` ${name.qualified}="` : `<${name.qualified}`);
     this.end = new Piece(isAttribute ? '"' : `</${name.qualified}>`);

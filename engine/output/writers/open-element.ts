@@ -32,6 +32,7 @@ export class OpenElement {
   /** For the layout's own use. */
   mark = 0;
   preformatted = false;
+  isBlock = false;
   private child: OpenElement | null = null;
 
   constructor(parent: OpenElement | null) {

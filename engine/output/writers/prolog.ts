@@ -53,7 +53,8 @@ export function xmlProlog(settings: OutputSettings, root: string | undefined): s
   const { doctypePublic, doctypeSystem, encoding, standalone } = settings;
   let prolog = "";
   if (!settings.omitXmlDeclaration) {
-    prolog = `<?xml version=${quoted(settings.version ?? "1.0")}`;
+    // A browser ignored the version, and sites have HTML's there.
+    prolog = `<?xml version=${quoted(settings.asBrowser ? "1.0" : (settings.version ?? "1.0"))}`;
     if (encoding !== undefined) prolog += ` encoding=${quoted(encoding)}`;
     if (standalone !== undefined) prolog += ` standalone="${standalone ? "yes" : "no"}"`;
     prolog += "?>\n";

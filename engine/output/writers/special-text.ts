@@ -1,10 +1,15 @@
+import type { Budget } from "../../budget.js";
 import type { Encoding } from "../../encoding/index.js";
-import { inSlices } from "../../xpath/runtime/slices.js";
+import { inSlices } from "../../encoding/slices.js";
+import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { replaceUnencodable, requireEncodable } from "../encoding/charset.js";
-import type { NameMarkup } from "./name-markup.js";
+import { UNESCAPED } from "../encoding/escape.js";
+import type { LiteralTexts } from "./literals.js";
+import { OPAQUE } from "./name-markup.js";
+import { CDATA, type OpenElement } from "./open-element.js";
 
 /** Text as CDATA sections, which are left for what they cannot hold. */
-export function cdataSection(text: string, encoding: Encoding): string {
+function cdataSection(text: string, encoding: Encoding): string {
   const outside = (code: number) => `]]>&#${code};<![CDATA[`;
   const split = text.replaceAll("]]>", "]]]]><![CDATA[>");
   // A parser would turn a carriage return into a line feed.
@@ -13,13 +18,72 @@ export function cdataSection(text: string, encoding: Encoding): string {
   return safe === split ? section : inSlices(section, (slice) => slice.replaceAll("<![CDATA[]]>", ""));
 }
 
-const END_TAGS = new Map([
-  ["script", /<\/(?=script)/gi],
-  ["style", /<\/(?=style)/gi],
-]);
+const endTags = new Map<string, RegExp>();
 
-/** The text of an HTML script or style. An end tag in it gets a backslash, which both languages read past. */
-export function verbatimText(text: string, element: NameMarkup, encoding: Encoding): string {
-  requireEncodable(text, encoding, `<${element.name.qualified}>`);
-  return text.replace(END_TAGS.get(element.folded) as RegExp, "<\\/");
+/** Puts a backslash into each end tag of an `OPAQUE` element. Scripts and styles read past it. */
+function withoutEndTag(text: string, name: string): string {
+  if (!endTags.has(name)) endTags.set(name, new RegExp(`</(?=${name})`, "gi"));
+  return text.replace(endTags.get(name) as RegExp, "<\\/");
+}
+
+/** Makes the text of a comment or instruction unable to end an element around it, such as a script or a text area. */
+export function keptInside(parent: OpenElement, text: string): string {
+  if (!text.includes("</")) return text;
+  const names = new Set<string>();
+  for (let at = parent; at.depth > 0; at = at.parent)
+    if ((at.markup.traits & OPAQUE) !== 0) names.add(at.markup.folded);
+  return [...names].reduce(withoutEndTag, text);
+}
+
+/** Writes text as it is. Only the characters that XML forbids are replaced. */
+export function writeUnescaped(text: string, buffer: ByteBuffer): void {
+  if (text.includes("\ufffe") || text.includes("\uffff")) buffer.text(text, UNESCAPED);
+  else buffer.unescaped(text);
+}
+
+const LONGEST_UNFINISHED = "</scrip".length;
+const UNFINISHED_END_TAG = /<(?:\/[a-z]*)?$/i;
+
+/** Writes the text of an HTML script or style, or of a CDATA section. The mark that ends it could span two pieces. */
+export class SpecialText {
+  /** Text that waits for what follows: all of a CDATA section, or what may be the start of a script's end tag. */
+  private held = "";
+  private readonly buffer: ByteBuffer;
+  private readonly encoding: Encoding;
+  private readonly literals: LiteralTexts;
+  private readonly budget: Budget;
+
+  constructor(buffer: ByteBuffer, encoding: Encoding, literals: LiteralTexts, budget: Budget) {
+    this.buffer = buffer;
+    this.encoding = encoding;
+    this.literals = literals;
+    this.budget = budget;
+  }
+
+  add(value: string, element: OpenElement): void {
+    const text = this.held + value;
+    if (element.textMode === CDATA) {
+      this.budget.checkLength(text.length);
+      this.held = text;
+      return;
+    }
+    this.held = UNFINISHED_END_TAG.exec(text.slice(-LONGEST_UNFINISHED))?.[0] ?? "";
+    this.write(this.held === "" ? text : text.slice(0, -this.held.length), element);
+  }
+
+  flush(element: OpenElement): void {
+    const { held } = this;
+    this.held = "";
+    if (held !== "") this.write(this.budget.made(held), element);
+  }
+
+  private write(text: string, { textMode, markup }: OpenElement): void {
+    const { buffer, encoding } = this;
+    const piece = this.literals.find(text)?.writtenAs(textMode === CDATA ? "cdata" : markup.folded);
+    if (piece !== undefined && buffer.replay(piece)) return;
+    const start = buffer.length;
+    if (textMode !== CDATA) requireEncodable(text, encoding, `<${markup.name.qualified}>`);
+    writeUnescaped(textMode === CDATA ? cdataSection(text, encoding) : withoutEndTag(text, markup.folded), buffer);
+    if (piece !== undefined) buffer.record(piece, start);
+  }
 }

@@ -3,18 +3,31 @@ import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable } from "../encoding/charset.js";
-import { AS_IT_IS, IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, percentEncoded } from "../encoding/escape.js";
+import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, percentEncoded, UNESCAPED } from "../encoding/escape.js";
+import { Piece } from "../encoding/piece.js";
 import { AttributeList } from "../namespaces/attribute-list.js";
 import { Bindings } from "../namespaces/bindings.js";
-import type { LiteralTag } from "./literals.js";
+import type { LiteralAttribute, LiteralTag } from "./literals.js";
 import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 
 const QUOTE = 34;
+const DEFAULT_DECLARATION = new Piece(' xmlns="');
+const PREFIX_DECLARATION = new Piece(" xmlns:");
+
+/** The ways to write an attribute. */
+const AS_XML = 0;
+const AS_HTML = 1;
+const AS_HTML_URI = 2;
+type AttributeSyntax = typeof AS_XML | typeof AS_HTML | typeof AS_HTML_URI;
+
+type AttributeValue = string | LiteralAttribute;
+
+const textOf = (value: AttributeValue): string => (typeof value === "string" ? value : value.value);
 
 /** The start tag that is still open to attributes and namespaces. */
 export class StartTag {
   readonly bindings = new Bindings();
-  private readonly attributes = new AttributeList();
+  private readonly attributes = new AttributeList<AttributeValue>();
   /** Its constant attributes come before those in the list. */
   private literal: LiteralTag | null = null;
   private readonly encoding: Encoding;
@@ -30,80 +43,121 @@ export class StartTag {
     this.attributes.count = 0;
     this.literal = literal;
     if (!markup.isAscii) requireEncodable(markup.name.qualified, this.encoding, "a name");
-    if (literal !== null && !literal.isAscii) this.unpack();
   }
 
-  set(name: Name, value: string): void {
-    if (this.literal !== null) {
-      const constants = this.literal.attributes;
-      for (let index = 0; index < constants.length; index++) if (constants[index].name.key === name.key) this.unpack();
-    }
-    if (!markupOf(name).isAscii) requireEncodable(name.qualified, this.encoding, "a name");
-    this.attributes.set(name.uri === "" ? name : this.bindings.forAttribute(name), value);
+  set(name: Name, value: AttributeValue): void {
+    if (this.constantNamed(name.key) !== undefined) this.unpack();
+    if (name.uri === "") this.attributes.set(name, value);
+    else this.attributes.set(this.bindings.forAttribute(name), textOf(value));
   }
 
   /** The value of the attribute with a `Name.key`. */
   get(key: string): string | undefined {
-    return this.attributes.get(key) ?? this.literal?.attributes.find(({ name }) => name.key === key)?.value;
+    const value = this.attributes.get(key) ?? this.constantNamed(key);
+    return value === undefined ? undefined : textOf(value);
+  }
+
+  /** Whether an attribute has this local name, in any letter case. */
+  has(folded: string): boolean {
+    const { names, count } = this.attributes;
+    for (let index = 0; index < count; index++) if (markupOf(names[index]).folded === folded) return true;
+    return this.literal?.attributes.some(({ name }) => markupOf(name).folded === folded) ?? false;
   }
 
   /** Every attribute, for the rare tag that needs a close look. */
   all(): [Name, string][] {
     this.unpack();
     const { names, values, count } = this.attributes;
-    return names.slice(0, count).map((name, index) => [name, values[index]]);
+    return names.slice(0, count).map((name, index) => [name, textOf(values[index])]);
   }
 
   /** Writes the tag as far as its last attribute. */
   write(markup: NameMarkup, isHtml: boolean): void {
-    const { bindings, buffer } = this;
-    if (bindings.scope !== bindings.inherited) this.writeWithDeclarations(markup);
-    else buffer.piece(this.literal === null ? markup.open : this.literal.opening(isHtml));
-    if (this.attributes.count > 0) this.writeAttributes(markup, isHtml);
-  }
-
-  private writeAttributes(element: NameMarkup, isHtml: boolean): void {
-    const { buffer } = this;
-    const { names, values, count } = this.attributes;
-    for (let index = 0; index < count; index++) {
-      const markup = markupOf(names[index]);
-      const value = values[index];
-      if (isHtml && isBooleanAttribute(markup)) {
-        buffer.text(` ${markup.name.qualified}`, AS_IT_IS);
-        continue;
-      }
-      buffer.piece(markup.open);
-      if (!isHtml) buffer.text(value, IN_ATTRIBUTE);
-      else buffer.text(holdsUri(element, markup) ? percentEncoded(value) : value, IN_HTML_ATTRIBUTE);
-      buffer.byte(QUOTE);
+    const { bindings, literal, attributes } = this;
+    const declares = bindings.scope !== bindings.inherited;
+    if (declares || literal === null || !this.buffer.replay(isHtml ? literal.inHtml : literal.inXml)) {
+      this.writeOpening(markup, isHtml, declares);
+    }
+    for (let index = 0; index < attributes.count; index++) {
+      this.writeAttribute(markup, attributes.names[index], attributes.values[index], isHtml);
     }
   }
 
-  private writeWithDeclarations(markup: NameMarkup): void {
+  private constantNamed(key: string): LiteralAttribute | undefined {
+    if (this.literal === null) return undefined;
+    const { attributes } = this.literal;
+    for (let index = 0; index < attributes.length; index++)
+      if (attributes[index].name.key === key) return attributes[index];
+    return undefined;
+  }
+
+  /** Writes the name, the namespace declarations and the constant attributes. */
+  private writeOpening(markup: NameMarkup, isHtml: boolean, declares: boolean): void {
+    const { buffer, literal } = this;
+    const start = buffer.length;
+    buffer.piece(markup.open);
+    if (declares) this.writeDeclarations();
+    if (literal === null) return;
+    for (const attribute of literal.attributes) this.writeAttribute(markup, attribute.name, attribute, isHtml);
+    if (!declares) buffer.record(isHtml ? literal.inHtml : literal.inXml, start);
+  }
+
+  private writeDeclarations(): void {
     const { bindings, buffer } = this;
     const declared: NamespaceScope[] = [];
     for (let at = bindings.scope; at !== null && at !== bindings.inherited; at = at.outer) declared.push(at);
-    buffer.piece(markup.open);
     for (const { prefix, uri } of declared.reverse()) {
-      requireEncodable(prefix, this.encoding, "a name");
-      buffer.ascii(prefix === "" ? " xmlns" : " xmlns:");
-      buffer.text(prefix, AS_IT_IS);
-      buffer.ascii('="');
+      buffer.piece(prefix === "" ? DEFAULT_DECLARATION : PREFIX_DECLARATION);
+      if (prefix !== "") {
+        requireEncodable(prefix, this.encoding, "a name");
+        buffer.text(prefix, UNESCAPED);
+        buffer.ascii('="');
+      }
       buffer.text(uri, IN_ATTRIBUTE);
       buffer.byte(QUOTE);
     }
-    this.unpack();
+  }
+
+  private writeAttribute(element: NameMarkup, name: Name, value: AttributeValue, isHtml: boolean): void {
+    const markup = markupOf(name);
+    const syntax = !isHtml ? AS_XML : holdsUri(element, markup) ? AS_HTML_URI : AS_HTML;
+    if (typeof value === "string") {
+      this.encodeAttribute(markup, value, syntax);
+      return;
+    }
+    const { buffer } = this;
+    const piece = value.pieces[syntax] ?? new Piece();
+    if (buffer.replay(piece)) return;
+    const start = buffer.length;
+    this.encodeAttribute(markup, value.value, syntax);
+    buffer.record(piece, start);
+    value.pieces[syntax] = piece;
+  }
+
+  private encodeAttribute(markup: NameMarkup, value: string, syntax: AttributeSyntax): void {
+    const { buffer } = this;
+    if (!markup.isAscii) requireEncodable(markup.name.qualified, this.encoding, "a name");
+    if (syntax !== AS_XML && isBooleanAttribute(markup)) {
+      buffer.ascii(` ${markup.name.qualified}`);
+      return;
+    }
+    buffer.piece(markup.open);
+    buffer.text(
+      syntax === AS_HTML_URI ? percentEncoded(value) : value,
+      syntax === AS_XML ? IN_ATTRIBUTE : IN_HTML_ATTRIBUTE,
+    );
+    buffer.byte(QUOTE);
   }
 
   /** Moves the constant attributes to the front of the list, where they can be replaced. */
   private unpack(): void {
-    const { literal } = this;
-    if (literal === null) return;
+    const { literal, attributes } = this;
     this.literal = null;
-    if (literal.attributes.length === 0) return;
-    const later = this.all();
-    this.attributes.count = 0;
-    for (const { name, value } of literal.attributes) this.set(name, value);
-    for (const [name, value] of later) this.attributes.set(name, value);
+    if (literal === null || literal.attributes.length === 0) return;
+    const names = attributes.names.slice(0, attributes.count);
+    const values = attributes.values.slice(0, attributes.count);
+    attributes.count = 0;
+    for (const constant of literal.attributes) attributes.set(constant.name, constant);
+    for (const [index, name] of names.entries()) attributes.set(name, values[index]);
   }
 }

@@ -1,6 +1,7 @@
 import type { Budget } from "../../budget.js";
+import { flattened } from "../../strings.js";
 import { stringValue, type XmlNode } from "../../xml/tree.js";
-import { flattened } from "../../xpath/runtime/slices.js";
+
 import type { Output } from "../output.js";
 import type { LiteralText } from "./literals.js";
 
@@ -35,6 +36,10 @@ export class TextWriter implements Output {
     return true;
   }
 
+  literalAttribute(): boolean {
+    return true;
+  }
+
   copyAttribute(): boolean {
     return true;
   }
@@ -65,12 +70,12 @@ export class TextWriter implements Output {
   instruction(): void {}
 
   finish(): string {
-    return this.budget.weigh(this.head + this.tail);
+    return this.budget.made(this.head + this.tail);
   }
 
   private settle(): void {
     this.budget.checkLength(this.head.length + this.tail.length);
-    this.head += flattened(this.budget.weigh(this.tail));
+    this.head += flattened(this.budget.made(this.tail));
     this.tail = "";
   }
 }

@@ -1,4 +1,5 @@
 import { type Code, js } from "../../codegen/code.js";
+import { isBlank } from "../../strings.js";
 import { stringValue } from "../../xml/tree.js";
 import { textToNumber } from "../convert.js";
 import {
@@ -9,7 +10,6 @@ import {
   isEquality,
   MIRRORED,
 } from "../runtime/compare.js";
-import { isBlank } from "../runtime/strings.js";
 import { type Binary, type Call, CONTEXT, type Comparator, type Expression, isCallTo } from "../syntax.js";
 import type { Context, StaticType } from "./context.js";
 import { isNodeTyped, typeOf } from "./facts.js";

@@ -81,7 +81,7 @@ function sum([arg]: readonly Expression[], cx: Context): Code {
 
 function concat(args: readonly Expression[], cx: Context): Code {
   const pieces = args.map((arg) => cx.asString(arg));
-  return js`${RUN}.weigh(${joined(pieces, js`+`)})`;
+  return js`${RUN}.made(${joined(pieces, js`+`)})`;
 }
 
 function compileSubstring([text, ...numbers]: readonly Expression[], cx: Context): Code {

@@ -1,5 +1,6 @@
+import { inSlices } from "../../encoding/slices.js";
 import { countCharacters } from "../../meter.js";
-import { flattened, inSlices } from "./slices.js";
+import { codeAt, firstNonSpace, flattened, isBlank, isSpace } from "../../strings.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
 const SURROGATE = /[\ud800-\udfff]/;
@@ -11,7 +12,7 @@ function isLowSurrogate(code: number): boolean {
 export function stringLength(text: string): number {
   if (!SURROGATE.test(text)) return text.length;
   let length = 0;
-  for (let index = 0; index < text.length; index++) if (!isLowSurrogate(text.charCodeAt(index))) length++;
+  for (let index = 0; index < text.length; index++) if (!isLowSurrogate(codeAt(text, index))) length++;
   return length;
 }
 
@@ -19,7 +20,7 @@ export function stringLength(text: string): number {
 function advance(text: string, from: number, count: number): number {
   let index = from;
   for (let left = count; left > 0 && index < text.length; left--) {
-    index += index + 1 < text.length && isLowSurrogate(text.charCodeAt(index + 1)) ? 2 : 1;
+    index += index + 1 < text.length && isLowSurrogate(codeAt(text, index + 1)) ? 2 : 1;
   }
   return index;
 }
@@ -61,38 +62,26 @@ const SPACES = /[\t\r\n][ \t\r\n]*| [ \t\r\n]+/g;
 /** Up to this length a loop is quicker than starting a regular expression. */
 const SHORT = 16;
 
-function isSpace(code: number): boolean {
-  return code <= 32 && (code === 32 || code === 10 || code === 9 || code === 13);
-}
-
-function firstNonSpace(text: string): number {
-  let index = 0;
-  while (index < text.length && isSpace(text.charCodeAt(index))) index++;
-  return index;
-}
-
 export function normalizeSpace(text: string): string {
   const start = firstNonSpace(text);
   let end = text.length;
-  while (end > start && isSpace(text.charCodeAt(end - 1))) end--;
+  while (end > start && isSpace(codeAt(text, end - 1))) end--;
   const trimmed = end - start === text.length ? text : text.slice(start, end);
   if (end - start <= SHORT) {
     let index = start;
-    while (index < end && text.charCodeAt(index) > 32) index++;
+    while (index < end && codeAt(text, index) > 32) index++;
     if (index === end) return trimmed;
   }
   if (!UNTIDY.test(trimmed)) return trimmed;
   let afterSpace = false;
   return inSlices(trimmed, (slice) => {
     const tidy = (afterSpace ? slice.slice(firstNonSpace(slice)) : slice).replace(SPACES, " ");
-    afterSpace = isSpace(slice.charCodeAt(slice.length - 1));
+    afterSpace = isSpace(codeAt(slice, slice.length - 1));
     return tidy;
   });
 }
 
-export function isBlank(text: string): boolean {
-  return firstNonSpace(text) === text.length;
-}
+export { isBlank };
 
 /** The mapping of one `translate()`. */
 class Translation {
@@ -117,7 +106,7 @@ class Translation {
     let result = "";
     let copied = 0;
     for (let index = 0; index < text.length; index++) {
-      let code = text.charCodeAt(index);
+      let code = codeAt(text, index);
       if (code >= 0xd800) code = text.codePointAt(index) as number;
       const replacement = code < 128 ? this.ascii[code] : this.others.get(code);
       if (replacement !== undefined) result += copied < index ? text.slice(copied, index) + replacement : replacement;

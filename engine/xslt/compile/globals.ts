@@ -10,7 +10,7 @@ import type { Routine } from "../runtime/routine.js";
 import type { GlobalSlot } from "../runtime/run.js";
 import type { Global } from "../syntax.js";
 import { InstructionContext } from "./context.js";
-import { compileBinding, typeOfBinding } from "./instructions/values.js";
+import { compileBinding, literalCode, typeOfBinding } from "./instructions/values.js";
 import { functionOf } from "./procedures.js";
 import type { Linker } from "./scope.js";
 import { XsltScope } from "./scope.js";
@@ -101,7 +101,8 @@ export class Globals {
   private typed(global: Global, { code }: Variable): Variable {
     const type = typeOfBinding(global, this.scope);
     const value = constantOf(global);
-    if (value !== undefined) return { type, uses: 0, code: js`${value}` };
+    if (value !== undefined)
+      return { type, uses: 0, code: typeof value === "string" ? literalCode(value, this.linker) : js`${value}` };
     // Slots hold each value as a `Value`.
     const held: Partial<Record<StaticType, StaticType>> = { node: "nodes", text: "fragment" };
     return { type: held[type] ?? type, uses: USES_RUN, code };
@@ -109,6 +110,7 @@ export class Globals {
 
   private initialOf(global: Global): Value | Routine {
     const value = constantOf(global);
+    if (typeof value === "string") this.linker.literals.add(value);
     if (value !== undefined) return global.body === undefined ? value : new Fragment(String(value));
     const { scope, node } = this;
     return this.linker.newRoutine(

@@ -2,6 +2,7 @@ import type { Code } from "../../codegen/code.js";
 import { prettyPrint } from "../../codegen/link.js";
 import { located } from "../../errors.js";
 import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
+import { LiteralTexts } from "../../output/writers/literals.js";
 import { TEXT } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
@@ -37,6 +38,7 @@ export class StylesheetLinker implements Linker {
   readonly writeBody = writeBody;
   readonly functions: Functions = new Functions(this);
   readonly globalVariables: Globals;
+  readonly literals = new LiteralTexts();
   readonly literalNames: LiteralNames;
   private readonly procedures = new Map<Procedure, Routine>();
   private readonly modes = new Map<string, Mode>();

@@ -1,5 +1,6 @@
 import { type Code, constant, js, type Part } from "../../codegen/code.js";
 import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
+import type { LiteralTexts } from "../../output/writers/literals.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call } from "../../xpath/syntax.js";
@@ -26,6 +27,7 @@ export interface Linker {
   readonly tracesInstructions: boolean;
   readonly functions: { has(name: string): boolean; find(call: Call): FunctionDefinition | undefined };
   readonly globalVariables: { get(name: string): Variable | undefined };
+  readonly literals: LiteralTexts;
   readonly literalNames: LiteralNames;
   /** `kind` starts the routine's name in the code, and `label` says what it is to people. */
   newRoutine(kind: string, label: () => string, write: (routine: Routine, isDeep: boolean) => Code): Routine;

@@ -137,7 +137,7 @@ export class BoundFunction {
     const { returns } = definition;
     if ((returns === "nodes" || returns === "any") && isNodeList(result)) return inDocumentOrder(result);
     if (isValue(result) && (returns === "any" || typeof result === returns)) {
-      return typeof result === "string" ? run.weigh(result) : result;
+      return typeof result === "string" ? run.made(result) : result;
     }
     // Nobody will wait for it, and a rejection that nobody handles would end the process.
     if (result instanceof Promise) result.catch(() => {});

@@ -1,3 +1,4 @@
+import { inSlices } from "../../encoding/slices.js";
 import { copyLeaf, copyTree } from "../../output/copy.js";
 import type { Output } from "../../output/output.js";
 import { ELEMENT, ROOT } from "../../xml/names.js";
@@ -5,7 +6,7 @@ import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { Fragment } from "../../xpath/fragment.js";
-import { inSlices } from "../../xpath/runtime/slices.js";
+
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
 import { misplacedAttribute } from "./faults.js";

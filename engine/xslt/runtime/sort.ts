@@ -1,6 +1,8 @@
+import { inSlices } from "../../encoding/slices.js";
+import { codeAt } from "../../strings.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
-import { inSlices } from "../../xpath/runtime/slices.js";
+
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
@@ -37,7 +39,7 @@ const HIGH_UNITS = /[\ud800-\uffff]/g;
 
 /** Moves surrogates above the other units, so that comparing units compares code points. */
 function inCodePointOrder(text: string): string {
-  const moved = (unit: string) => String.fromCharCode(unit.charCodeAt(0) + (unit < "\ue000" ? 0x2000 : -0x800));
+  const moved = (unit: string) => String.fromCharCode(codeAt(unit, 0) + (unit < "\ue000" ? 0x2000 : -0x800));
   return inSlices(text, (slice) => slice.replace(HIGH_UNITS, moved));
 }
 
@@ -79,9 +81,9 @@ function rankedFew(texts: readonly string[]): number[] | undefined {
       const b = texts[later];
       const shared = Math.min(a.length, b.length);
       let at = 0;
-      while (at < shared && a.charCodeAt(at) === b.charCodeAt(at)) at++;
-      if (at < shared && Math.min(a.charCodeAt(at), b.charCodeAt(at)) >= 0xd800) return undefined;
-      const difference = at < shared ? a.charCodeAt(at) - b.charCodeAt(at) : a.length - b.length;
+      while (at < shared && codeAt(a, at) === codeAt(b, at)) at++;
+      if (at < shared && Math.min(codeAt(a, at), codeAt(b, at)) >= 0xd800) return undefined;
+      const difference = at < shared ? codeAt(a, at) - codeAt(b, at) : a.length - b.length;
       if (difference !== 0) ranks[difference > 0 ? earlier : later]++;
     }
   }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { parse as parseHtml } from "parse5";
 import { describe, expect, test } from "vitest";
+import { compileStylesheet } from "../../../dist/index.js";
 import { inTemplate, SOURCE, sheet, transformed, values } from "../../support/stylesheets.js";
 
 const XHTML = 'xmlns="http://www.w3.org/1999/xhtml"';
@@ -40,6 +41,36 @@ describe("where libxslt's output would break a page", () => {
     expect(await textOf("", instruction, { p: "?><a>" })).toBe("<?i ? ><a>?>");
   });
 
+  test.for([
+    ['method="html"', "<html>#</html>", "><b>", "<html><!-- ><b>--></html>"],
+    ["", "#<html/>", "-><b>", "<!-- -><b>--><html></html>"],
+    ["", `<p ${XHTML}>#</p>`, "><b>", `<p ${XHTML}><!-- ><b>--></p>`],
+    ['method="html"', "<script>#</script>", "</Script><b>", "<script><!--<\\/Script><b>--></script>"],
+    [
+      'method="html"',
+      "<textarea><i>#</i></textarea>",
+      "</textarea>",
+      "<textarea><i><!--<\\/textarea>--></i></textarea>",
+    ],
+    ['method="html"', "<i>#</i>", "</i>", "<i><!--</i>--></i>"],
+    ["", "#<data/>", "><b>", "<!--><b>-->\n<data/>"],
+  ])("a comment holds its text, with %s in %s", async ([settings, around, p, expected]) => {
+    const body = around.replace("#", `<xsl:comment>${values("$p")}</xsl:comment>`);
+    expect(await textOf(settings, body, { p })).toBe(expected);
+  });
+
+  test("in HTML, only the stylesheet's own code can put > into an instruction", async () => {
+    const instruction = (name, content) =>
+      `<xsl:processing-instruction name="${name}">${content}</xsl:processing-instruction>`;
+    const body = `${instruction("i", values("$p"))}<html>${instruction("i", "a->b")}${instruction("php", `$a->${values("'b'")}`)}</html>`;
+    expect(await textOf('indent="no"', body, { p: "><b>" })).toBe("<?i &gt;<b&gt;><html><?i a->b><?php $a->b></html>");
+  });
+
+  test("an end tag cannot be put together from pieces of a script", async () => {
+    const body = `<script>${[..."</script"].map((each) => values(`'${each.replace("<", "&lt;")}'`)).join("")}&lt;/scr</script>`;
+    expect(await textOf('method="html"', body)).toBe("<script><\\/script</scr</script>");
+  });
+
   test("an attribute's prefix cannot change its element's namespace", async () => {
     const body = '<p:e xmlns:p="urn:a"><xsl:attribute name="p:x" namespace="urn:b">1</xsl:attribute></p:e>';
     expect(await textOf("", body)).toBe('<p:e xmlns:p="urn:a" xmlns:p_1="urn:b" p_1:x="1"/>');
@@ -52,7 +83,61 @@ describe("where libxslt's output would break a page", () => {
   });
 });
 
+describe("as in libxslt", () => {
+  test("an xsl:comment with no content writes nothing in HTML", async () => {
+    const body = `<xsl:comment/><html><i><xsl:comment/></i><i><xsl:comment>${values("''")}</xsl:comment></i></html>`;
+    expect(await textOf('indent="no"', body)).toBe("<html><i></i><i><!----></i></html>");
+  });
+
+  test('a copy keeps xmlns="" on an element with a prefix', async () => {
+    const source = '<p:a xmlns:p="urn:p" xmlns="urn:d"><p:b xmlns=""><p:c/></p:b><p:b xmlns=""/></p:a>';
+    const copy = sheet(
+      '<xsl:output omit-xml-declaration="yes"/><xsl:template match="/"><xsl:copy-of select="*"/></xsl:template>',
+    );
+    expect((await transformed(copy, source)).text.trimEnd()).toBe(source);
+  });
+});
+
+describe("constant text", () => {
+  const long = `a > b é ж ]]> </style> ${"x".repeat(3000)}`;
+  const literal = long.replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const uses = (text) =>
+    `<html><style>${text}</style><script>${text}${text}</script><p>${text}</p><i>${text.replace("/>", ' disable-output-escaping="yes"/>')}</i></html>`;
+
+  test.for(['method="html"', 'method="xml" cdata-section-elements="style script"', 'encoding="gb18030"'])(
+    "is written as other text is, every time, with %s",
+    async (settings) => {
+      const page = (declaration) =>
+        compileStylesheet({
+          text: sheet(
+            `<xsl:output ${settings}/>${declaration}<xsl:template match="/">${uses(values("$p"))}</xsl:template>`,
+          ),
+        });
+      const computed = await page('<xsl:param name="p"/>');
+      const constant = await page(`<xsl:variable name="p">${literal}</xsl:variable>`);
+      const { bytes } = await computed.transform({ text: SOURCE }, { params: { p: long } });
+      for (let run = 0; run < 2; run++)
+        expect((await constant.transform({ text: SOURCE })).bytes.equals(bytes)).toBe(true);
+    },
+  );
+});
+
 describe("encodings", () => {
+  test.for([
+    ["windows-1251", "e6 26 23 32 33 33 3b"],
+    ["Shift_JIS", "84 77 26 23 32 33 33 3b"],
+    ["ISO-2022-JP", "1b 24 42 27 58 1b 28 42 26 23 32 33 33 3b"],
+    ["gb18030", "a7 d8 a8 a6"],
+  ])("%s gets its own bytes, or else references", async ([encoding, expected]) => {
+    const { bytes } = await written(`encoding="${encoding}" indent="no"`, values("$p"), { p: "жé" });
+    expect(bytes.toString("hex")).toBe(expected.replaceAll(" ", ""));
+  });
+
+  test("a surrogate pair stays whole wherever it falls in a long text", async () => {
+    const p = `a${"😀".repeat(3000)}`;
+    expect(await textOf("", values("$p"), { p })).toBe(p);
+  });
+
   test.for([
     ['method="html"', "<script>€</script>", "<script>"],
     ["", "<xsl:comment>€</xsl:comment>", "a comment"],

@@ -6,17 +6,10 @@ import { sendMessage } from "../../runtime/faults.js";
 import type { Body, Instruction, InstructionKind } from "../../syntax.js";
 import type { InstructionContext, TailCall } from "../context.js";
 import { writeApplyImports, writeApplyTemplates, writeAttributeSets, writeCallTemplate } from "./calls.js";
+import { writeAttribute, writeElement, writeLiteral } from "./elements.js";
 import { writeExtensionElement } from "./extensions.js";
 import { writeForEach } from "./loops.js";
-import {
-  writeAttribute,
-  writeComment,
-  writeCopy,
-  writeCopyOf,
-  writeElement,
-  writeInstruction,
-  writeLiteral,
-} from "./nodes.js";
+import { writeComment, writeCopy, writeCopyOf, writeInstruction } from "./nodes.js";
 import { writeNumber } from "./number.js";
 import { writeText, writeValueOf } from "./text.js";
 import { compileBinding, textOfBody } from "./values.js";

@@ -1,21 +1,26 @@
 import { type Code, described, js } from "../../../codegen/code.js";
-import { LiteralText } from "../../../output/writers/literals.js";
 import { isNodeTyped } from "../../../xpath/compile/facts.js";
 import { asFirstNode } from "../../../xpath/compile/paths.js";
 import type { SourcePosition } from "../../../xpath/source-position.js";
 import { type Expression, isCallTo } from "../../../xpath/syntax.js";
 import type { Instruction } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
-import { stringOf } from "./values.js";
+import { literalCode, stringOf } from "./values.js";
 
 export function addText(text: Code, { block, out, isString }: InstructionContext): void {
   block.add(isString ? js`${out} += ${text}` : js`${out}.text(${text})`);
 }
 
-export function writeText({ value, raw }: Instruction<"text">, context: InstructionContext): void {
-  if (raw) context.block.add(js`${context.out}.raw(${value})`);
-  else if (context.isString) addText(js`${value}`, context);
-  else context.block.add(js`${context.out}.literalText(${described(new LiteralText(value), "text", value)})`);
+export function writeText(
+  { value, raw }: Pick<Instruction<"text">, "value" | "raw">,
+  context: InstructionContext,
+): void {
+  const { linker } = context.scope.unit;
+  if (raw) context.block.add(js`${context.out}.raw(${literalCode(value, linker)})`);
+  else if (context.isString) addText(literalCode(value, linker), context);
+  else if (value !== "") {
+    context.block.add(js`${context.out}.literalText(${described(linker.literals.add(value), "text", value)})`);
+  }
 }
 
 function writeValue(expression: Expression, context: InstructionContext, site: SourcePosition): void {
@@ -23,7 +28,8 @@ function writeValue(expression: Expression, context: InstructionContext, site: S
   // The parts of a concat() are written one by one, so that their sum is never made.
   if (isCallTo(expression, "concat") && expression.args.length > 1) {
     for (const part of expression.args) writeValue(part, context, site);
-  } else if (isNodeTyped(expression, cx)) context.block.add(js`${context.out}.textOf(${asFirstNode(expression, cx)})`);
+  } else if (expression.kind === "string") writeText({ value: expression.value, raw: false }, context);
+  else if (isNodeTyped(expression, cx)) context.block.add(js`${context.out}.textOf(${asFirstNode(expression, cx)})`);
   else addText(cx.asString(expression), context);
 }
 

@@ -1,11 +1,11 @@
-import { type Code, joined, js } from "../../../codegen/code.js";
+import { type Code, described, joined, js } from "../../../codegen/code.js";
 import { TreeOutput } from "../../../output/tree-output.js";
 import { TextWriter } from "../../../output/writers/text-writer.js";
 import { RUN, type StaticType, type Typed } from "../../../xpath/compile/context.js";
 import { typeOf } from "../../../xpath/compile/facts.js";
 import type { Binding, Body, Instruction, XPath } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
-import type { XsltScope } from "../scope.js";
+import type { Linker, XsltScope } from "../scope.js";
 
 function makesOnlyText(instruction: Instruction): boolean {
   switch (instruction.kind) {
@@ -37,6 +37,20 @@ export function constantText({ expression }: XPath): string | undefined {
   return expression.kind === "string" ? expression.value : undefined;
 }
 
+/** The text of instructions that are nothing but text. */
+export function constantTextOf(body: Body): string | undefined {
+  if (body.length > 1) return undefined;
+  return body.length === 0 ? "" : body[0].kind === "text" ? body[0].value : undefined;
+}
+
+/** Longer text is handed to the code as a constant, so that V8 need not parse it. */
+const QUOTED_LENGTH = 80;
+
+/** The code for text of the stylesheet, as a string. */
+export function literalCode(text: string, { literals }: Linker): Code {
+  return text.length <= QUOTED_LENGTH ? js`${text}` : js`${described(literals.add(text), "text", text)}.text`;
+}
+
 export function stringOf(xpath: XPath, context: InstructionContext): Code {
   return context.forXPath(xpath).asString(xpath.expression);
 }
@@ -45,12 +59,14 @@ function stringFromTextOnly(body: Body, context: InstructionContext): Code {
   const isPiece = (item: Instruction): item is Instruction<"text" | "value-of"> =>
     item.kind === "text" || item.kind === "value-of";
   if (body.every(isPiece) && !context.scope.unit.linker.tracesInstructions) {
-    const pieces = body.map((item) => (item.kind === "text" ? js`${item.value}` : stringOf(item.select, context)));
-    return pieces.length < 2 ? (pieces[0] ?? js`""`) : js`${RUN}.weigh(${joined(pieces, js`+`)})`;
+    const pieces = body.map((item) =>
+      item.kind === "text" ? literalCode(item.value, context.scope.unit.linker) : stringOf(item.select, context),
+    );
+    return pieces.length < 2 ? (pieces[0] ?? js`""`) : js`${RUN}.made(${joined(pieces, js`+`)})`;
   }
   const text = context.block.mutable("text", "");
   context.withChanges({ out: text, isString: true }).writeBody(body);
-  return js`${RUN}.weigh(${text})`;
+  return js`${RUN}.made(${text})`;
 }
 
 function writtenTo(writer: typeof TextWriter | typeof TreeOutput, body: Body, context: InstructionContext): Code {

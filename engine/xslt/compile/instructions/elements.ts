@@ -1,0 +1,149 @@
+import { type Code, constant, described, js } from "../../../codegen/code.js";
+import { LiteralAttribute, LiteralTag } from "../../../output/writers/literals.js";
+import { ATTRIBUTE, ELEMENT, type Name } from "../../../xml/names.js";
+import type { NamespaceScope } from "../../../xml/namespaces.js";
+import { RUN, siteOf } from "../../../xpath/compile/context.js";
+import { NameMaker, nameFor } from "../../runtime/computed-names.js";
+import { misplacedAttribute } from "../../runtime/faults.js";
+import { type Body, calleeOf, type Instruction, type XPath } from "../../syntax.js";
+import type { InstructionContext } from "../context.js";
+import type { Linker } from "../scope.js";
+import { writeAttributeSets } from "./calls.js";
+import { constantText, constantTextOf, stringOf, textOfBody } from "./values.js";
+
+type Named = Instruction<"element" | "attribute">;
+
+const kindOf = ({ kind }: Named) => (kind === "element" ? ELEMENT : ATTRIBUTE);
+
+function constantName(instruction: Named): Name | undefined {
+  const { name, namespace } = instruction;
+  const text = constantText(name);
+  const uri = namespace && constantText(namespace);
+  if (text === undefined || (namespace !== undefined && uri === undefined)) return undefined;
+  const made = nameFor(kindOf(instruction), text, uri, name.site);
+  return typeof made === "string" ? undefined : made;
+}
+
+function computedName(instruction: Named, context: InstructionContext): Code {
+  const { name, namespace } = instruction;
+  const maker = constant(new NameMaker(kindOf(instruction), name.site), "names");
+  return js`${maker}.make(${[stringOf(name, context), ...(namespace ? [stringOf(namespace, context)] : [])]})`;
+}
+
+/** An attribute that can be part of a constant tag: it never changes, and needs no namespace declaration. */
+function literalAttribute(name: Name | undefined, text: string | undefined): LiteralAttribute | undefined {
+  if (name === undefined || text === undefined || (name.uri !== "" && name.prefix !== "xml")) return undefined;
+  return new LiteralAttribute(name, text);
+}
+
+function literalOf(attribute: Instruction<"attribute">): LiteralAttribute | undefined {
+  const text = constantTextOf(attribute.body);
+  return text === undefined ? undefined : literalAttribute(constantName(attribute), text);
+}
+
+/** Sets that use each other twice over could otherwise stand for millions. */
+const MAX_FOLDED_SETS = 32;
+
+/** Constant attributes by `Name.key`. A later one replaces an earlier one, and takes its position. */
+type Constants = Map<string, LiteralAttribute>;
+
+/** Adds the attributes of some sets, unless one is not constant or they use more sets than are worth following. */
+function addConstantSets(
+  names: readonly string[],
+  linker: Linker,
+  constants: Constants,
+  allowance = { sets: MAX_FOLDED_SETS },
+): boolean {
+  const add = (instruction: Instruction): boolean => {
+    if (instruction.kind === "use-attribute-sets")
+      return addConstantSets(instruction.attributeSets, linker, constants, allowance);
+    const literal = instruction.kind === "attribute" ? literalOf(instruction) : undefined;
+    if (literal !== undefined) constants.set(literal.name.key, literal);
+    return literal !== undefined;
+  };
+  const bodyOf = (name: string) => linker.declarations.procedures.get(calleeOf("attribute-set", name))?.body ?? [];
+  return names.every((name) => allowance.sets-- > 0 && bodyOf(name).every(add));
+}
+
+/** An element whose name is constant. */
+interface KnownElement {
+  readonly name: Name;
+  readonly namespaces: NamespaceScope | null;
+  readonly attributeSets: readonly string[];
+  readonly attributes: readonly { readonly name: Name; readonly value: XPath }[];
+  readonly body: Body;
+}
+
+/** The attributes go into the constant tag up to the first that is not constant, so that all keep their order. */
+function writeKnownElement(element: KnownElement, context: InstructionContext): void {
+  const { block, out, scope } = context;
+  const { attributeSets, attributes } = element;
+  const constants: Constants = new Map();
+  const { linker } = scope.unit;
+  const setsAreConstant =
+    attributeSets.length === 0 || (!linker.tracesInstructions && addConstantSets(attributeSets, linker, constants));
+  if (!setsAreConstant) constants.clear();
+  const literals = attributes.map(({ name, value }) => literalAttribute(name, constantText(value)));
+  let folded = 0;
+  for (const literal of setsAreConstant ? literals : []) {
+    if (literal === undefined) break;
+    constants.set(literal.name.key, literal);
+    folded++;
+  }
+  const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()]);
+  block.add(js`${out}.startLiteral(${described(tag, "tag", `<${tag.name.qualified}>`)})`);
+  if (!setsAreConstant) writeAttributeSets(attributeSets, context);
+  for (let index = folded; index < attributes.length; index++) {
+    const { name, value } = attributes[index];
+    const literal = literals[index];
+    block.add(
+      literal ? addLiteral(literal, out) : js`${out}.attribute(${nameCode(name)}, ${stringOf(value, context)})`,
+    );
+  }
+  context.writeBody(element.body);
+  block.add(js`${out}.endElement()`);
+}
+
+function nameCode(name: Name): Code {
+  return described(name, "name", name.qualified);
+}
+
+function addLiteral(literal: LiteralAttribute, out: Code): Code {
+  return js`${out}.literalAttribute(${described(literal, "attribute", literal.name.qualified)})`;
+}
+
+export function writeLiteral(literal: Instruction<"literal">, context: InstructionContext): void {
+  const { literalNames } = context.scope.unit.linker;
+  const { element, attributeSets, body } = literal;
+  const name = literalNames.name(element.name);
+  const namespaces = literalNames.namespaces(element, literal.excluded);
+  const attributes = literal.attributes.map(({ name, value }) => ({ name: literalNames.name(name), value }));
+  writeKnownElement({ name, namespaces, attributeSets, attributes, body }, context);
+}
+
+export function writeElement(element: Instruction<"element">, context: InstructionContext): void {
+  const { block, out } = context;
+  const { attributeSets, body } = element;
+  const name = constantName(element);
+  if (name !== undefined) {
+    writeKnownElement({ name, namespaces: null, attributeSets, attributes: [], body }, context);
+    return;
+  }
+  block.add(js`${out}.startElement(${computedName(element, context)}, null)`);
+  writeAttributeSets(attributeSets, context);
+  context.writeBody(body);
+  block.add(js`${out}.endElement()`);
+}
+
+function addComputed(attribute: Instruction<"attribute">, context: InstructionContext): Code {
+  const fixed = constantName(attribute);
+  const name = fixed === undefined ? context.block.bind("name", computedName(attribute, context)) : nameCode(fixed);
+  return js`${context.out}.attribute(${name}, ${textOfBody(attribute.body, context)})`;
+}
+
+export function writeAttribute(attribute: Instruction<"attribute">, context: InstructionContext): void {
+  const { block, out, scope } = context;
+  const literal = scope.unit.linker.tracesInstructions ? undefined : literalOf(attribute);
+  const added = literal === undefined ? addComputed(attribute, context) : addLiteral(literal, out);
+  block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${siteOf(attribute)}, false)`);
+}

@@ -1,9 +1,12 @@
 import { LimitError } from "./errors.js";
-import { meter } from "./meter.js";
+import { CHARACTERS_PER_UNIT, meter } from "./meter.js";
+import { LONG_STRING, takeStringMemory } from "./strings.js";
 
 const DEFAULT_MAX_OUTPUT_SIZE = 256 * 1024 * 1024;
 /** The units of work between two calls of the watchdog. */
 const FUEL_PER_CHECK = 2048;
+/** A string up to this length is too cheap to count. */
+const SHORT_STRING = 1024;
 
 /** The time and size that an evaluation may use. Compiled loops count the `meter` down themselves. */
 export class Budget {
@@ -40,11 +43,19 @@ export class Budget {
     }
   }
 
-  /** Passes on a string that was just made or is about to be scanned. Long ones count as work. */
+  /** Passes on a string that is about to be scanned. A long one counts as work. */
   weigh(text: string): string {
-    if (text.length > 1024) {
-      this.checkLength(text.length);
-      this.spend(text.length >> 5);
+    if (text.length > SHORT_STRING) this.spend(text.length / CHARACTERS_PER_UNIT);
+    return text;
+  }
+
+  /** Passes on a string that was just added up. V8 gives a sum its memory only when it is read, so this is in time. */
+  made(text: string): string {
+    const { length } = text;
+    if (length > SHORT_STRING) {
+      this.checkLength(length);
+      if (length >= LONG_STRING) takeStringMemory(length);
+      this.spend(length / CHARACTERS_PER_UNIT);
     }
     return text;
   }

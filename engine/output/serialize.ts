@@ -5,7 +5,6 @@ import { requireEncodable, SerializedText } from "./encoding/charset.js";
 import type { Output } from "./output.js";
 import type { OutputSettings, Serialized } from "./settings.js";
 import { type Format, formatOf } from "./writers/format.js";
-import { LiteralTexts } from "./writers/literals.js";
 import { MarkupWriter } from "./writers/markup-writer.js";
 import { TextWriter } from "./writers/text-writer.js";
 
@@ -19,30 +18,19 @@ function serializeText({ settings, encoding }: Format, budget: Budget, write: Wr
   return new SerializedText(text, "text", settings.mediaType ?? "text/plain", encoding);
 }
 
-function serializeMarkup(format: Format, literals: LiteralTexts, budget: Budget, write: Write): Serialized {
-  const writer = new MarkupWriter(format, literals, budget);
+function serializeMarkup(format: Format, budget: Budget, write: Write): Serialized {
+  const writer = new MarkupWriter(format, budget);
   write(writer);
   return writer.finish();
 }
 
-const NO_LITERALS = new LiteralTexts();
-
-/** Serializes what `write` makes. `literals` are the texts of the stylesheet that makes it. */
-export function serialize(settings: OutputSettings, budget: Budget, write: Write, literals = NO_LITERALS): Serialized {
-  const format = formatOf(settings);
-  const result =
-    settings.method === "text"
-      ? serializeText(format, budget, write)
-      : serializeMarkup(format, literals, budget, write);
+/** Serializes what `write` makes. Pass the same `settings` object each time: what follows from it is kept. */
+export function serialize(settings: OutputSettings, budget: Budget, write: Write): Serialized {
+  const result = (settings.method === "text" ? serializeText : serializeMarkup)(formatOf(settings), budget, write);
   budget.checkLength(result.bytes.length);
   return result;
 }
 
-export function serializeTree(
-  document: XmlDocument,
-  settings: OutputSettings,
-  budget = new Budget(),
-  literals = NO_LITERALS,
-): Serialized {
-  return serialize(settings, budget, (out) => copyTree(document.root, out, budget), literals);
+export function serializeTree(document: XmlDocument, settings: OutputSettings, budget = new Budget()): Serialized {
+  return serialize(settings, budget, (out) => copyTree(document.root, out, budget));
 }

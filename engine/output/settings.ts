@@ -1,3 +1,5 @@
+import type { LiteralTexts } from "./writers/literals.js";
+
 export type OutputMethod = "xml" | "html" | "text";
 
 /** The attributes of `xsl:output`. What is left out takes the method's default. */
@@ -17,6 +19,8 @@ export interface OutputSettings {
   readonly shortCharsetMeta?: boolean;
   /** A browser is to show it as it showed a result of its own: with no second transform, and by its content. */
   readonly asBrowser?: boolean;
+  /** The texts of the stylesheet that makes the result, which are encoded only once. */
+  readonly literals?: LiteralTexts;
 }
 
 /** A result as it is sent or stored. */

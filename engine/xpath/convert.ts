@@ -1,3 +1,4 @@
+import { quirks, quirkyNumberText } from "../compatibility.js";
 import { codeAt } from "../strings.js";
 import { stringValue } from "../xml/tree.js";
 import { Fragment } from "./fragment.js";
@@ -35,6 +36,11 @@ export function numberToText(value: number): string {
   return withoutExponent(exact ? shortest : String(Number(value.toPrecision(15))));
 }
 
+/** XPath's string() of a number. */
+export function stringOfNumber(value: number): string {
+  return quirks.enabled ? quirkyNumberText(value) : numberToText(value);
+}
+
 const NUMERAL = /^[ \t\r\n]*-?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d*)?[ \t\r\n]*$/;
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -63,7 +69,7 @@ export function toText(value: Value): string {
   if (typeof value === "string") return value;
   if (isNodeSet(value)) return value.length === 0 ? "" : stringValue(value[0]);
   if (value instanceof Fragment) return value.text;
-  if (typeof value === "number") return numberToText(value);
+  if (typeof value === "number") return stringOfNumber(value);
   return typeof value === "boolean" ? String(value) : "";
 }
 

@@ -1,3 +1,4 @@
+import { takeMemory } from "../memory.js";
 import { meter } from "../meter.js";
 import { NAMESPACE } from "../xml/names.js";
 import type { XmlNode } from "../xml/tree.js";
@@ -5,6 +6,15 @@ import type { NodeSet } from "./values.js";
 
 /** Cut from an array of objects, so that V8 gives it the layout of every other node-set. */
 export const NO_NODES: NodeSet = [null].slice(1) as never[];
+
+/** A smaller array is not worth counting against the memory limit. */
+const LARGE_ARRAY = 8192;
+const BYTES_PER_ITEM = 8;
+
+/** Asks for the memory of an array of nodes or numbers before it is made. */
+export function takeArrayMemory(length: number): void {
+  if (length >= LARGE_ARRAY) takeMemory(length * BYTES_PER_ITEM);
+}
 
 /** Negative if `a` comes first in document order. */
 export function compareOrder(a: XmlNode, b: XmlNode): number {
@@ -17,12 +27,14 @@ export function compareOrder(a: XmlNode, b: XmlNode): number {
 export function inDocumentOrder(nodes: readonly XmlNode[]): NodeSet {
   meter.fuel -= nodes.length;
   for (let index = 1; index < nodes.length; index++) {
-    if (compareOrder(nodes[index - 1], nodes[index]) >= 0) return withoutRepeats(nodes.toSorted(compareOrder));
+    if (compareOrder(nodes[index - 1], nodes[index]) >= 0) return sortedWithoutRepeats(nodes);
   }
   return nodes;
 }
 
-function withoutRepeats(sorted: XmlNode[]): NodeSet {
+function sortedWithoutRepeats(nodes: readonly XmlNode[]): NodeSet {
+  takeArrayMemory(nodes.length);
+  const sorted = nodes.toSorted(compareOrder);
   let kept = 1;
   for (let index = 1; index < sorted.length; index++) {
     if (sorted[index] !== sorted[kept - 1]) sorted[kept++] = sorted[index];
@@ -35,6 +47,7 @@ export function union(left: NodeSet, right: NodeSet): NodeSet {
   if (left.length === 0) return right;
   if (right.length === 0) return left;
   meter.fuel -= left.length + right.length;
+  takeArrayMemory(left.length + right.length);
   const merged: XmlNode[] = [];
   let l = 0;
   let r = 0;

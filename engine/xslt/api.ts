@@ -1,3 +1,4 @@
+import type { Compatibility } from "../compatibility.js";
 import type { DocumentLoader, Environment } from "../environment.js";
 import type { Extension, Scoped } from "../extensions/contract.js";
 import type { Tracer } from "../extensions/diagnostics/tracer.js";
@@ -14,6 +15,8 @@ export interface ProgramOptions {
   readonly input?: InputOptions;
   /** A stylesheet that the compiled one imports before its own imports. */
   readonly imports?: XmlNode;
+  /** The processor that the stylesheet was written for, whose leniency or results it relies on. */
+  readonly compatibility?: Compatibility;
 }
 
 /** A parameter that is XPath, evaluated at the source's root. It may refer to other parameters. */

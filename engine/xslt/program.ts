@@ -1,3 +1,4 @@
+import { withQuirks } from "../compatibility.js";
 import type { Environment } from "../environment.js";
 import { builtInExtensions } from "../extensions/built-in.js";
 import { serializeAsBrowser } from "../output/as-browser.js";
@@ -11,7 +12,7 @@ import type { XmlDocument, XmlNode } from "../xml/tree.js";
 import { SourcePosition } from "../xpath/source-position.js";
 import type { Value } from "../xpath/values.js";
 import type { Program, ProgramOptions, RunOptions, RunResult } from "./api.js";
-import { compileDynamic } from "./compile/dynamic.js";
+import { DynamicExpressions } from "./compile/dynamic.js";
 import { StylesheetLinker, type Tracing } from "./compile/linker.js";
 import { propagateNeeds } from "./compile/needs.js";
 import { ExtensionLibrary } from "./extension-library.js";
@@ -25,8 +26,6 @@ import type { Declarations } from "./syntax.js";
 
 /** A stylesheet's node, with its share of syntax and code. */
 const BYTES_PER_NODE = 400;
-/** Bounded, because a request may choose the text. */
-const KEPT_EXPRESSIONS = 500;
 /** Neither the template for the root nor its first call counts, so that this may recurse `maxDepth` times. */
 const START_DEPTH = -2;
 
@@ -42,14 +41,15 @@ class Executable implements Linked {
   private readonly eagerGlobals: readonly GlobalSlot[];
   private readonly start: Routine;
   private readonly stripper: SpaceStripper;
-  private readonly expressions = new Map<string, { readonly site: SourcePosition; readonly evaluate: Evaluator }[]>();
+  private readonly expressions: DynamicExpressions;
 
   constructor(linker: StylesheetLinker, stripper: SpaceStripper) {
     this.linker = linker;
     this.declarations = linker.declarations;
     this.library = linker.library;
     this.stripper = stripper;
-    this.output = linker.declarations.output;
+    this.expressions = new DynamicExpressions(linker);
+    this.output = { ...linker.declarations.output, literals: linker.literals };
     this.modules = linker.declarations.modules;
     this.globals = linker.globalVariables.slots;
     this.globalsByName = linker.globalVariables.byName;
@@ -67,13 +67,7 @@ class Executable implements Linked {
   }
 
   compileExpression(text: string, site: SourcePosition): Evaluator {
-    const compiled = this.expressions.get(text) ?? [];
-    const known = compiled.find((entry) => entry.site.node === site.node);
-    if (known !== undefined) return known.evaluate;
-    if (this.expressions.size >= KEPT_EXPRESSIONS) this.expressions.clear();
-    const evaluate = compileDynamic(text, site, this.linker);
-    this.expressions.set(text, [...compiled, { site, evaluate }]);
-    return evaluate;
+    return this.expressions.compile(text, site);
   }
 
   nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument {
@@ -111,9 +105,9 @@ function documentOf(node: XmlNode, run: Run): XmlDocument {
   return tree.finishDocument();
 }
 
-function completed<Result>(run: Run, work: () => Result): RunResult<Result> {
+function completed<Result>(run: Run, asBrowser: boolean, work: () => Result): RunResult<Result> {
   try {
-    const result = work();
+    const result = withQuirks(asBrowser, work);
     run.commit();
     return { result, impurity: run.impurity };
   } catch (error) {
@@ -127,6 +121,7 @@ class CompiledProgram implements Program {
   readonly weight: number;
   private readonly declarations: Declarations;
   private readonly library: ExtensionLibrary;
+  private readonly asBrowser: boolean;
   private readonly stripper: SpaceStripper;
   private readonly executables: Partial<Record<Tracing, Executable>> = {};
 
@@ -135,7 +130,8 @@ class CompiledProgram implements Program {
     propagateNeeds(declarations, library);
     this.declarations = declarations;
     this.library = library;
-    this.stripper = new SpaceStripper(declarations.spaceRules);
+    this.asBrowser = options.compatibility === "browser";
+    this.stripper = new SpaceStripper(declarations.spaceRules, this.asBrowser);
     const globals = [...declarations.globals.values()];
     this.parameters = new Set(globals.filter(({ isParameter }) => isParameter).map(({ name }) => name));
     const weigh = ({ nodeCount, source }: XmlDocument) => nodeCount * BYTES_PER_NODE + source.text.length * 2;
@@ -147,17 +143,16 @@ class CompiledProgram implements Program {
     const run = new Run(executable, source, environment, options);
     const write = (out: Output) => executable.execute(run, out);
     const output = options.adjustOutput?.(executable.output) ?? executable.output;
-    const { literals } = executable.linker;
-    if (!options.asBrowser) return completed(run, () => serialize(output, run, write, literals));
-    return completed(run, () =>
-      serializeAsBrowser(output, run, { write, literals, tree: () => executable.toTree(run) }),
+    const tree = () => executable.toTree(run);
+    return completed(run, this.asBrowser, () =>
+      this.asBrowser ? serializeAsBrowser(output, run, { write, tree }) : serialize(output, run, write),
     );
   }
 
   runToTree(source: XmlDocument, environment: Environment, options: RunOptions = {}): RunResult<XmlDocument> {
     const executable = this.executable(options);
     const run = new Run(executable, source, environment, options);
-    return completed(run, () => executable.toTree(run));
+    return completed(run, this.asBrowser, () => executable.toTree(run));
   }
 
   printCode(): string {

@@ -2,6 +2,7 @@ import type { Encoding } from "../../encoding/index.js";
 import { encodingOf } from "../encoding/charset.js";
 import { Piece } from "../encoding/piece.js";
 import type { OutputSettings } from "../settings.js";
+import { LiteralTexts } from "./literals.js";
 import { hasXhtmlDoctype, htmlProlog, xmlProlog } from "./prolog.js";
 
 /** What follows from the output settings alone. It is worked out once, since that is most of the time of a small page. */
@@ -12,6 +13,7 @@ export class Format {
   readonly charset: string;
   readonly hasXhtmlDoctype: boolean;
   readonly cdataElements: ReadonlySet<string> | undefined;
+  readonly literals: LiteralTexts;
   readonly htmlProlog: Piece;
   /** The `meta` elements that name the charset. */
   readonly htmlMeta: Piece;
@@ -24,6 +26,7 @@ export class Format {
     this.charset = settings.encoding ?? "UTF-8";
     this.hasXhtmlDoctype = hasXhtmlDoctype(settings);
     this.cdataElements = settings.cdataSectionElements?.size ? settings.cdataSectionElements : undefined;
+    this.literals = settings.literals ?? new LiteralTexts();
     this.htmlProlog = new Piece(htmlProlog(settings));
     const meta = `<meta http-equiv="Content-Type" content="text/html; charset=${this.charset}"`;
     this.htmlMeta = new Piece(settings.shortCharsetMeta ? `<meta charset="${this.charset}">` : `${meta}>`);

@@ -68,8 +68,8 @@ export class MarkupWriter implements Output {
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
 
-  constructor(format: Format, literals: LiteralTexts, budget: Budget) {
-    const { settings, encoding } = format;
+  constructor(format: Format, budget: Budget) {
+    const { settings, encoding, literals } = format;
     this.format = format;
     this.literals = literals;
     this.buffer = new ByteBuffer(encoding, budget);

@@ -1,5 +1,5 @@
 import { type Code, js } from "../../codegen/code.js";
-import { numberToText, textToNumber, toBoolean, toNumber, toText } from "../convert.js";
+import { stringOfNumber, textToNumber, toBoolean, toNumber, toText } from "../convert.js";
 import { Fragment } from "../fragment.js";
 import { firstOf, setOf, textOf } from "../runtime/nodes.js";
 import type { Typed } from "./context.js";
@@ -10,7 +10,7 @@ export function stringFrom({ type, code }: Typed): Code {
     case "text":
       return code;
     case "number":
-      return js`${numberToText}(${code})`;
+      return js`${stringOfNumber}(${code})`;
     case "boolean":
       return js`(${code} ? "true" : "false")`;
     case "node":

@@ -52,7 +52,7 @@ function compileLogic(expression: Binary<"logic", "and" | "or">, cx: Context): C
   return result;
 }
 
-function arityFault({ written, args }: Call, [fewest, most]: readonly [number, number]): string {
+export function arityFault({ written, args }: Call, [fewest, most]: readonly [number, number]): string {
   const range = most === Number.POSITIVE_INFINITY ? `at least ${fewest}` : `${fewest} to ${most}`;
   return `${written}() takes ${fewest === most ? fewest : range} argument${most === 1 ? "" : "s"}, not ${args.length},`;
 }

@@ -1,8 +1,9 @@
+import { quirks } from "../../compatibility.js";
 import { meter } from "../../meter.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
 import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
-import { lowerBound, NO_NODES } from "../node-sets.js";
+import { lowerBound, NO_NODES, takeArrayMemory } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
 
 /** Attributes and namespace nodes have a parent but are not its children. */
@@ -44,7 +45,9 @@ export function nextSibling(node: XmlNode): XmlNode | null {
 }
 
 export function firstFollowing(node: XmlNode): XmlNode | null {
-  return isAttached(node) ? nextWithin(node.parent as XmlNode, null) : nextOutside(node, null);
+  if (!isAttached(node)) return nextOutside(node, null);
+  // libxml2 starts from the attribute's element, and so leaves out that element's content.
+  return (quirks.enabled ? nextOutside : nextWithin)(node.parent as XmlNode, null);
 }
 
 /** The node before `node` in document order, attributes aside. */
@@ -73,10 +76,14 @@ export function nextPreceding(node: XmlNode, origin: XmlNode): XmlNode | null {
 /** The bindings in force, in libxml2's order: outer elements first, and each one's declarations from last to first. */
 function namespacesOf(element: XmlNode): [prefix: string, uri: string][] {
   const inForce = bindingsOf(element.namespaces);
+  // libxml2 has a node for xmlns="" too.
+  if (quirks.enabled && !inForce.has("")) inForce.set("", "");
   const prefixes = new Set<string>();
   for (let at = element; at.parent !== null; at = at.parent) {
-    for (const prefix of bindingsOf(at.namespaces, at.parent.namespaces).keys())
-      if (inForce.has(prefix)) prefixes.add(prefix);
+    const declared: string[] = [];
+    for (let own = at.namespaces; own !== null && own !== at.parent.namespaces; own = own.outer)
+      declared.push(own.prefix);
+    for (const prefix of declared.reverse()) if (inForce.has(prefix)) prefixes.add(prefix);
   }
   return [...prefixes].reverse().map((prefix) => [prefix, inForce.get(prefix) as string]);
 }
@@ -100,6 +107,7 @@ export function firstNamespace(element: XmlNode): XmlNode | null {
 }
 
 function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
+  takeArrayMemory(document.nodeCount);
   const index = new Map<string, XmlNode[]>();
   for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
     if (node.kind !== ELEMENT) continue;
@@ -131,5 +139,6 @@ export function descendantsNamed(top: XmlNode, key: string): NodeSet {
   const to = lowerBound(named, end);
   if (to - from === named.length) return named;
   meter.fuel -= (to - from) >> 3;
+  takeArrayMemory(to - from);
   return named.slice(from, to);
 }

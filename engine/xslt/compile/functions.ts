@@ -1,9 +1,11 @@
 import { type Code, constant, js } from "../../codegen/code.js";
+import { quirks } from "../../compatibility.js";
 import { TransformError } from "../../errors.js";
 import { expandedName, XSLT_NAMESPACE } from "../../xml/names.js";
 import {
   type Context,
   type FunctionDefinition,
+  failure,
   RUN,
   siteOf,
   USES_CURRENT,
@@ -19,7 +21,7 @@ import { asFirstNode } from "../../xpath/compile/paths.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call, Expression } from "../../xpath/syntax.js";
 import { FUNCTIONS_NAMESPACE } from "../extension-library.js";
-import { isXsltInstruction } from "../read/instructions.js";
+import { isLaterFunction, isXsltElementAvailable, unknownLaterFunction } from "../read/vocabulary.js";
 import { expandAt } from "../runtime/computed-names.js";
 import { type Key, MissingKey } from "../runtime/keys.js";
 import { DecimalFormat } from "../runtime/numbering/format-number.js";
@@ -51,7 +53,7 @@ function isElementAvailable(name: string, site: SourcePosition, linker: Linker):
   const expanded = expandAt(name, site, true);
   const local = expanded.slice(expanded.lastIndexOf("}") + 1);
   const uri = expanded.slice(1, -local.length - 1);
-  if (uri === XSLT_NAMESPACE && isXsltInstruction(local)) return true;
+  if (uri === XSLT_NAMESPACE && isXsltElementAvailable(local)) return true;
   return expanded === expandedName(FUNCTIONS_NAMESPACE, "result") || linker.library.element(uri, local) !== undefined;
 }
 
@@ -89,7 +91,8 @@ function compileKey([name, value]: readonly Expression[], cx: Context): Code {
 function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
   const node = base ? cx.block.bind("base", asFirstNode(base, cx)) : null;
   const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${siteOf(cx)}, ${constant(references, "argument")})`;
-  return base ? js`(${node} === null ? [] : ${nodes})` : nodes;
+  // With an empty second argument, libxslt resolves against the stylesheet, as if there were none.
+  return base && !quirks.enabled ? js`(${node} === null ? [] : ${nodes})` : nodes;
 }
 
 function compileFormatNumber([number, picture, name]: readonly Expression[], cx: Context): Code {
@@ -102,7 +105,7 @@ function ofName(type: "string" | "boolean", lookUp: LookUp): FunctionDefinition 
 }
 
 /** XSLT 1.0, sections 12 and 15. */
-const XSLT_FUNCTIONS = new Map(
+export const XSLT_FUNCTIONS = new Map(
   Object.entries<FunctionDefinition>({
     current: { arity: [0, 0], type: "node", uses: USES_CURRENT, compile: (_args, cx) => scopeOf(cx).current },
     document: { arity: [1, 2], type: "nodes", uses: USES_RUN, compile: compileDocument },
@@ -142,6 +145,12 @@ function stylesheetFunction(procedure: Procedure): FunctionDefinition {
   };
 }
 
+/** A function of XPath 2.0 or later fails as any unknown one does, but its error names the engine that has it. */
+function laterFunction(written: string): FunctionDefinition {
+  const compile = (_args: readonly Expression[], cx: Context) => failure(cx, unknownLaterFunction(written));
+  return { arity: [0, Number.POSITIVE_INFINITY], type: "any", uses: VOLATILE, compile };
+}
+
 /** Every function that one stylesheet can call. */
 export class Functions {
   private readonly linker: Linker;
@@ -176,6 +185,7 @@ export class Functions {
       return args.length >= fewest && args.length <= most;
     });
     const chosen = fitting ?? candidates[0];
-    return chosen && extensionDefinition(chosen, written);
+    if (chosen !== undefined) return extensionDefinition(chosen, written);
+    return isLaterFunction(name) ? laterFunction(written) : undefined;
   }
 }

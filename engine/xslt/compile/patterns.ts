@@ -32,6 +32,15 @@ function emptySide(predicate: Expression, cx: Context): "preceding-sibling" | "f
   return picked !== undefined && isCallTo(picked, "last") ? "following-sibling" : undefined;
 }
 
+/** The block in which the node is among those of `select`, which a run evaluates once for each `origin`. */
+function amongRemembered(origin: Code, select: (into: Block) => Code, cx: Context): Block {
+  const { block, node } = cx;
+  const selections = block.bind("selections", js`${selectionsIn}(${RUN}, ${scopeOf(cx).unit.linker.newSlot()})`);
+  const missing = block.when(js`!${selections}.has(${origin})`);
+  missing.add(js`${selections}.set(${origin}, ${select(missing)})`);
+  return block.when(js`${isAmong}(${selections}.get(${origin}), ${node})`);
+}
+
 /** Tests positions by taking the step from the parent, once for all its children where that gives the same. */
 function selectedByParent({ axis, test, predicates }: PatternStep, cx: Context): Block {
   const { block, node } = cx;
@@ -44,10 +53,7 @@ function selectedByParent({ axis, test, predicates }: PatternStep, cx: Context):
   if (predicates.some((predicate) => usesOf(predicate, cx.scope) & (USES_CURRENT | USES_LOCAL | VOLATILE))) {
     return block.when(js`${isAmong}(${select(block)}, ${node})`);
   }
-  const selections = block.bind("selections", js`${selectionsIn}(${RUN}, ${scopeOf(cx).unit.linker.newSlot()})`);
-  const missing = block.when(js`!${selections}.has(${parent})`);
-  missing.add(js`${selections}.set(${parent}, ${select(missing)})`);
-  return block.when(js`${isAmong}(${selections}.get(${parent}), ${node})`);
+  return amongRemembered(parent, select, cx);
 }
 
 function passingPredicates(path: PatternStep, cx: Context): Block {
@@ -73,7 +79,7 @@ function passingAbove({ above, atAnyDepth }: PatternStep, cx: Context): Block {
 function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block {
   const { block, node } = cx;
   if (path === "root") return isTested ? block : block.when(js`${node}.kind === ${ROOT}`);
-  if (!isStep(path)) return block.when(js`${isAmong}(${cx.asNodes(path)}, ${node})`);
+  if (!isStep(path)) return amongRemembered(js`${node}.document.root`, (into) => cx.within(into).asNodes(path), cx);
   const tested = cx.within(isTested ? block : passingStep(path, block, node));
   // The cheaper test goes first: one parent's name, or else the predicates before a walk up the tree.
   if (path.atAnyDepth) return passingAbove(path, cx.within(passingPredicates(path, tested)));

@@ -33,6 +33,10 @@ export function nameFor(
   return (isAttribute ? attributeName : elementName)(prefix === "" ? local : `${prefix}:${local}`, uri);
 }
 
+/** A request may choose the names. */
+const MAX_KEPT_NAMES = 500;
+const MAX_KEPT_LENGTH = 200;
+
 /** Makes the names of one instruction. It remembers some, since checking a name costs more than writing it. */
 export class NameMaker {
   private readonly kind: typeof ELEMENT | typeof ATTRIBUTE;
@@ -49,7 +53,8 @@ export class NameMaker {
     if (known !== undefined && (uri === undefined || uri === known.uri)) return known;
     const name = nameFor(this.kind, text, uri, this.site);
     if (typeof name === "string") throw this.site.error(name);
-    if (this.known.size >= 500) this.known.clear();
+    if (text.length + name.uri.length > MAX_KEPT_LENGTH) return name;
+    if (this.known.size >= MAX_KEPT_NAMES) this.known.clear();
     // The key is the name's own string, because a slice would keep its whole document alive.
     if (name.qualified === text) this.known.set(name.qualified, name);
     return name;

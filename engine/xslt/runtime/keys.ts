@@ -1,3 +1,4 @@
+import { takeMemory } from "../../memory.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
@@ -6,6 +7,10 @@ import type { NodeSet, Value } from "../../xpath/values.js";
 import type { Routine } from "./routine.js";
 import type { Run } from "./run.js";
 
+/** An entry in the map and its array of nodes. */
+const BYTES_PER_VALUE = 100;
+const BYTES_PER_NODE = 8;
+
 /** The nodes of one document by key value. */
 class KeyIndex {
   readonly nodes = new Map<string, XmlNode[]>();
@@ -13,6 +18,8 @@ class KeyIndex {
   /** Nodes must come in document order. */
   add(value: string, node: XmlNode): void {
     const nodes = this.nodes.get(value);
+    // The value is counted too, since it may have been added up from pieces that the map has just joined.
+    takeMemory(nodes === undefined ? BYTES_PER_VALUE + 2 * value.length : BYTES_PER_NODE);
     if (nodes === undefined) this.nodes.set(value, [node]);
     else if (nodes[nodes.length - 1] !== node) nodes.push(node);
   }

@@ -1,7 +1,9 @@
 import { inSlices } from "../../encoding/slices.js";
 import { codeAt } from "../../strings.js";
+import { intern } from "../../xml/names.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
+import { takeArrayMemory } from "../../xpath/node-sets.js";
 
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
@@ -30,7 +32,7 @@ function collatorFor(lang: string, caseFirst: "upper" | "lower"): Intl.Collator 
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
-    collators.set(key, collator);
+    collators.set(intern(key), collator);
   }
   return collators.get(key);
 }
@@ -43,24 +45,24 @@ function inCodePointOrder(text: string): string {
   return inSlices(text, (slice) => slice.replace(HIGH_UNITS, moved));
 }
 
-/** Gives each text its place among the distinct ones. Each is compared less often, and the main sort is numeric. */
+/** Gives each text its rank among the distinct ones. Each is compared less often, and the main sort is numeric. */
 function ranked(texts: readonly string[], collator: Intl.Collator | undefined): number[] {
   const quick = collator === undefined && texts.length <= FEW ? rankedFew(texts) : undefined;
   if (quick !== undefined) return quick;
-  const places = new Map<string, number>();
-  for (const text of texts) places.set(text, 0);
-  const distinct = [...places.keys()];
+  const ranks = new Map<string, number>();
+  for (const text of texts) ranks.set(text, 0);
+  const distinct = [...ranks.keys()];
   if (collator !== undefined) distinct.sort(collator.compare);
   else if (distinct.some((text) => text.search(HIGH_UNITS) >= 0)) {
     const keys = new Map(distinct.map((text) => [text, inCodePointOrder(text)]));
     distinct.sort((a, b) => ((keys.get(a) as string) < (keys.get(b) as string) ? -1 : 1));
   } else distinct.sort();
-  let place = 0;
+  let rank = 0;
   distinct.forEach((text, index) => {
-    if (index > 0 && collator?.compare(distinct[index - 1], text) !== 0) place++;
-    places.set(text, place);
+    if (index > 0 && collator?.compare(distinct[index - 1], text) !== 0) rank++;
+    ranks.set(text, rank);
   });
-  return texts.map((text) => places.get(text) as number);
+  return texts.map((text) => ranks.get(text) as number);
 }
 
 /** NaN comes before every number. */
@@ -137,8 +139,12 @@ function sortedBy(column: readonly number[], indexes: number[], run: Run): numbe
   return from;
 }
 
+/** A sort key needs about this many arrays as long as the list, with its table of distinct texts. */
+const ARRAYS_PER_KEY = 8;
+
 export function sortNodes(run: Run, nodes: readonly XmlNode[], keys: readonly SortKey[]): readonly XmlNode[] {
   if (nodes.length < 2) return nodes;
+  takeArrayMemory(nodes.length * ARRAYS_PER_KEY * keys.length);
   let indexes = nodes.map((_node, index) => index);
   for (let key = keys.length - 1; key >= 0; key--) indexes = sortedBy(columnOf(run, keys[key]), indexes, run);
   return indexes.map((index) => nodes[index]);

@@ -1,3 +1,5 @@
+import { quirks } from "../../../compatibility.js";
+import { intern } from "../../../xml/names.js";
 import { numberToText } from "../../../xpath/convert.js";
 import { checkFormatLength, grouped, inFamily } from "./digits.js";
 
@@ -26,6 +28,8 @@ interface Picture {
   readonly isValid: boolean;
   readonly positive: Affixes;
   readonly negative: Affixes;
+  /** The picture has a negative half that only repeats the positive one, for which libxslt writes no sign. */
+  readonly repeatsPositive: boolean;
   readonly integerDigits: number;
   readonly groupSize: number;
   readonly fractionDigits: number;
@@ -96,6 +100,7 @@ function pictureOf(picture: string, symbols: Symbols): Picture {
     negative: isOwn
       ? { ...second, multiplier: Math.max(second.multiplier, positive.multiplier) }
       : { ...positive, prefix: symbols["minus-sign"] + positive.prefix },
+    repeatsPositive: second !== undefined && !isOwn,
     integerDigits: integer.replace(/[#,]/g, "").length,
     groupSize: integer.includes(",") ? integer.length - integer.lastIndexOf(",") - 1 : 0,
     // As in Java, ".##" means ".0#".
@@ -116,10 +121,13 @@ function digitsOf(number: number, places: number): [integer: string, fraction: s
   return [digits.slice(0, digits.length - places), digits.slice(digits.length - places)];
 }
 
+/** A request may choose the pictures. */
+const MAX_KEPT_PICTURES = 200;
+const MAX_KEPT_LENGTH = 100;
+
 /** `format-number()` with one set of symbols. */
 export class DecimalFormat {
   readonly symbols: Symbols;
-  /** Bounded, because a picture may come from a request. */
   private readonly pictures = new Map<string, Picture>();
 
   constructor(symbols: Symbols = DEFAULT_SYMBOLS) {
@@ -130,9 +138,11 @@ export class DecimalFormat {
     let picture = this.pictures.get(text);
     if (picture === undefined) {
       checkFormatLength(text);
-      if (this.pictures.size >= 200) this.pictures.clear();
+      if (text.length > MAX_KEPT_LENGTH) return pictureOf(text, this.symbols);
+      if (this.pictures.size >= MAX_KEPT_PICTURES) this.pictures.clear();
       picture = pictureOf(text, this.symbols);
-      this.pictures.set(text, picture);
+      // The text may be a slice, which would keep its whole document alive.
+      this.pictures.set(intern(text), picture);
     }
     return picture;
   }
@@ -140,7 +150,8 @@ export class DecimalFormat {
   format(number: number, picture: Picture): string {
     const { symbols } = this;
     if (Number.isNaN(number)) return symbols.NaN;
-    const { prefix, suffix, multiplier } = number < 0 ? picture.negative : picture.positive;
+    const isSigned = number < 0 && !(picture.repeatsPositive && quirks.enabled);
+    const { prefix, suffix, multiplier } = isSigned ? picture.negative : picture.positive;
     const size = Math.abs(number) * multiplier;
     if (size === Number.POSITIVE_INFINITY) return (number < 0 ? symbols["minus-sign"] : "") + symbols.infinity;
     const [integer, fraction] = digitsOf(size, picture.maxFractionDigits);

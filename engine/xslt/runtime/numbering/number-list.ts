@@ -1,3 +1,4 @@
+import { intern } from "../../../xml/names.js";
 import { numberToText } from "../../../xpath/convert.js";
 import { checkFormatLength, grouped } from "./digits.js";
 
@@ -83,7 +84,8 @@ export class ListFormatter {
 
   write(numbers: readonly number[], format: string, separator: string, size: number): string {
     if (numbers.length === 0) return "";
-    if (format !== this.format) this.parse(format);
+    // The format may be a slice, which would keep its whole document alive.
+    if (format !== this.format) this.parse(intern(format));
     const { styles } = this;
     const mark = separator.length > 1 ? [...separator][0] : separator;
     let text = this.prefix;

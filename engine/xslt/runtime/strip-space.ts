@@ -1,7 +1,7 @@
+import { isBlank } from "../../strings.js";
 import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { TreeBuilder } from "../../xml/tree-builder.js";
-import { isBlank } from "../../xpath/runtime/strings.js";
 import type { SpaceRule } from "../syntax.js";
 
 const XML_SPACE = `@{${XML_NAMESPACE}}space`;

@@ -5,6 +5,7 @@ import type { Handler, Result } from "../core/contract.js";
 import { HttpError } from "../core/http-error.js";
 import type { Request } from "../core/request.js";
 import { encodePath } from "../core/url-path.js";
+import { isChangedType, UPSTREAM_KEY } from "../shared/changed-pages.js";
 import { restAfter } from "../shared/mapping.js";
 import { essenceOf } from "../shared/media-types.js";
 import { reserveMemory } from "../shared/memory.js";
@@ -60,7 +61,7 @@ function headersOf(call: Call): OutgoingHeaders {
 
 /** The reader needs a whole body that it can decompress. What it will not read may stay a range or a 304. */
 async function askAsSource(request: Request, headers: Map<string, string>, ask: Ask): Promise<HttpAnswer> {
-  const reads = exchangeOf(request)?.reads ?? (() => true);
+  const reads = (type: string) => exchangeOf(request)?.reads(type) !== false || isChangedType(request.site, type);
   // A 304 has no type, so only the path's extension can show that the upstream's validators are the page's too.
   const likelyType = request.site.mediaTypeOf(request.path);
   if (likelyType === undefined || reads(essenceOf(likelyType))) {
@@ -129,6 +130,7 @@ export class ProxyHandler implements Handler {
     response.discardBody();
     response.status = answer.status;
     response.body = answer.body;
+    response.strings.set(UPSTREAM_KEY, origin + rootPath);
     const rewriter = new AddressRewriter(target, sent.get("host"), rootPath, request.mountPath + sitePrefix);
     // A session that a call opens is this server's, not the visitor's.
     copyHeaders(call ? withHeaders(answer, { "set-cookie": undefined }) : answer, response, rewriter);

@@ -32,13 +32,8 @@ export interface Exchange {
 
 const exchanges = new WeakMap<Request, Exchange | undefined>();
 
-/** Undefined unless something will read the response. */
+/** Undefined unless `runSource` is running. */
 export const exchangeOf = (request: Request) => exchanges.get(request);
-
-/** Says, before the phases, which media types the server itself will read in whatever response they give. */
-export function openExchange(request: Request, reads: Exchange["reads"]): void {
-  exchanges.set(request, { reads, makeCall: undefined });
-}
 
 /** Runs a handler as a `Source`. Its reader may be the `Source` of another, which then learns the same. */
 export async function runSource(

@@ -50,7 +50,7 @@ export class Connection {
 
   constructor(private readonly socket: Duplex) {
     this.pass = socket.push;
-    socket.push = (chunk: Buffer | null) => (chunk === null ? this.pass.call(socket, null) : this.receive(chunk));
+    socket.push = (chunk: Buffer | null) => (chunk === null ? this.receiveEnd() : this.receive(chunk));
   }
 
   begin(receiver: Receiver): void {
@@ -80,6 +80,14 @@ export class Connection {
     let rest: Buffer | undefined = chunk;
     while (rest !== undefined) rest = this.receiveHead(this.head ?? "", rest);
     return socket.readableLength < socket.readableHighWaterMark;
+  }
+
+  private receiveEnd(): boolean {
+    const answer = this.receiver?.answer;
+    // After a last chunk whose lines end in LF, the parser waits for one line end more.
+    if (!this.isReusable && answer?.headers["transfer-encoding"] && !answer.complete)
+      this.passOn("\n", Buffer.alloc(0));
+    return this.pass.call(this.socket, null);
   }
 
   /** Holds a head back until it is whole. An interim one is dropped, and the bytes after it are returned. */

@@ -12,6 +12,7 @@ import {
   type Summary,
   sizeOfRow,
 } from "./protocol.js";
+import { checkDriverInstalled } from "./settings.js";
 
 const POLL_MS = 5;
 /** A commit is outside the transform's time limit, because its outcome must be known. */
@@ -49,6 +50,7 @@ export class DatabaseClient {
 
   /** Throws a `DatabaseError`, or what the limits throw. After that, only `close` may be called. */
   execute(database: DatabaseSettings, statement: Statement, limits: StatementLimits): StatementResult {
+    checkDriverInstalled(database);
     const rows: Row[] = [];
     let request: Request = { kind: "execute", database, mayWrite: this.mayWrite, statement };
     for (; ; request = { kind: "more" }) {

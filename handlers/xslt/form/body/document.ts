@@ -1,11 +1,12 @@
 import { inSlices } from "../../../../engine/encoding/slices.js";
+import { deferText } from "../../../../engine/extensions/deferred-text.js";
 import { formUploads } from "../../../../engine/extensions/effects/upload.js";
 import { takeMemory } from "../../../../engine/memory.js";
 import { loadBytes, type StoredBytes } from "../../../../engine/resources/uploads.js";
 import { replaceForbidden } from "../../../../engine/xml/characters.js";
 import { attributeName, elementName } from "../../../../engine/xml/names.js";
 import { SourceText } from "../../../../engine/xml/source-text.js";
-import type { XmlDocument, XmlNode } from "../../../../engine/xml/tree.js";
+import type { XmlDocument } from "../../../../engine/xml/tree.js";
 import { TreeBuilder } from "../../../../engine/xml/tree-builder.js";
 
 interface TextField {
@@ -32,14 +33,6 @@ function base64Of(content: StoredBytes): string {
   return loadBytes(content).toString("base64");
 }
 
-/** Gives an element's only text node a value that is made when it is first read. */
-function deferText(element: XmlNode, make: () => string): void {
-  let text: string | undefined;
-  Object.defineProperty(element.firstChild, "value", { get: () => (text ??= make()) });
-  // The element has no value of its own then, so whoever wants its text goes to the child.
-  element.value = null;
-}
-
 /** `<form><field name="…">…</field>…</form>`, built as a tree, so that no text is ever parsed as markup. */
 export function formDocument(fields: readonly Field[], uri: string): XmlDocument {
   const source = new SourceText(uri);
@@ -48,7 +41,7 @@ export function formDocument(fields: readonly Field[], uri: string): XmlDocument
   const attribute = (name: string, value: string) => builder.attribute(attributeName(name), clean(value));
   builder.startElement(elementName("form"));
   fields.forEach((field, index) => {
-    const element = builder.startElement(elementName("field"), null, index);
+    builder.startElement(elementName("field"), null, index);
     attribute("name", field.name);
     if ("value" in field) {
       builder.text(clean(field.value));
@@ -59,10 +52,9 @@ export function formDocument(fields: readonly Field[], uri: string): XmlDocument
     const facts = { filename, type, size: String(content.length), encoding: "base64" };
     for (const [name, value] of Object.entries(facts)) attribute(name, value);
     const isDeferred = content.length > EAGER_UPLOAD_BYTES;
-    if (isDeferred) builder.separateText("");
-    else builder.text(base64Of(content));
+    const text = content.length === 0 ? undefined : builder.separateText(isDeferred ? "" : base64Of(content));
     builder.endElement();
-    if (isDeferred) deferText(element, () => base64Of(content));
+    if (text && isDeferred) deferText(text, () => base64Of(content));
     uploads.set(index, content);
   });
   builder.endElement();

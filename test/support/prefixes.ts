@@ -16,6 +16,9 @@ export const PREFIXES = {
   redirect: "http://xml.apache.org/xalan/redirect",
   sql: "http://xml.apache.org/xalan/sql",
   response: "urn:pixsl:response",
+  session: "urn:pixsl:session",
+  secrets: "urn:pixsl:secrets",
+  upload: "urn:pixsl:upload",
   my: "urn:my",
   test: "urn:test",
 };

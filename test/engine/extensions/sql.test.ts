@@ -3,8 +3,7 @@ import fc from "fast-check";
 import Database from "libsql";
 import { describe, expect, test } from "vitest";
 import { Interruption, LimitError } from "../../../dist/engine/errors.js";
-import { withEffects } from "../../../dist/engine/extensions/effects/effects.js";
-import { isRefusedWrite } from "../../../dist/engine/extensions/sql/session.js";
+import { isRefusedWrite, withEffects } from "../../../dist/engine/extensions/effects/effects.js";
 import { prepare, printing, workspace } from "../../support/extensions.js";
 import { thrownBy } from "../../support/faults.js";
 

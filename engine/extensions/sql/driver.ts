@@ -1,1 +1,0 @@
-export type DatabaseSettings = import("../../database/protocol.js").SqliteSettings;

@@ -1,3 +1,0 @@
-import { checkDriverInstalled } from "../../database/settings.js";
-
-export const loadLibsql = () => checkDriverInstalled({ file: "" });

@@ -1,23 +1,27 @@
 import { constants } from "node:os";
 import { oneLine } from "../handlers/core/log-line.js";
 import { buildSite } from "../server/build/build.js";
-import type { Progress } from "../server/build/entry.js";
+import type { FileKind, Progress } from "../server/build/entry.js";
 import { counted } from "./counted.js";
-import { chooseSite } from "./site-argument.js";
+import { type SiteFlags, siteReader } from "./site.js";
 
-interface Flags {
+interface Flags extends SiteFlags {
   readonly out: string;
   readonly url?: string;
   readonly keepXml?: boolean;
+  readonly forwardFeeds?: boolean;
+  readonly clean?: boolean;
 }
 
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 const CLEAR_LINE = "\r\x1b[K";
 /** Where there is no terminal, progress is a line this often. */
 const PROGRESS_INTERVAL_MS = 2000;
 
 class Report implements Progress {
   readonly failures: string[] = [];
-  readonly written = { page: 0, copy: 0 };
+  readonly written = { page: 0, copy: 0, forward: 0 };
+  removals = 0;
   private readonly said = new Set<string>();
   private lastProgress = performance.now();
 
@@ -30,10 +34,16 @@ class Report implements Progress {
     }
   }
 
-  wrote(path: string, target: string, kind: "page" | "copy"): void {
+  wrote(path: string, target: string, kind: FileKind): void {
     this.written[kind]++;
     this.clear();
     if (kind === "page") console.log(oneLine(`${path} -> ${target}`));
+  }
+
+  removed(target: string): void {
+    this.removals++;
+    this.clear();
+    console.log(oneLine(`removed ${target}`));
   }
 
   warn(path: string, text: string): void {
@@ -62,16 +72,20 @@ function publicAddress(text: string): URL {
   throw new Error(`--url must be the site's whole address, such as https://example.org/notes/, not "${text}"`);
 }
 
-export async function build(given: string | undefined, { out, url, keepXml }: Flags): Promise<number> {
+export async function build(given: string | undefined, flags: Flags): Promise<number> {
+  const { out, url, keepXml, forwardFeeds, clean } = flags;
   const report = new Report();
   const stop = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"] as const) process.once(name, () => stop.abort(constants.signals[name]));
+  const onSignal = (name: NodeJS.Signals) => stop.abort(constants.signals[name]);
+  for (const name of STOP_SIGNALS) process.once(name, onSignal);
   const { signal } = stop;
   try {
-    await buildSite(chooseSite(given), {
+    await buildSite(await siteReader(given, flags)(), {
       out,
       url: url === undefined ? undefined : publicAddress(url),
       keepXml,
+      forwardFeeds,
+      clean,
       progress: report,
       onWarning: (line) => report.say(line),
       signal,
@@ -79,6 +93,7 @@ export async function build(given: string | undefined, { out, url, keepXml }: Fl
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
+    for (const name of STOP_SIGNALS) process.off(name, onSignal);
     report.clear();
   }
   const { failures, written } = report;
@@ -87,5 +102,6 @@ export async function build(given: string | undefined, { out, url, keepXml }: Fl
   console.log(
     `Wrote ${counted(written.page, "page")} and copied ${counted(written.copy, "file")} to ${out}${verdict}.`,
   );
+  if (clean) console.log(`Removed ${counted(report.removals, "old file")}.`);
   return signal.aborted ? 128 + signal.reason : Number(failures.length > 0);
 }

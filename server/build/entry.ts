@@ -1,5 +1,13 @@
 import type { Link } from "./links.js";
 
+/** The XML that the server gives to a script, at an address where it gives a person a page. */
+export interface PageSource {
+  readonly file: string;
+  /** The local name of its root element, if it is a feed, a sitemap or the like. */
+  readonly machineRoot: string | undefined;
+  readonly isStylesheet: boolean;
+}
+
 /** What the site gave for one path. */
 export interface Entry {
   readonly path: string;
@@ -10,15 +18,18 @@ export interface Entry {
   /** Set for what the server made, and not for a file that it sent as it is. */
   readonly made?: { readonly charset: string | undefined };
   readonly links: readonly Link[];
-  /** The XML that is kept at `path`, beside the page. */
-  readonly source?: { readonly file: string; readonly root: string | undefined };
+  readonly source?: PageSource;
 }
 
-/** How a build tells of its work. Paths are those of the site. */
+/** A "forward" is a file that leads from an old address to a page. */
+export type FileKind = "page" | "copy" | "forward";
+
+/** How a build reports its work. Paths are those of the site. */
 export interface Progress {
   /** `done` of `total` paths have been asked for, and `path` is next. */
   reading(path: string, done: number, total: number): void;
-  wrote(path: string, target: string, kind: "page" | "copy"): void;
+  wrote(path: string, target: string, kind: FileKind): void;
+  removed(target: string): void;
   warn(path: string, text: string): void;
   fail(path: string, text: string): void;
 }

@@ -9,6 +9,8 @@ export interface Link {
   readonly start: number;
   readonly end: number;
   readonly url: URL;
+  /** It starts at the folder of its page. */
+  readonly isRelative: boolean;
   /** It means a feed itself, and not the page that is made from the feed. */
   readonly wantsSource: boolean;
 }
@@ -49,7 +51,8 @@ function linkIn(match: RegExpMatchArray | null, offset: number, base: URL, wants
   if (!span || !address || !URL.canParse(address, base.href)) return [];
   // These stay on the page, whatever it is called.
   if (/^\s*[?#]/.test(address)) return [];
-  return [{ start: offset + span[0], end: offset + span[1], url: new URL(address, base), wantsSource }];
+  const isRelative = !URL.canParse(address) && !address.startsWith("/");
+  return [{ start: offset + span[0], end: offset + span[1], url: new URL(address, base), isRelative, wantsSource }];
 }
 
 /** The links of an HTML, XHTML or SVG page at an address, in order. */

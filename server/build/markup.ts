@@ -1,7 +1,8 @@
-// What a page needs when no server speaks for it.
+// What a page must say for itself on a static host, which sends no headers of its own.
 import { isAscii, isUtf8 } from "node:buffer";
 import { markedEncoding } from "../../engine/encoding/index.js";
 import { escapeMarkup } from "../../expressions/escape.js";
+import { headStart } from "../page-markup.js";
 
 export interface EditableText {
   readonly text: string;
@@ -20,11 +21,8 @@ export function editable(bytes: Buffer): EditableText {
   return { text: bytes.toString(encoding), encoding };
 }
 
-/** All that may stand before the first child of the head. */
-const OPENING = /^(?:\s|<!--.*?-->|<[!?][^>]*>|<(?:html|head)(?:\s(?:"[^"]*"|'[^']*'|[^"'>])*)?>)*/is;
-
 function addToHead(html: string, element: string): string {
-  const end = OPENING.exec(html)?.[0].length ?? 0;
+  const end = headStart(html);
   return html.slice(0, end) + element + html.slice(end);
 }
 

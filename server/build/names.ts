@@ -29,7 +29,8 @@ export function chooseNames(entries: readonly Entry[], progress: Progress): Map<
     const wanted = `${whole.slice(0, whole.length - known.length)}.${extension}`;
     let name = wanted;
     for (let n = 1; taken.has(name.toLowerCase()); n++) name = `${whole}${n > 1 ? `.${n}` : ""}.${extension}`;
-    if (name !== wanted) progress.warn(path, `its page is ${name}, because the site has another ${wanted}`);
+    if (name !== wanted && wanted !== path)
+      progress.warn(path, `its page is ${name}, because the site has another ${wanted}`);
     taken.add(name.toLowerCase());
     names.set(path, name);
   }

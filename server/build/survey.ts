@@ -1,16 +1,17 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { STATUS_CODES } from "node:http";
-import { join } from "node:path";
+import { join, posix } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { encodePath } from "../../handlers/core/url-path.js";
-import { servablePath, statOf } from "../../handlers/shared/files.js";
+import { statOf } from "../../handlers/shared/files.js";
 import { essenceOf, isXmlType, PAGE_TYPES } from "../../handlers/shared/media-types.js";
 import { explain } from "../logs.js";
-import type { Entry, Progress } from "./entry.js";
+import { withoutScriptElement } from "../xslt-processor/script-element.js";
+import type { Entry, PageSource, Progress } from "./entry.js";
 import type { LocalResponse } from "./in-process.js";
 import { pageLinks } from "./links.js";
 import { editable, forwardingPage } from "./markup.js";
-import { fileSent, machineRootOf, type Visitor } from "./visitor.js";
+import { fileSent, machineRootOf, rootOf, type Visitor } from "./visitor.js";
 
 /** A handler that answers every path could be followed for ever. */
 const MAX_FOUND = 10_000;
@@ -23,7 +24,6 @@ export interface SurveyOptions {
   readonly progress: Progress;
   /** An empty folder, in which pages wait until the names of all are known. */
   readonly drafts: string;
-  readonly keepsXml: boolean;
   /** Files that are no part of the site, although it serves them. */
   readonly ignores: (file: string) => boolean;
   readonly signal: AbortSignal;
@@ -34,6 +34,9 @@ export class Survey {
   readonly entries = new Map<string, Entry>();
   /** For each folder, the path of its index file. */
   readonly indexes = new Map<string, string>();
+  /** Addresses such as `/about` that are another name for a file such as `/about.xml`, with that file's entry. */
+  readonly cleanAddresses = new Map<string, Entry>();
+  readonly failed = new Set<string>();
   /** Every path to ask for, with the page that named it if it is no file or folder. */
   private readonly queue = new Map<string, string | undefined>();
   private found = 0;
@@ -51,8 +54,30 @@ export class Survey {
       await nextTurn();
       signal.throwIfAborted();
       progress.reading(path, done++, this.queue.size);
-      await this.visit(path, linkedFrom).catch((error) => progress.fail(path, explain(error)));
+      await this.visit(path, linkedFrom).catch((error) => this.fail(path, explain(error)));
     }
+    for (const entry of [...this.entries.values()]) {
+      await nextTurn();
+      signal.throwIfAborted();
+      await this.findCleanAddress(entry);
+    }
+  }
+
+  private fail(path: string, text: string): void {
+    this.failed.add(path);
+    this.options.progress.fail(path, text);
+  }
+
+  /** It is asked for even if no page links to it, because other sites may. */
+  private async findCleanAddress(entry: Entry): Promise<void> {
+    const { dir, name, ext } = posix.parse(entry.path);
+    const isPage = entry.made !== undefined || PAGE_TYPES.has(entry.type) || isXmlType(entry.type);
+    if (!isPage || ext === "" || name === "index" || entry.path.endsWith("/")) return;
+    const address = posix.join(dir, name);
+    const response = await this.options.visitor.get(address, "browser").catch(() => undefined);
+    if (response?.status !== 200 || response.request.path !== entry.path) return;
+    this.entries.delete(address);
+    this.cleanAddresses.set(address, entry);
   }
 
   private async visit(path: string, linkedFrom: string | undefined): Promise<void> {
@@ -67,7 +92,7 @@ export class Survey {
     } else if (location !== undefined) this.redirect(path, location);
     else if (status === 200) this.add(await this.entryOf(path, response));
     else if (status >= 500 || request.failure !== undefined) {
-      progress.fail(path, request.failure === undefined ? `the answer is ${status}` : explain(request.failure));
+      this.fail(path, request.failure === undefined ? `the answer is ${status}` : explain(request.failure));
     } else if (linkedFrom !== undefined) progress.warn(linkedFrom, `its link to ${path} gets ${describe(status)}`);
     else if (!path.endsWith("/")) progress.warn(path, `left out, because a visitor gets ${describe(status)}`);
   }
@@ -84,29 +109,36 @@ export class Survey {
     const file = fileSent(response);
     if (file === undefined) {
       const entry = this.drafting(path, response.body, contentType);
-      const isPage = PAGE_TYPES.has(type) || type === "text/plain";
-      return { ...entry, source: isPage ? await this.sourceOf(path, response) : undefined };
+      return { ...entry, source: await this.sourceOf(entry, response) };
     }
     const hasLinks = PAGE_TYPES.has(type) && (statOf(file)?.size ?? 0) <= MAX_PARSED_SIZE;
     return { path, file, type, links: hasLinks ? this.linksOf(path, readFileSync(file)) : [] };
   }
 
-  /** A feed is always kept. Other XML is kept only if the server would send it too. */
-  private async sourceOf(path: string, { request }: LocalResponse): Promise<Entry["source"]> {
-    const { visitor, keepsXml } = this.options;
-    const { file, site, response } = request;
-    if (file === undefined || !statOf(file)?.isFile() || !isXmlType(site.mediaTypeOf(file) ?? "")) return undefined;
-    if (typeof servablePath(file, site, site.mappings) !== "string") return undefined;
-    const root = machineRootOf(file)?.local;
-    if (root !== undefined) return { file, root };
-    if (!response.varies.includes("Sec-Fetch-Dest")) return undefined;
-    const sent = fileSent(await visitor.get(path, keepsXml ? "script" : "program"));
-    return sent === undefined ? undefined : { file: sent, root };
+  /** A page's XML is published only if the server gives it to a script. */
+  private async sourceOf(page: Entry, { request, body }: LocalResponse): Promise<PageSource | undefined> {
+    if (!request.response.varies.includes("Sec-Fetch-Dest")) return undefined;
+    const response = await this.options.visitor.get(page.path, "script");
+    if (response.status !== 200) return undefined;
+    const file = fileSent(response) ?? this.saveDraft(response.body);
+    const root = rootOf(file);
+    // A static page differs from its file only by the element that loads XSLTProcessor.
+    if (withoutScriptElement(editable(body).text) === editable(readFileSync(file)).text) return undefined;
+    if (fileSent(response) === undefined && essenceOf(response.headers.get("content-type")) === page.type)
+      return undefined;
+    // A feed or sitemap that a stylesheet makes is what programs get at this address, so it stays there.
+    if (machineRootOf(page.file) !== undefined && machineRootOf(file) === undefined) return undefined;
+    return { file, machineRoot: machineRootOf(file), isStylesheet: root?.isStylesheet === true };
+  }
+
+  private saveDraft(bytes: Buffer): string {
+    const file = join(this.options.drafts, String(this.drafted++));
+    writeFileSync(file, bytes);
+    return file;
   }
 
   private drafting(path: string, bytes: Buffer, contentType: string | undefined): Entry {
-    const file = join(this.options.drafts, String(this.drafted++));
-    writeFileSync(file, bytes);
+    const file = this.saveDraft(bytes);
     const type = essenceOf(contentType);
     const charset = /charset=([\w-]+)/i.exec(contentType ?? "")?.[1];
     return { path, file, type, made: { charset }, links: PAGE_TYPES.has(type) ? this.linksOf(path, bytes) : [] };

@@ -17,7 +17,6 @@ const CLIENTS = {
     Accept: "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
     "Sec-Fetch-Dest": "document",
   },
-  program: { "User-Agent": "pixsl", Accept: "*/*" },
   script: { "User-Agent": "Mozilla/5.0 (pixsl build)", Accept: "*/*", "Sec-Fetch-Dest": "empty" },
 };
 
@@ -27,19 +26,24 @@ export function fileSent({ request }: LocalResponse): string | undefined {
   return status === 200 && body instanceof FileBody ? body.path : undefined;
 }
 
-/** The root element of a file, if that is a feed, a sitemap or the like. */
-export function machineRootOf(file: string): RootElement | undefined {
+/** Undefined for a file that is not XML. */
+export function rootOf(file: string): RootElement | undefined {
   const descriptor = openSync(file, "r");
   try {
     const head = (length: number) => {
       const bytes = Buffer.allocUnsafe(length);
       return bytes.subarray(0, readSync(descriptor, bytes, 0, length, 0));
     };
-    const { root } = prologOf("", head, new Resolver({ roots: [] }));
-    return isMachineFormat(root) ? root : undefined;
+    return prologOf("", head, new Resolver({ roots: [] })).root;
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** The local name of a file's root element, if the file is a feed, a sitemap or the like. */
+export function machineRootOf(file: string): string | undefined {
+  const root = rootOf(file);
+  return isMachineFormat(root) ? root?.local : undefined;
 }
 
 /** Asks a site for its pages as a stranger would at the site's public address. Paths are decoded, and start at the site. */

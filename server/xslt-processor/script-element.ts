@@ -43,6 +43,13 @@ export function scriptElement(request: Request, markup: string): string {
   return `<script${namespace} data-pixsl="" src="${source}"${nonce ? ` nonce="${nonce}"` : ""}></script>`;
 }
 
+const ADDED_ELEMENT = /(<script(?: xmlns="[^"]*")? data-pixsl="" src=")[^"]*("[^<>]*><\/script>)/;
+
+/** A page whose added element, if it has one, loads the script from another address. */
+export const withScriptSource = (markup: string, source: string) => markup.replace(ADDED_ELEMENT, `$1${source}$2`);
+
+export const withoutScriptElement = (markup: string) => markup.replace(ADDED_ELEMENT, "");
+
 function placeInXml(markup: string, isImage: boolean): number | undefined {
   const root = rootElementOf(markup);
   if (root === undefined || root.isEmpty || (isImage && !markup.includes("script"))) return undefined;

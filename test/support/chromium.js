@@ -12,5 +12,7 @@ function findChromium() {
 }
 
 /** A headless Chromium, which the caller closes. Playwright itself turns off its background networking. */
-export const launchChromium = () =>
-  chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+export function launchChromium({ xslt = true } = {}) {
+  const args = ["--disable-gpu", "--disable-quic", ...(xslt ? [] : ["--disable-blink-features=XSLT"])];
+  return chromium.launch({ executablePath: findChromium(), args });
+}

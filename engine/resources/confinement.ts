@@ -16,7 +16,7 @@ export function pathOf(uri: string): string {
 }
 
 /** A path with its symbolic links resolved, as far as it exists. */
-function realLocation(path: string): string {
+export function realLocation(path: string): string {
   const absent: string[] = [];
   for (let at = path; ; at = dirname(at)) {
     try {
@@ -41,9 +41,22 @@ export function hasDotfile(path: string): boolean {
   return /(?:^|[/\\])\.(?!well-known(?:[/\\]|$))/.test(path);
 }
 
+/** For so long, the links in a list of paths are taken to lead where they did. */
+const LOCATIONS_TRUSTED_MS = 100;
+const locations = new WeakMap<readonly string[], { readonly real: readonly string[]; readonly until: number }>();
+
+/** A protected file may be replaced by a link, as mounted secrets are. Following each for every read is slow. */
+function currentLocations(files: readonly string[]): readonly string[] {
+  const known = locations.get(files);
+  if (known?.real.length === files.length && performance.now() < known.until) return known.real;
+  const real = files.map(realLocation);
+  locations.set(files, { real, until: performance.now() + LOCATIONS_TRUSTED_MS });
+  return real;
+}
+
 function isProtected(real: string, { hiddenEnding, protectedFiles = [] }: AccessPolicy): boolean {
   if (hiddenEnding !== undefined && real.toLowerCase().endsWith(hiddenEnding)) return true;
-  return protectedFiles.some((file) => file === real || realLocation(file) === real);
+  return protectedFiles.includes(real) || currentLocations(protectedFiles).includes(real);
 }
 
 /** Longer than any system allows. Such a path is not worth a system call for each of its parts. */

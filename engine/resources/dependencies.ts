@@ -2,7 +2,7 @@ import type { AccessPolicy, Purpose } from "./policy.js";
 
 /** One state of a file or URL. */
 export interface Version {
-  /** Changes whenever the content may have. What cannot be read has the kind of its fault as a stamp. */
+  /** Changes whenever the content may have. What cannot be read has the kind of its error as a stamp. */
   readonly stamp: string;
   /** The time of the last edit, in milliseconds since 1970; 0 if it is unknown. */
   readonly modified: number;
@@ -25,9 +25,15 @@ const MAX_TRUST_MS = 250;
 /** A list that is used this often between two checks is trusted for twice as long. */
 const BUSY_USES = 4;
 
-/** All that a stored result was made from. `Resolver.reuse` says whether it still holds. */
+const BYTES_PER_DEPENDENCY = 120;
+
+/** All that a cached result was made from. `Resolver.reuse` says whether it still holds. */
 export class Dependencies {
   readonly list: readonly Dependency[];
+  /** Those of the list that differ between visitors, and so are never taken on trust. */
+  readonly permissions: readonly Dependency[];
+  /** The memory that the list takes, in bytes. */
+  readonly size: number;
   private trustedUnder: AccessPolicy | undefined = undefined;
   private trustedUntil = 0;
   private trustedFor = 0;
@@ -36,6 +42,8 @@ export class Dependencies {
   constructor(record: readonly Dependency[]) {
     const distinct = new Map(record.map((used) => [`${used.purpose} ${used.stamp} ${used.uri}`, used]));
     this.list = [...distinct.values()];
+    this.permissions = this.list.filter(({ purpose }) => purpose === "permission");
+    this.size = this.list.reduce((sum, { uri, stamp }) => sum + uri.length + stamp.length + BYTES_PER_DEPENDENCY, 0);
   }
 
   /** Whether the list was found current so recently that it need not be checked again. */
@@ -46,7 +54,7 @@ export class Dependencies {
 
   /** Notes that the list is current. What comes from the network may depend on who asks, so it earns no trust. */
   trust(policy: AccessPolicy): void {
-    if (!this.list.every(({ uri }) => uri.startsWith("file:"))) return;
+    if (!this.list.every(({ uri }) => uri.startsWith("file:") || uri.startsWith("data:"))) return;
     const least = this.list.length * TRUST_MS_PER_FILE;
     this.trustedFor = Math.min(Math.max(least, this.uses > BUSY_USES ? 2 * this.trustedFor : 0), MAX_TRUST_MS);
     this.trustedUnder = policy;

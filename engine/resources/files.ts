@@ -6,6 +6,7 @@ import {
   fstatSync,
   mkdirSync,
   openSync,
+  readdirSync,
   readSync,
   renameSync,
   rmSync,
@@ -19,11 +20,11 @@ import { confine } from "./confinement.js";
 import { UNSETTLED, type Version } from "./dependencies.js";
 import { type AccessPolicy, DEFAULT_MAX_SIZE, tooLarge } from "./policy.js";
 
-/** The path was just resolved, so a link in its place is a trick; and a named pipe must not stop the thread. */
+/** The path was just resolved, so a link in its place is an attack; and a named pipe must not block the thread. */
 const CONFINED_READ = constants.O_RDONLY | (constants.O_NOFOLLOW ?? 0) | (constants.O_NONBLOCK ?? 0);
 const ABSENT = new Set(["ENOENT", "ENOTDIR", "ENAMETOOLONG"]);
 
-function fault(error: unknown, path: string, verb: "read" | "written"): PixslError {
+function errorOf(error: unknown, path: string, verb: "read" | "written"): PixslError {
   if (error instanceof PixslError) return error;
   const { code = "", message } = error as NodeJS.ErrnoException;
   if (verb === "read" && ABSENT.has(code)) return new ResourceError("missing", `${displayPath(path)} does not exist`);
@@ -41,7 +42,7 @@ function checkFile(stats: Stats, path: string, policy: AccessPolicy, length = st
 
 /**
  * A second edit within one tick of the file system's clock leaves the times as they are. So a file that
- * has only just changed gets a stamp that matches nothing. Whole seconds betray a coarse clock.
+ * has only just changed gets a stamp that matches nothing. A time in whole seconds shows a coarse clock.
  */
 export function versionOf(stats: Stats): Version {
   const { dev, ino, size, mtimeMs, ctimeMs } = stats;
@@ -91,7 +92,7 @@ export function readFile(
     if (stats.isFile() && stats.size > 0) return { bytes: readKnownSize(descriptor, length), version };
     return { bytes: readToEnd(descriptor, path, policy.maxSize ?? DEFAULT_MAX_SIZE), version };
   } catch (error) {
-    throw fault(error, path, "read");
+    throw errorOf(error, path, "read");
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
@@ -104,7 +105,26 @@ export function inspectFile(path: string, policy: AccessPolicy): Version {
     checkFile(stats, path, policy);
     return versionOf(stats);
   } catch (error) {
-    throw fault(error, path, "read");
+    throw errorOf(error, path, "read");
+  }
+}
+
+/** The version of a folder, or of a file that is listed and not read, whatever its size. */
+export function inspectEntry(path: string, policy: AccessPolicy): Version {
+  try {
+    return versionOf(statSync(confine(path, policy.roots, policy, "read")));
+  } catch (error) {
+    throw errorOf(error, path, "read");
+  }
+}
+
+/** The names of the files in a folder, and of its symbolic links, in no order. */
+export function listFolder(path: string, policy: AccessPolicy): string[] {
+  try {
+    const entries = readdirSync(confine(path, policy.roots, policy, "read"), { withFileTypes: true });
+    return entries.filter((entry) => entry.isFile() || entry.isSymbolicLink()).map(({ name }) => name);
+  } catch (error) {
+    throw errorOf(error, path, "read");
   }
 }
 
@@ -131,7 +151,7 @@ export function writeFile(path: string, bytes: Uint8Array, append: boolean): voi
     else if (append) appendTo(path, bytes);
     else replace(path, bytes, existing?.mode);
   } catch (error) {
-    throw fault(error, path, "written");
+    throw errorOf(error, path, "written");
   }
 }
 

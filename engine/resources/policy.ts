@@ -1,7 +1,11 @@
 import { LimitError } from "../errors.js";
 
-/** Why something is read. "entity" covers DTDs too. */
-export type Purpose = "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog";
+/**
+ * Why something is read. "entity" covers DTDs too. For a "listing" only the size and time of a file or folder count,
+ * and a "permission" is a server's answer to whether its visitor may GET the address.
+ */
+export type Purpose =
+  "source" | "stylesheet" | "document" | "entity" | "xinclude" | "catalog" | "listing" | "permission";
 
 /** What a resolver may read and write. All paths are absolute. */
 export interface AccessPolicy {

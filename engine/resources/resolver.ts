@@ -3,12 +3,12 @@ import { pathToFileURL } from "node:url";
 import { LimitError, ResourceError } from "../errors.js";
 import { confine, pathOf } from "./confinement.js";
 import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./dependencies.js";
-import { inspectFile, readFile, writeFile } from "./files.js";
+import { inspectEntry, inspectFile, readFile, writeFile } from "./files.js";
+import { readDataUrl } from "./network/data-url.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
-import type { SiteView } from "./site-view.js";
 import { isSavedUpload } from "./uploads.js";
-import { fileOf, resolveUri, splitFragment } from "./uri.js";
+import { fileOf, resolveUri, splitFragment, withPercentEscaped } from "./uri.js";
 
 export type { Purpose };
 
@@ -22,24 +22,21 @@ export interface Resource {
 }
 
 /** What stands for a failed read in the record. Any other error passes. */
-function versionOfFault(error: unknown): Version {
+function versionOfFailure(error: unknown): Version {
   if (error instanceof LimitError) return { stamp: error.limit, modified: 0, size: 0 };
   if (!(error instanceof ResourceError)) throw error;
   const lasting = error.code === "missing" || error.code === "denied";
   return { stamp: lasting ? error.code : UNSETTLED, modified: 0, size: 0 };
 }
 
-/** The one door to files and URLs. It serves one piece of work, and records all that the work asks for. */
+/** Every file and URL is read through a resolver. It serves one piece of work, and records all that the work asks for. */
 export class Resolver {
   readonly policy: AccessPolicy;
-  /** Undefined outside a server. */
-  readonly site: SiteView | undefined;
   /** What has been read or looked for so far, in order. */
   readonly record: Dependency[] = [];
   private network: Network | undefined;
 
-  constructor(policy: AccessPolicy, network?: Network, site?: SiteView) {
-    this.site = site;
+  constructor(policy: AccessPolicy, network?: Network) {
     this.policy = policy;
     this.network = network;
   }
@@ -49,16 +46,21 @@ export class Resolver {
     return this.policy.origins !== undefined && this.policy.origins.length > 0;
   }
 
+  /** Resolvers with the same key give a reference the same meaning, and so can share what they made. */
+  get cacheKey(): string {
+    return "";
+  }
+
   /** The absolute URI of a reference in a document. */
   resolve(reference: string, baseUri: string): string {
-    const onSite = this.site?.addresses.resolve(reference, baseUri, (uri) => this.exists(uri));
-    if (onSite !== undefined) return onSite;
     const uri = resolveUri(reference, baseUri);
     if (uri === undefined) throw new ResourceError("missing", `"${reference}" is not a valid address`);
-    if (uri.startsWith("file:") && baseUri.startsWith("http")) {
-      throw new ResourceError("denied", `${baseUri} came from the network, and may not name the file ${uri}`);
+    if (!uri.startsWith("file:")) return uri;
+    if (baseUri.startsWith("http") || baseUri.startsWith("data:")) {
+      const origin = baseUri.startsWith("http") ? `${baseUri} came from the network, and` : "a data: address";
+      throw new ResourceError("denied", `${origin} may not name the file ${uri}`);
     }
-    return uri;
+    return withPercentEscaped(uri);
   }
 
   /** Throws a `ResourceError`, a `LimitError`, or an `Interruption` while the network is awaited. */
@@ -82,7 +84,7 @@ export class Resolver {
     try {
       return this.note(uri, purpose, this.versionAt(uri, purpose));
     } catch (error) {
-      this.note(uri, purpose, versionOfFault(error));
+      this.note(uri, purpose, versionOfFailure(error));
       throw error;
     }
   }
@@ -135,6 +137,11 @@ export class Resolver {
     writeFile(this.writablePath(uri), bytes, append);
   }
 
+  /** Where to read what an address names. A site reads its own `http:` addresses from its own files. */
+  protected localize(uri: string): string {
+    return uri;
+  }
+
   private readExactly(uri: string, purpose: Purpose, atMost?: number): Resource {
     try {
       const address = this.localize(uri);
@@ -146,7 +153,7 @@ export class Resolver {
       this.note(uri, purpose, version);
       return { uri: address, bytes };
     } catch (error) {
-      this.note(uri, purpose, versionOfFault(error));
+      this.note(uri, purpose, versionOfFailure(error));
       throw error;
     }
   }
@@ -158,11 +165,8 @@ export class Resolver {
       .find((at) => this.exists(at));
   }
 
-  private localize(uri: string): string {
-    return uri.startsWith("http") ? (this.site?.addresses.localize(uri) ?? uri) : uri;
-  }
-
   private download(uri: string, purpose: Purpose): Download {
+    if (uri.startsWith("data:")) return readDataUrl(splitFragment(uri)[0]);
     if (!URL.canParse(uri) || !allowsOrigin(this.policy, new URL(uri))) {
       throw new ResourceError("denied", `${uri} is not on an origin that may be fetched from`);
     }
@@ -175,15 +179,17 @@ export class Resolver {
 
   private versionAt(uri: string, purpose: Purpose): Version {
     const address = this.localize(uri);
-    return address.startsWith("file:") ? inspectFile(pathOf(address), this.policy) : this.download(address, purpose);
+    if (!address.startsWith("file:")) return this.download(address, purpose);
+    return (purpose === "listing" ? inspectEntry : inspectFile)(pathOf(address), this.policy);
   }
 
   private unchanged({ uri, purpose, stamp }: Dependency): boolean {
+    if (purpose === "permission") return true;
     if (stamp === UNSETTLED) return false;
     try {
       return this.versionAt(uri, purpose).stamp === stamp;
     } catch (error) {
-      return versionOfFault(error).stamp === stamp;
+      return versionOfFailure(error).stamp === stamp;
     }
   }
 

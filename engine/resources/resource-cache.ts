@@ -9,7 +9,7 @@ interface Entry<Value> {
 
 const ENTRY_OVERHEAD = 300;
 
-const keyOf = (name: string, { site }: Resolver) => (site === undefined ? name : `${site.addresses.key}\n${name}`);
+const keyOf = (name: string, { cacheKey }: Resolver) => (cacheKey === "" ? name : `${cacheKey}\n${name}`);
 
 /** Keeps what was made from files and URLs, within a budget of bytes, for as long as those stay the same. */
 export class ResourceCache<Value> {
@@ -19,7 +19,7 @@ export class ResourceCache<Value> {
     this.entries = new LRUCache({
       maxSize: Math.max(1, Math.floor(budget)),
       sizeCalculation: ({ value, dependencies }, key) =>
-        Math.ceil(weigh(value)) + key.length * 2 + ENTRY_OVERHEAD * (1 + dependencies.list.length),
+        Math.ceil(weigh(value)) + key.length * 2 + dependencies.size + ENTRY_OVERHEAD,
     });
   }
 

@@ -16,3 +16,8 @@ export function splitFragment(uri: string): [address: string, fragment?: string]
   const hash = uri.indexOf("#");
   return hash < 0 ? [uri] : [uri.slice(0, hash), uri.slice(hash + 1)];
 }
+
+/** A `%` that starts no escape stands for itself, as in the file name `100%.xsl`. */
+export function withPercentEscaped(uri: string): string {
+  return uri.includes("%") ? uri.replace(/%(?![\da-f]{2})/gi, "%25") : uri;
+}

@@ -1,3 +1,4 @@
+import { FileBody } from "../core/body.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
@@ -30,6 +31,27 @@ export interface Parts {
   readonly pages: Pages;
 }
 
+/** Whether a `Source` that has just run could have put the visitor's text into its document. An upstream is trusted. */
+function sourceCouldEcho({ method, query, route, response }: Request, { access }: Requested): boolean {
+  if (response.body instanceof FileBody || access.policy.siteMap.upstream !== undefined) return false;
+  const readHeaders = response.varies.length > 0 || response.isPrivate;
+  return readHeaders || query !== "" || route.size > 0 || !READ_METHODS.includes(method);
+}
+
+const asVisitors = (requested: Requested) => ({ ...requested, source: { ...requested.source, fromVisitor: true } });
+
+/**
+ * The steps of a page, each with its folder:
+ *
+ * 1. `source/` finds the document, which is the mapped file or the response of a `Source`, and reads its prolog.
+ *    `access/` says what this request may read and write.
+ * 2. `stylesheet/` chooses the stylesheet of each stage. With none, the document is sent as it is.
+ * 3. `form/` receives the body of a POST, which then takes the document's place.
+ * 4. `params/` gives values to the parameters that the stylesheets declare.
+ * 5. `cache/` looks for a page that was made from the same inputs.
+ * 6. If there is none, `run/` makes it: on the event loop if that is quick, and otherwise on a worker thread.
+ * 7. `respond.ts` makes the page the response.
+ */
 export class XsltHandler implements Handler {
   constructor(private readonly parts: Parts) {}
 
@@ -38,13 +60,15 @@ export class XsltHandler implements Handler {
     try {
       let requested = options.Source ? await sources.fromSource(request, options.Source) : sources.mapped(request);
       if (typeof requested !== "object") return requested ?? "CONTINUE";
+      if (request.isProbe) return request.confirmProbe();
+      const fromVisitor = options.Source !== undefined && sourceCouldEcho(request, requested);
       let choices = await stylesheetsFor(request, requested, this.parts);
       if (choices && requested.readWhole) {
         requested = await requested.readWhole();
         choices = await stylesheetsFor(request, requested, this.parts);
       }
       if (choices === undefined) return this.sendAsItIs(request, requested);
-      await this.transform(request, requested, choices);
+      await this.transform(request, fromVisitor ? asVisitors(requested) : requested, choices);
       return "COMPLETED";
     } catch (error) {
       if (request.signal.aborted) return "ABORT";

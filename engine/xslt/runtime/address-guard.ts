@@ -25,4 +25,6 @@ export interface AddressGuard {
     holder: XmlNode | null,
     base: XmlNode | null,
   ): readonly string[] | undefined;
+  /** Throws a `ResourceError` unless an address of the visitor's may be read. Here the leads are absolute. */
+  checkRead(uri: string, leads: readonly string[]): void;
 }

@@ -2,14 +2,23 @@ import { ResourceError, StylesheetError, XmlError } from "../../errors.js";
 import { loadDocument } from "../../input/parse.js";
 import { resolvePointer } from "../../input/xinclude/xpointer.js";
 import { percentDecoded } from "../../platform.js";
-import { splitFragment } from "../../resources/uri.js";
+import { resolveUri, splitFragment } from "../../resources/uri.js";
 import { NAMESPACE } from "../../xml/names.js";
 import { baseUriOf, sourceOf, stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
+import type { Expression } from "../../xpath/syntax.js";
 import type { NodeSet, Value } from "../../xpath/values.js";
+import type { DocumentCall } from "./address-guard.js";
 import type { Run } from "./run.js";
+
+/** The units of work that resolving an address counts as. */
+const RESOLVE_COST = 100;
+
+function absolute(leads: readonly string[], baseUri: string): string[] {
+  return leads.filter((lead) => lead.trim() !== "").flatMap((lead) => resolveUri(lead, baseUri) ?? []);
+}
 
 /** The documents of one transform. An address always gives the same nodes (XSLT 1.0, section 12.1). */
 export class Documents {
@@ -27,13 +36,15 @@ export class Documents {
     this.run = run;
     this.ranks = ranks;
     this.source = this.adopt(source);
+    run.options.addressGuard?.begin(run);
   }
 
   /** The `document()` function. `base` is the first node of its second argument. */
-  select(references: Value, base: XmlNode | null, site: SourcePosition, _argument?: object): NodeSet {
-    if (!isNodeSet(references)) return this.follow(toText(references), base, site);
-    if (references.length === 1) return this.follow(stringValue(references[0]), base ?? references[0], site);
-    return inDocumentOrder(references.flatMap((node) => this.follow(stringValue(node), base ?? node, site)));
+  select(references: Value, base: XmlNode | null, site: SourcePosition, argument: Expression): NodeSet {
+    const call = { run: this.run, site, argument };
+    if (!isNodeSet(references)) return this.follow(call, toText(references), null, base);
+    const follow = (node: XmlNode) => this.follow(call, stringValue(node), node, base ?? node);
+    return references.length === 1 ? follow(references[0]) : inDocumentOrder(references.flatMap(follow));
   }
 
   load(uri: string, site: SourcePosition): XmlDocument | undefined {
@@ -63,34 +74,46 @@ export class Documents {
     return `id${this.numbers.get(document)}n${place}`;
   }
 
-  private follow(reference: string, base: XmlNode | null, site: SourcePosition): NodeSet {
+  private follow(call: DocumentCall, reference: string, holder: XmlNode | null, base: XmlNode | null): NodeSet {
+    const { site } = call;
     // A tree that the transform built has no address, and takes the stylesheet's.
     const baseUri = base === null || sourceOf(base).uri === "" ? site.baseUri : baseUriOf(base);
+    const leads = this.run.options.addressGuard?.visitorLeads(call, reference, holder, base);
+    // The same reference may be refused to the visitor and allowed to the author. No XML text holds a NUL.
+    const key = leads === undefined ? reference : ["", ...leads, reference].join("\0");
     this.byReference ??= new Map();
     const known = this.byReference.get(baseUri) ?? new Map<string, NodeSet>();
-    let nodes = known.get(reference);
+    let nodes = known.get(key);
     if (nodes === undefined) {
-      nodes = this.recovering(site, () => this.resolve(reference, baseUri, site)) ?? NO_NODES;
-      this.byReference.set(baseUri, known.set(reference, nodes));
+      nodes = this.recovering(site, () => this.resolve(reference, baseUri, site, leads)) ?? NO_NODES;
+      this.byReference.set(baseUri, known.set(key, nodes));
     }
     return nodes;
   }
 
-  private resolve(reference: string, baseUri: string, site: SourcePosition): NodeSet {
+  private resolve(reference: string, baseUri: string, site: SourcePosition, leads?: readonly string[]): NodeSet {
     const [address, fragment] = splitFragment(reference.trim());
     const { run } = this;
-    run.spend(100);
-    const uri = address === "" ? baseUri : run.environment.resolver.resolve(address, baseUri);
+    const { resolver } = run.environment;
+    run.spend(RESOLVE_COST);
+    const uri = address === "" ? baseUri : resolver.resolve(address, baseUri);
+    const guard = leads !== undefined && uri !== this.source.source.uri ? run.options.addressGuard : undefined;
+    guard?.checkRead(uri, absolute(leads ?? [], baseUri));
     // A stylesheet that was given as text has no address, and can still read itself.
     const document = uri === "" && site.node !== null ? this.adopt(site.node.document) : this.load(uri, site);
     if (document === undefined) return NO_NODES;
+    // A redirect may have led to a guarded path.
+    const { uri: found } = document.source;
+    if (found !== uri) guard?.checkRead(found, [found]);
     return fragment ? resolvePointer(percentDecoded(fragment), document, () => run.refuel()) : [document.root];
   }
 
   private read(uri: string): XmlDocument {
     const { linked, options, environment } = this.run;
     const load = options.loadDocument ?? loadDocument;
-    return this.adopt(linked.modules.get(uri) ?? load(uri, options.input ?? {}, environment));
+    const document = this.adopt(linked.modules.get(uri) ?? load(uri, options.input ?? {}, environment));
+    options.addressGuard?.noteRead(document);
+    return document;
   }
 
   private adopt(parsed: XmlDocument): XmlDocument {

@@ -1,6 +1,4 @@
-import type { Network } from "../../../engine/resources/network/downloads.js";
 import type { AccessPolicy } from "../../../engine/resources/policy.js";
-import type { SiteView, Visitor } from "../../../engine/resources/site-view.js";
 import { SiteAddresses, type SiteMap } from "./site-addresses.js";
 
 /** What pages may read and write, and where the site's addresses lead. It is plain data, so a thread can be sent it. */
@@ -18,13 +16,4 @@ export function addressesOf(policy: SitePolicy): SiteAddresses {
     addresses.set(policy, known);
   }
   return known;
-}
-
-/** The arguments of a `Resolver` that reads under a policy, for one visitor. */
-export function resolverArguments(
-  policy: SitePolicy,
-  network: Network | undefined,
-  visitor: Visitor,
-): [AccessPolicy, Network | undefined, SiteView] {
-  return [policy, network, { addresses: addressesOf(policy), visitor }];
 }

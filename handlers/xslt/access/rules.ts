@@ -73,12 +73,12 @@ export class AccessRules {
     this.policies = site.shared(createPolicies);
   }
 
-  for(request: Request, _upstream?: string): Access {
-    return this.withUpstream(request, undefined);
+  withUpstream(request: Request, proxied: Proxied | undefined): Access {
+    return this.for(request, proxied);
   }
 
-  /** The access of a page whose document may have come from an upstream. */
-  withUpstream(request: Request, proxied: Proxied | undefined): Access {
+  /** `proxied` is given if the page's document came from an upstream. */
+  for(request: Request, proxied?: Proxied): Access {
     const policy = this.policyFor(this.site.mappingsFor(request), request.client.host, request.mountPath, proxied);
     return new Access(policy, request, this.networkFor(policy, request, proxied?.link));
   }

@@ -1,8 +1,7 @@
 import { hash } from "node:crypto";
 import { normalize, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { UrlResolver } from "../../../engine/resources/site-view.js";
-import { fileOf, resolveUri } from "../../../engine/resources/uri.js";
+import { fileOf, resolveUri, splitFragment, withPercentEscaped } from "../../../engine/resources/uri.js";
 import { compileMask } from "../../../expressions/mask.js";
 import type { Mapping } from "../../core/site.js";
 import { decodePath, encodePath } from "../../core/url-path.js";
@@ -34,7 +33,8 @@ function pathOfFile({ prefix, folder }: Mapping, file: string): string | undefin
 }
 
 /** Resolves references as the browser did that used to run the stylesheet: by URL, not by folder. */
-export class SiteAddresses implements UrlResolver {
+export class SiteAddresses {
+  /** Equal for two sites on which every reference means the same. */
   readonly key: string;
   private readonly hosts: readonly ((host: string) => boolean)[];
 
@@ -43,13 +43,11 @@ export class SiteAddresses implements UrlResolver {
     private readonly origins: readonly string[],
   ) {
     this.hosts = [(host) => host === map.host, ...map.hostMasks.map((mask) => compileMask(mask))];
-    this.key = hash(
-      "sha256",
-      JSON.stringify([map.mappings, map.mountPath, map.upstream, map.upstreamPrefix]),
-      "base64",
-    ).slice(0, 16);
+    const meanings = JSON.stringify([map.mappings, map.mountPath, map.upstream, map.upstreamPrefix, origins]);
+    this.key = hash("sha256", meanings, "base64").slice(0, 16);
   }
 
+  /** What a reference means on the site, or undefined to resolve it as any other URI. */
   resolve(reference: string, baseUri: string, exists: (uri: string) => boolean): string | undefined {
     if (reference === "" || reference.startsWith("#") || HAS_SCHEME.test(reference)) return undefined;
     const isLocal = baseUri.startsWith("file:");
@@ -59,7 +57,7 @@ export class SiteAddresses implements UrlResolver {
     if (!address) return undefined;
 
     const url = new URL(address);
-    const asFile = isLocal ? resolveUri(reference, baseUri) : undefined;
+    const asFile = isLocal ? resolveUri(withPercentEscaped(reference), baseUri) : undefined;
     const [mapped, proxied] = [this.mappedFile(url), this.atUpstream(url)];
     // Stylesheets that never ran in a browser name files as the file system does, so that reading comes second.
     const files = [mapped, asFile].filter((uri) => uri !== undefined);
@@ -70,6 +68,7 @@ export class SiteAddresses implements UrlResolver {
     return [...files, ...(isAmbiguous ? [proxied, onHost] : [])].find(exists) ?? proxied ?? mapped;
   }
 
+  /** Where the site keeps what an `http:` or `https:` address names, if the address is its own. */
   localize(uri: string): string | undefined {
     if (!URL.canParse(uri)) return undefined;
     const url = new URL(uri);
@@ -77,18 +76,22 @@ export class SiteAddresses implements UrlResolver {
     return this.atUpstream(url) ?? this.mappedFile(url);
   }
 
-  covers(uri: string): boolean {
-    return this.pathOf(uri) !== undefined;
+  /** The mapped folder that a reference names. From outside the mapped folders, it starts at the site's root. */
+  mappedFolder(reference: string, baseUri: string): string | undefined {
+    const base = PLACEHOLDER_ORIGIN + (this.pathOf(baseUri) ?? "/");
+    const address = resolveUri(reference.replace(/([^/])$/, "$1/") || "./", base);
+    return address?.startsWith(`${PLACEHOLDER_ORIGIN}/`) ? this.mappedFile(new URL(address)) : undefined;
   }
 
   /** The decoded paths whose GET could give what is at an address, each with the file that it must be mapped to. */
-  pathsTo(uri: string): { path: string; file?: string }[] {
+  pathsTo(uri: string): { path: string; file?: string; query?: string }[] {
     const { mappings, upstream, upstreamPrefix } = this.map;
     if (upstream !== undefined && uri.startsWith(`${upstream}/`)) {
-      const [rawPath] = (upstreamPrefix + uri.slice(upstream.length)).split(/[?#]/, 1);
+      const [address] = splitFragment(upstreamPrefix + uri.slice(upstream.length));
+      const [rawPath, ...query] = address.split("?");
       const path = decodePath(rawPath);
       // The upstream may read `..%2F` or `//` otherwise than this server's checks do.
-      return path !== undefined && path === decodeURIComponent(rawPath) ? [{ path }] : [];
+      return path !== undefined && path === decodeURIComponent(rawPath) ? [{ path, query: query.join("?") }] : [];
     }
     const file = normalize(fileOf(uri));
     return mappings.flatMap((mapping) => {
@@ -102,6 +105,7 @@ export class SiteAddresses implements UrlResolver {
     return secure && this.origins.includes(new URL(secure).origin) ? secure : resolveUri(reference, PLACEHOLDER_ORIGIN);
   }
 
+  /** The URL path by which a browser would fetch an address, if that is in a mapped folder or at the upstream. */
   pathOf(uri: string): string | undefined {
     const { mappings, mountPath, upstream, upstreamPrefix } = this.map;
     if (upstream !== undefined && uri.startsWith(`${upstream}/`))
@@ -120,7 +124,7 @@ export class SiteAddresses implements UrlResolver {
   }
 
   private mappedFile(url: URL): string | undefined {
-    const path = decodePath(this.withinSite(url));
+    const path = decodePath(withPercentEscaped(this.withinSite(url)));
     if (path === undefined) return undefined;
     for (const mapping of this.map.mappings) {
       const file = mapPath(mapping, path);

@@ -11,7 +11,6 @@ import { withCharset } from "../../shared/media-types.js";
 import { READ_METHODS } from "../../shared/methods.js";
 import { RecentKeys } from "../../shared/recent-keys.js";
 import type { Access } from "../access/access.js";
-import { addressesOf } from "../access/policy.js";
 import { failureOf } from "../failures.js";
 import { withPasswordHashes } from "../form/hash-queue.js";
 import { hasFlag, type XsltOptions } from "../options.js";
@@ -125,16 +124,16 @@ export class Pages {
   }
 
   /** All that a page depends on besides the files that it reads. Undefined if it may not be stored. */
-  private keyOf(request: Request, { source, stages }: RenderJob, { policy }: Access): string | undefined {
+  private keyOf(request: Request, { source, stages }: RenderJob, { resolver }: Access): string | undefined {
     const { CacheKey, CacheDependsOn } = this.options;
     if (!this.stores || source.content?.noStore || !READ_METHODS.includes(request.method)) return undefined;
     // No URI or stamp holds a line end, and each other text has its length before it.
-    let key = `${this.id} ${addressesOf(policy).key} ${source.json} ${source.content?.digest ?? ""}\n${source.uri}`;
+    let key = `${this.id} ${resolver.cacheKey} ${source.json} ${source.fromVisitor} ${source.content?.digest ?? ""}\n${source.uri}`;
     for (const { stylesheet, params } of stages) {
       key += `\n${stylesheet.uri}\n`;
-      for (const [name, value] of params) {
+      for (const [name, value, lead] of params) {
         const text = typeof value === "object" ? value.xpath : String(value);
-        key += `${name}=${(typeof value)[0]}${text.length}:${text}`;
+        key += `${name}=${lead?.length ?? ""}${(typeof value)[0]}${text.length}:${text}`;
       }
     }
     for (const path of CacheDependsOn) {

@@ -19,13 +19,12 @@ export interface Page {
 }
 
 const ENTRY_OVERHEAD = 1000;
-const DEPENDENCY_OVERHEAD = 100;
 /** The part of the budget for pages that have been asked for only once. */
 const TRIAL_SHARE = 1 / 16;
 
 /** A small page may be a slice of a larger buffer, all of which it keeps alive. */
 function weigh({ body, compressedSize, dependencies }: Page, key: string): number {
-  const overhead = key.length * 2 + dependencies.list.length * DEPENDENCY_OVERHEAD + ENTRY_OVERHEAD;
+  const overhead = key.length * 2 + dependencies.size + ENTRY_OVERHEAD;
   return body.bytes.buffer.byteLength + compressedSize + overhead;
 }
 

@@ -2,10 +2,10 @@ import type { Environment } from "../../../engine/environment.js";
 import { Interruption, LimitError, type Message, ResourceError, XmlError } from "../../../engine/errors.js";
 import { isDatabaseUnavailable, isRefusedWrite, withEffects } from "../../../engine/extensions/effects/effects.js";
 import { HashNeeded } from "../../../engine/extensions/effects/password-hashes.js";
-import type { Resolver } from "../../../engine/resources/resolver.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
 import { type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
+import type { SiteResolver } from "../access/site-resolver.js";
 import { postedDocument } from "../form/body/parse.js";
 import { Diagnostics } from "./diagnostics.js";
 import type { EngineCache } from "./engine-cache.js";
@@ -21,6 +21,7 @@ import {
   type RenderJob,
   type Report,
 } from "./job.js";
+import { guardsFor } from "./visitor-input.js";
 
 const MAX_MESSAGES = 1000;
 const MAX_MESSAGE_LENGTH = 10_000;
@@ -53,7 +54,7 @@ export class Attempt {
   constructor(
     private readonly engineCache: EngineCache,
     private readonly settings: EngineSettings,
-    resolver: Resolver,
+    private readonly resolver: SiteResolver,
     watchdog: () => void,
   ) {
     this.environment = { resolver, watchdog, onMessage: (message) => this.note(message) };
@@ -81,7 +82,8 @@ export class Attempt {
     return undefined;
   }
 
-  private render({ source, posted, stages, effects }: RenderJob): Rendered {
+  private render(job: RenderJob): Rendered {
+    const { source, posted, stages, effects } = job;
     const { engineCache, settings, environment } = this;
     const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
     const programs = stages.map(({ stylesheet }) => engineCache.program(stylesheet, settings, environment));
@@ -104,11 +106,13 @@ export class Attempt {
       if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
       return outcome.result;
     };
+    const guards = guardsFor(job, this.resolver);
     const { result, response } = withEffects(effects, (states) => {
       const optionsOf = (stage: number): RunOptions => ({
         params: paramsOf(stages[stage].params, requested),
         input: settings.inputs.document,
         loadDocument: engineCache.loadDocument,
+        addressGuard: guards[stage],
         sortLocale: settings.sortLocale,
         asBrowser: settings.asBrowser,
         maxDepth: settings.maxDepth,

@@ -1,6 +1,6 @@
 import { unescape as percentDecode } from "node:querystring";
 import type { DocumentLoader, Environment } from "../../../engine/environment.js";
-import { PixslError, StylesheetError } from "../../../engine/errors.js";
+import { PixslError, StylesheetError, XmlError } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
 import { weighDocument } from "../../../engine/input/document-cache.js";
 import { loadDocument, parseDocument } from "../../../engine/input/parse.js";
@@ -11,6 +11,8 @@ import type { Program } from "../../../engine/xslt/api.js";
 import { embeddedStylesheet, isStylesheetElement } from "../../../engine/xslt/embedded.js";
 import { compileProgram } from "../../../engine/xslt/program.js";
 import { compileSaxonProgram } from "../../../engine/xslt3/program.js";
+import { isJsonType } from "../../shared/media-types.js";
+import { siteExtension } from "../access/site-extension.js";
 import type { EngineSettings, Source, StylesheetAddress } from "./job.js";
 
 /** In bytes. */
@@ -28,6 +30,20 @@ function elementWithId(document: XmlDocument, id: string): XmlNode {
   const file = fileOf(document.source.uri);
   throw new StylesheetError([new PixslError(`no embedded stylesheet has the id "${id}"`, { file })]);
 }
+
+/** JSON is known by a name that ends in `.json`, or by the media type of a fetched resource that is not XML. */
+const loadXmlOrJson: DocumentLoader = (uri, options, environment) => {
+  const { resolver } = environment;
+  const loadJson = () => loadDocument(uri, { format: "json" }, environment);
+  if (/\.json(?:$|[?#])/.test(uri)) return loadJson();
+  try {
+    return loadDocument(uri, resolver.isUpload(uri) ? { ...options, untrusted: true } : options, environment);
+  } catch (error) {
+    if (!(error instanceof XmlError) || uri.startsWith("file:")) throw error;
+    if (isJsonType(resolver.read(uri, "document").mediaType ?? "")) return loadJson();
+    throw error;
+  }
+};
 
 /** One thread's compiled stylesheets and parsed documents. Each has its own size, so neither displaces the other. */
 export class EngineCache {
@@ -63,13 +79,11 @@ export class EngineCache {
     return content?.noStore ? parse() : this.documents.obtain(key, environment.resolver, parse);
   }
 
-  /** What `document()` reads with. A file whose name ends in `.json` is JSON. */
-  readonly loadDocument: DocumentLoader = (uri, given, environment) => {
-    const options = /\.json(?:$|[?#])/.test(uri) ? { format: "json" as const } : given;
-    const load = () =>
-      loadDocument(uri, environment.resolver.isUpload(uri) ? { ...options, untrusted: true } : options, environment);
-    return this.documents.obtain(JSON.stringify(options) + uri, environment.resolver, load);
-  };
+  /** What `document()` reads with. */
+  readonly loadDocument: DocumentLoader = (uri, options, environment) =>
+    this.documents.obtain(JSON.stringify(options) + uri, environment.resolver, () =>
+      loadXmlOrJson(uri, options, environment),
+    );
 
   program({ uri, within }: StylesheetAddress, settings: EngineSettings, environment: Environment): Program {
     return this.programs.obtain(`${settings.key} ${within?.content?.digest} ${uri}`, environment.resolver, () => {
@@ -80,7 +94,7 @@ export class EngineCache {
         : loadDocument(address, input, environment, "stylesheet");
       const compile = settings.engine === "saxon" ? compileSaxonProgram : compileProgram;
       const top = id ? elementWithId(document, percentDecode(id)) : document.root;
-      return compile(top, environment, { input, extensions: this.extensions });
+      return compile(top, environment, { input, extensions: [...this.extensions, siteExtension] });
     });
   }
 }

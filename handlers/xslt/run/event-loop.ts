@@ -3,9 +3,9 @@ import { Interruption, PixslError } from "../../../engine/errors.js";
 import type { Extension } from "../../../engine/extensions/contract.js";
 import { beforeImpureCalls } from "../../../engine/extensions/impure.js";
 import type { MemoryGuard } from "../../../engine/memory.js";
-import { type Purpose, Resolver, type Resource } from "../../../engine/resources/resolver.js";
+import type { Purpose, Resource } from "../../../engine/resources/resolver.js";
 import type { Access } from "../access/access.js";
-import { resolverArguments } from "../access/policy.js";
+import { SiteResolver } from "../access/site-resolver.js";
 import { fetchForJob } from "./fetch.js";
 import type { JobMemory } from "./job-memory.js";
 
@@ -54,12 +54,12 @@ export function inlineMemoryGuard(memory: JobMemory, maxMemory: number): MemoryG
 }
 
 /** A resolver that reads only so much. What is already parsed costs nothing. */
-export class InlineResolver extends Resolver {
+export class InlineResolver extends SiteResolver {
   private allowance = INLINE_BYTES;
 
   constructor(access: Access) {
     const mayGet = (uris: readonly string[]) => (access.waits > INLINE_WAITS ? handOverOnce() : access.mayGet(uris));
-    super(...resolverArguments(access.policy, { get: (uri) => fetchForJob(access, uri) }, { mayGet }));
+    super(access.policy, { get: (uri) => fetchForJob(access, uri) }, { mayGet });
   }
 
   override read(uri: string, purpose: Purpose): Resource {

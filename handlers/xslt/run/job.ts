@@ -8,7 +8,8 @@ import { HttpError } from "../../core/http-error.js";
 import type { PostedBody } from "../form/body/posted.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
-export type Parameter = readonly [name: string, value: ParameterValue];
+/** If a visitor had a part in the value, `lead` is the config's own text before that part, which may be empty. */
+export type Parameter = readonly [name: string, value: ParameterValue, lead?: string];
 
 /** The node-set parameter that holds the requested document, even where a POST is the source. */
 export const REQUESTED_DOCUMENT = "REQUESTED_DOCUMENT";
@@ -28,6 +29,8 @@ export interface Source {
   readonly uri: string;
   readonly content?: Content;
   readonly json: boolean;
+  /** A handler made it, and may have put the visitor's text into it. */
+  readonly fromVisitor?: boolean;
 }
 
 export interface StylesheetAddress {

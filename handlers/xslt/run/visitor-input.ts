@@ -1,0 +1,20 @@
+import { VisitorGuard, type VisitorInput } from "../../../engine/xslt/provenance/visitor-guard.js";
+import type { SiteResolver } from "../access/site-resolver.js";
+import type { RenderJob, Stage } from "./job.js";
+
+function visitorParameters({ params }: Stage): VisitorInput["parameters"] {
+  return new Map(params.flatMap(([name, , lead]) => (lead === undefined ? [] : [[name, lead]])));
+}
+
+/** A guard for the `document()` calls of each stage. What one stage knows of its result, the next knows of its source. */
+export function guardsFor({ source, posted, stages }: RenderJob, resolver: SiteResolver): VisitorGuard[] {
+  const wrote = (uri: string) => (source.fromVisitor === true && uri === source.uri) || resolver.isUpload(uri);
+  const checkRead = (uri: string, leads: readonly string[]) => resolver.checkVisitorRead(uri, leads);
+  const isVisitorsSource = posted !== undefined || wrote(source.uri);
+  let inSource: VisitorInput["source"] = () => isVisitorsSource;
+  return stages.map((stage) => {
+    const guard = new VisitorGuard({ source: inSource, parameters: visitorParameters(stage), wrote }, checkRead);
+    inSource = guard.result;
+    return guard;
+  });
+}

@@ -15,18 +15,18 @@ import {
   type Job,
   JobRefused,
   type Notes,
-  type Parameter,
   REQUESTED_DOCUMENT,
   type Rendered,
   type RenderJob,
   type Report,
+  type StageParameter,
 } from "./job.js";
 import { guardsFor } from "./visitor-input.js";
 
 const MAX_MESSAGES = 1000;
 const MAX_MESSAGE_LENGTH = 10_000;
 
-function paramsOf(given: readonly Parameter[], requested: XmlDocument | undefined) {
+function paramsOf(given: readonly StageParameter[], requested: XmlDocument | undefined) {
   const params = new Map<string, Value | XPathParameter>();
   for (const [name, value] of given) {
     params.set(name, typeof value === "object" ? new XPathParameter(value.xpath) : value);

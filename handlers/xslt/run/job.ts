@@ -8,8 +8,9 @@ import { HttpError } from "../../core/http-error.js";
 import type { PostedBody } from "../form/body/posted.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
+export type Parameter = readonly [name: string, value: ParameterValue];
 /** If a visitor had a part in the value, `lead` is the config's own text before that part, which may be empty. */
-export type Parameter = readonly [name: string, value: ParameterValue, lead?: string];
+export type StageParameter = readonly [name: string, value: ParameterValue, lead?: string];
 
 /** The node-set parameter that holds the requested document, even where a POST is the source. */
 export const REQUESTED_DOCUMENT = "REQUESTED_DOCUMENT";
@@ -42,7 +43,7 @@ export interface StylesheetAddress {
 
 export interface Stage {
   readonly stylesheet: StylesheetAddress;
-  readonly params: readonly Parameter[];
+  readonly params: readonly StageParameter[];
   /** The parameters that were looked up. If the stylesheet has come to declare others, nothing runs. */
   readonly declared?: ReadonlySet<string>;
 }

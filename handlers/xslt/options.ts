@@ -151,11 +151,12 @@ export const XSLT_OPTIONS = {
   SessionLifetime: option.seconds("How long a session lasts after it was last changed.").default("14d"),
 
   Database: option
-    .text("The name of an SQLite database that stylesheets may use.")
+    .text("The name of a database that stylesheets may use.")
     .withArguments({
-      File: option.path("The database's file.").required(),
+      File: option.path("The file of an SQLite database."),
+      URL: option.text("The address of a PostgreSQL database. Unless it is empty, it is used in place of File."),
       Setup: option
-        .path("A file of SQL statements that run whenever the database is opened.")
+        .path("A file of SQL statements that run before the database is first used.")
         .map(async (file) => ({ file, text: await readText(file) })),
     })
     .repeatable(),

@@ -1,6 +1,7 @@
-// The ES modules that only some documents need. They take milliseconds to load, so that waits for their first use.
+// Packages that only some documents and stylesheets need. They take milliseconds to load, so that waits for their use.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
+import { PixslError } from "./errors.js";
 
 const require = createRequire(import.meta.url);
 
@@ -20,6 +21,7 @@ const loaded: { [Name in keyof LatePackages]: LatePackages[Name] | undefined } =
   parse5: undefined,
 };
 
+/** Loads one of the ES modules. */
 export function latePackage<Name extends keyof LatePackages>(name: Name): LatePackages[Name] {
   loaded[name] ??= require(name);
   return loaded[name] as LatePackages[Name];
@@ -33,4 +35,23 @@ export async function importLatePackages(): Promise<void> {
   for (const name of Object.keys(loaded)) {
     Object.assign(loaded, { [name]: await import(pathToFileURL(require.resolve(name)).href) });
   }
+}
+
+/** Loads a CommonJS package, or one of Node's modules, at the first call. */
+export function lazily<Package>(name: string): () => Package {
+  let loaded: Package | undefined;
+  return () => (loaded ??= require(name) as Package);
+}
+
+/** As `lazily`, for an optional peer. `advice` says what to install. */
+export function optionalPeer<Package>(name: string, advice: string): () => Package {
+  const load = lazily<Package>(name);
+  return () => {
+    try {
+      return load();
+    } catch (cause) {
+      if ((cause as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw cause;
+      throw new PixslError(advice, {}, { cause });
+    }
+  };
 }

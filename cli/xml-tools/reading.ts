@@ -17,6 +17,8 @@ export const READING_FLAGS = {
   docbook: { help: "the files are DocBook SGML" },
   json: { help: "the files are JSON, seen as the XML of json-to-xml" },
   encoding: { values: "NAME", help: "the encoding of the files, whatever they say" },
+  recover: { help: "repair broken XML as feed readers do, with a warning each time" },
+  huge: { help: "lift the limits on nesting, long values and entity expansion" },
   xinclude: { help: "replace xi:include elements" },
   valid: { aliases: ["validate"], help: "refuse a file that its DTD does not allow" },
   novalid: { help: "do not read external DTDs" },
@@ -47,6 +49,8 @@ export function commonInput(line: ReadingLine): InputOptions {
   return {
     loadDtd: !line.has("novalid"),
     defaultAttributes: !line.has("nodtdattr"),
+    recover: line.has("recover"),
+    huge: line.has("huge"),
     catalogs: line.has("catalogs") ? environmentCatalogs() : xmlCatalogFiles(),
   };
 }

@@ -24,7 +24,6 @@ export const TRANSFORM_FLAGS = {
   "print-code": { help: "print the JavaScript that the stylesheet compiles to" },
   version: { aliases: ["V"], help: "print the version" },
   help: { aliases: ["h"], help: "print this help" },
-  huge: {},
   maxvars: { values: "N" },
   maxparserdepth: { values: "N" },
 } satisfies Record<string, Flag>;

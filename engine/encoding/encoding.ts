@@ -31,3 +31,17 @@ export function decodingError(encoding: string, loose: string): DecodingError {
   const at = loose.indexOf("\uFFFD");
   return new DecodingError(encoding, at < 0 ? loose : loose.slice(0, at));
 }
+
+export function withoutUtf8Mark(bytes: Uint8Array): Buffer {
+  return asBuffer(bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes);
+}
+
+/** Makes a `canEncode` that remembers its answers, in a bounded table, from a slow test of one character. */
+export function encodabilityTest(survives: (character: string) => boolean): (codePoint: number) => boolean {
+  const answers = new Map<number, boolean>();
+  return (codePoint) => {
+    const answer = answers.get(codePoint) ?? survives(String.fromCodePoint(codePoint));
+    if (codePoint <= 0xffff) answers.set(codePoint, answer);
+    return answer;
+  };
+}

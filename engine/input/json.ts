@@ -1,11 +1,11 @@
 import { takeMemory } from "../memory.js";
 import { CHARACTERS_PER_UNIT } from "../meter.js";
 import { QUOTE, replaceForbidden } from "../xml/characters.js";
-import { MAX_NESTING, nestingError } from "../xml/limits.js";
+import { nestingError } from "../xml/limits.js";
 import { attributeName, elementName } from "../xml/names.js";
 import { declareNamespace } from "../xml/namespaces.js";
 import type { ParseContext } from "../xml/parse-context.js";
-import { END, Scanner } from "../xml/scanner/scanner.js";
+import { END, type Scanner } from "../xml/scanner/scanner.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 
@@ -29,7 +29,7 @@ class JsonReader {
 
   constructor(context: ParseContext) {
     this.context = context;
-    this.scanner = new Scanner(context.source);
+    this.scanner = context.scan(context.source);
     this.builder = new TreeBuilder(context.source);
   }
 
@@ -45,7 +45,8 @@ class JsonReader {
     this.context.work.spend(1);
     scanner.skipSpace();
     const start = scanner.pos;
-    if (depth > MAX_NESTING) throw nestingError(scanner.locate(), "values");
+    const { nesting } = this.context.limits;
+    if (depth > nesting) throw nestingError(scanner.locate(), nesting, "values");
     const name = this.opening();
     builder.startElement(name, SCOPE, start);
     if (key !== undefined) builder.attribute(KEY, key);

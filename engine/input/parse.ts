@@ -1,5 +1,6 @@
 import type { Environment } from "../environment.js";
 import { displayPath } from "../errors.js";
+import { takeMemory } from "../memory.js";
 import { DEFAULT_MAX_SIZE, tooLarge } from "../resources/policy.js";
 import type { Purpose } from "../resources/resolver.js";
 import { fileOf } from "../resources/uri.js";
@@ -12,26 +13,30 @@ import {
   BROWSER_XML_ENCODING_RULES,
   type EncodingRules,
   inputText,
+  plainUtf8,
   SGML_ENCODING_RULES,
+  withLateDeclaration,
   XML_ENCODING_RULES,
   type XmlInput,
 } from "../xml/input-text.js";
+import { limitsOf } from "../xml/limits.js";
 import { type Catalog, readLocated } from "../xml/locator.js";
 import { ParseContext } from "../xml/parse-context.js";
-import { Scanner } from "../xml/scanner/scanner.js";
+import { Repairs } from "../xml/repairs.js";
 import { readXmlDeclaration } from "../xml/scanner/xml-declaration.js";
 import { SourceText } from "../xml/source-text.js";
-import { parseXmlSource } from "../xml/syntax/document-parser.js";
 import type { XmlDocument } from "../xml/tree.js";
+import { unpacked } from "./compressed.js";
 import { HTML_ENCODING_RULES } from "./html/charset.js";
 import { parseHtmlSource } from "./html/html-parser.js";
 import { parseJsonSource } from "./json.js";
 import { parseDocBookSource } from "./sgml/docbook-parser.js";
 import { expandIncludes } from "./xinclude/xinclude.js";
+import { parseUtf8, parseXmlText, TABLE_SIZE, utf8Of, xmlSource } from "./xml.js";
 
 interface Format {
   readonly rules: EncodingRules;
-  prepare(uri: string, text: string): SourceText;
+  prepare(uri: string, text: string, repairs: Repairs): SourceText;
   parse(context: ParseContext): XmlDocument;
 }
 
@@ -40,11 +45,17 @@ const LONG_INPUT = 65_536;
 const asItIs = (uri: string, text: string) => new SourceText(uri, text);
 
 const FORMATS: Record<NonNullable<InputOptions["format"]>, Format> = {
-  xml: { rules: XML_ENCODING_RULES, prepare: checkedSource, parse: parseXmlSource },
+  xml: { rules: XML_ENCODING_RULES, prepare: xmlSource, parse: parseXmlText },
   html: { rules: HTML_ENCODING_RULES, prepare: asItIs, parse: parseHtmlSource },
   docbook: { rules: SGML_ENCODING_RULES, prepare: checkedSource, parse: parseDocBookSource },
   json: { rules: { advice: "JSON must be saved as UTF-8" }, prepare: asItIs, parse: parseJsonSource },
 };
+
+function encodingRulesOf({ format = "xml", browserLabels, recover, untrusted }: InputOptions): EncodingRules {
+  if (format !== "xml") return FORMATS[format].rules;
+  const rules = browserLabels ? BROWSER_XML_ENCODING_RULES : XML_ENCODING_RULES;
+  return recover && !untrusted ? withLateDeclaration(rules) : rules;
+}
 
 function catalogOf({ catalogs = [] }: InputOptions, environment: Environment): Catalog | undefined {
   return catalogs.length === 0 ? undefined : new Catalogs(catalogs, environment);
@@ -54,38 +65,33 @@ function catalogOf({ catalogs = [] }: InputOptions, environment: Environment): C
 function readSharedEntities(path: string, environment: Environment, catalog?: Catalog): Map<string, Entity> {
   const uri = uriOfPath(path);
   const resource = readLocated(uri, "entity", environment, () => catalog?.lookUp(uri));
-  const scanner = new Scanner(
+  const context = new ParseContext(new SourceText(""), {}, environment, catalog);
+  const scanner = context.scan(
     checkedSource(resource.uri, inputText(resource, XML_ENCODING_RULES, environment.onMessage)),
   );
-  const context = new ParseContext(new SourceText(""), {}, environment, catalog);
   context.dtd.hasIndirectParts = true;
   readXmlDeclaration(scanner, "entity");
   readSubset(scanner, context);
   return context.dtd.entities;
 }
 
-function checkSize(input: XmlInput, { resolver }: Environment): void {
-  const { maxSize = DEFAULT_MAX_SIZE } = resolver.policy;
+function checkSize(input: XmlInput, maxSize: number): void {
   const size = "text" in input ? Buffer.byteLength(input.text) : input.bytes.length;
   if (size > maxSize) throw tooLarge(input.uri === "" ? "the document" : displayPath(fileOf(input.uri)), maxSize);
 }
 
 /** Decoding is one step that cannot be interrupted, so for a long text the watchdog is asked on both sides of it. */
-function decode(input: XmlInput, rules: EncodingRules, environment: Environment, encoding?: string): string {
+function decode(input: XmlInput, options: InputOptions, environment: Environment, repairs: Repairs): string {
   const watchdog = "bytes" in input && input.bytes.length > LONG_INPUT ? environment.watchdog : undefined;
   watchdog?.();
-  const text = inputText(input, rules, environment.onMessage, encoding);
+  const text = inputText(input, encodingRulesOf(options), environment.onMessage, options.encoding, repairs);
   watchdog?.();
-  return text;
+  // A program and a file that it includes may each add a byte-order mark, and Chromium skips them all.
+  return options.browserLabels ? text.replace(/^\uFEFF+/, "") : text;
 }
 
-/** Parses one text, and leaves its `xi:include` elements as they are. */
-function parseAlone(input: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
-  const { format = "xml", encoding, entities, validate } = options;
-  const { prepare, parse } = FORMATS[format];
-  const rules = format === "xml" && options.browserLabels ? BROWSER_XML_ENCODING_RULES : FORMATS[format].rules;
-  checkSize(input, environment);
-  const source = prepare(input.uri, decode(input, rules, environment, encoding));
+function contextOf(source: SourceText, options: InputOptions, environment: Environment, catalog?: Catalog) {
+  const { format = "xml", entities, validate } = options;
   const context = new ParseContext(source, options, environment, catalog);
   if (validate && format !== "xml") context.warn(`only XML can be validated, not ${format}`, source.locate(0));
   if (entities !== undefined) {
@@ -95,20 +101,52 @@ function parseAlone(input: XmlInput, options: InputOptions, environment: Environ
       return shared.get(name);
     };
   }
-  return parse(context);
+  return context;
 }
 
-/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
-export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+/** Parses one text, and leaves its `xi:include` elements as they are. */
+function parseAlone(packed: XmlInput, options: InputOptions, environment: Environment, catalog?: Catalog): XmlDocument {
+  const { uri } = packed;
+  const { format = "xml", untrusted } = options;
+  const { maxSize = DEFAULT_MAX_SIZE } = environment.resolver.policy;
+  checkSize(packed, maxSize);
+  const input = "bytes" in packed ? { ...packed, bytes: unpacked(packed.bytes, uri, maxSize, untrusted) } : packed;
+  const repairs = new Repairs(options, environment.onMessage);
+  let text: string | undefined;
+  if (format === "xml" && !options.validate) {
+    let bytes = "bytes" in input ? plainUtf8(input, encodingRulesOf(options), options.encoding) : undefined;
+    if (bytes === undefined) {
+      text = decode(input, options, environment, repairs);
+      bytes = utf8Of(text);
+    }
+    const document =
+      bytes && parseUtf8(uri, bytes, environment, (source, quiet) => contextOf(source, options, quiet, catalog));
+    if (document !== undefined) return document;
+  }
+  const { prepare, parse } = FORMATS[format];
+  const source = prepare(uri, text ?? decode(input, options, environment, repairs), repairs);
+  return parse(contextOf(source, options, environment, catalog));
+}
+
+function parseWithIncludes(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
   const catalog = catalogOf(options, environment);
   const document = parseAlone(input, options, environment, catalog);
   if (!options.xinclude || options.untrusted) return document;
   // A part need not be valid by itself, and it names its own encoding.
   const partOptions = { ...options, format: undefined, encoding: undefined, validate: false };
   return expandIncludes(document, environment, {
+    limits: limitsOf(options),
     read: (uri) => readLocated(uri, "xinclude", environment, () => catalog?.lookUp(uri)),
     parse: (resource) => parseAlone(resource, partOptions, environment, catalog),
   });
+}
+
+/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
+export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+  if ("text" in input || input.bytes.length < TABLE_SIZE) return parseWithIncludes(input, options, environment);
+  // A table goes on reading its bytes, and the caller may change its own.
+  takeMemory(input.bytes.length);
+  return parseWithIncludes({ ...input, bytes: Buffer.from(input.bytes) }, options, environment);
 }
 
 /** Reads the document at an absolute URI, or its copy in a catalog, and parses it. It fits `DocumentLoader`. */
@@ -119,5 +157,5 @@ export function loadDocument(
   purpose: Purpose = "document",
 ): XmlDocument {
   const resource = readLocated(uri, purpose, environment, () => catalogOf(options, environment)?.lookUp(uri));
-  return parseDocument(resource, options, environment);
+  return parseWithIncludes(resource, options, environment);
 }

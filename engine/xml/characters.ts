@@ -1,12 +1,12 @@
 import { inSlices, replaceEach } from "../encoding/slices.js";
-import { XmlError } from "../errors.js";
 import { takeMemory } from "../memory.js";
 import { NC_NAME } from "./names.js";
+import { NO_REPAIRS } from "./repairs.js";
 import { SourceText } from "./source-text.js";
 
-const TAB = 0x09;
+export const TAB = 0x09;
 export const NEWLINE = 0x0a;
-const RETURN = 0x0d;
+export const RETURN = 0x0d;
 export const SPACE = 0x20;
 export const EXCLAMATION = 0x21;
 export const QUOTE = 0x22;
@@ -15,18 +15,13 @@ export const PERCENT = 0x25;
 export const AMPERSAND = 0x26;
 export const APOSTROPHE = 0x27;
 export const SLASH = 0x2f;
+export const SEMICOLON = 0x3b;
 export const LESS_THAN = 0x3c;
 export const EQUALS = 0x3d;
 export const GREATER_THAN = 0x3e;
 export const QUESTION = 0x3f;
-
-export const PREDEFINED_ENTITIES: ReadonlyMap<string, string> = new Map([
-  ["amp", "&"],
-  ["lt", "<"],
-  ["gt", ">"],
-  ["quot", '"'],
-  ["apos", "'"],
-]);
+export const OPENING_BRACKET = 0x5b;
+export const CLOSING_BRACKET = 0x5d;
 
 export function isSpace(code: number): boolean {
   return code === SPACE || code === NEWLINE || code === TAB || code === RETURN;
@@ -90,14 +85,25 @@ export function commentText(text: string): string {
   return replaceEach(text, /-(?=-|$)/g, "- ");
 }
 
-/** Normalizes line ends and refuses forbidden characters in one pass, so that the scanner need not look for either. */
-export function checkedSource(uri: string, text: string): SourceText {
-  if (!UNUSUAL.test(text)) return new SourceText(uri, text);
-  const source = new SourceText(uri, text.includes("\r") ? inSlices(text, normalizeLineEnds) : text);
-  const at = source.text.search(FORBIDDEN);
-  if (at < 0) return source;
-  throw new XmlError(
-    `XML does not allow the character ${codePointName(source.text.charCodeAt(at))}`,
-    source.locate(at),
-  );
+export function withNormalLineEnds(text: string): string {
+  return text.includes("\r") ? inSlices(text, normalizeLineEnds) : text;
+}
+
+/** The text with normal line ends, or undefined if it has a character that XML forbids. */
+export function checkedText(text: string): string | undefined {
+  if (!UNUSUAL.test(text)) return text;
+  return text.search(FORBIDDEN) < 0 ? withNormalLineEnds(text) : undefined;
+}
+
+/** Normalizes line ends and deals with forbidden characters, so that the scanner need not look for either. */
+export function checkedSource(uri: string, text: string, repairs = NO_REPAIRS): SourceText {
+  const checked = checkedText(text);
+  if (checked !== undefined) return new SourceText(uri, checked);
+  const written = new SourceText(uri, text);
+  for (const { 0: character, index } of text.matchAll(FORBIDDEN)) {
+    if (repairs.isFull) break;
+    const error = `XML does not allow the character ${codePointName(character.charCodeAt(0))}`;
+    repairs.report(error, "it is left out", () => written.locate(index));
+  }
+  return new SourceText(uri, withNormalLineEnds(replaceEach(text, FORBIDDEN, "")));
 }

@@ -4,7 +4,7 @@ export interface InputOptions {
   readonly format?: "xml" | "html" | "docbook" | "json";
   /** Overrides the encoding that the input declares. */
   readonly encoding?: string;
-  /** Take the label of XML as a browser does, which is not always at its word. */
+  /** Decode XML as a browser does: ISO-8859-1 means windows-1252, for example. */
   readonly browserLabels?: boolean;
   /** Read the external DTD subset. Default true. */
   readonly loadDtd?: boolean;
@@ -20,6 +20,10 @@ export interface InputOptions {
   readonly catalogs?: readonly string[];
   /** The path or URI of a DTD whose entities every document may use. */
   readonly entities?: string;
-  /** The input came from a client: no DTD, external entity or XInclude is loaded for it. */
+  /** Repair broken XML as feed readers do, with a warning each time. If it is false, errors mention the option. */
+  readonly recover?: boolean;
+  /** Lift the limits on nesting, the length of values and expansion. */
+  readonly huge?: boolean;
+  /** The input came from a client: nothing is loaded for it, and `recover` and `huge` do not apply. */
   readonly untrusted?: boolean;
 }

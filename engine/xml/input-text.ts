@@ -1,3 +1,4 @@
+import { withoutUtf8Mark } from "../encoding/encoding.js";
 import {
   DecodingError,
   type Encoding,
@@ -8,15 +9,19 @@ import {
   UTF_8,
   UTF_16,
 } from "../encoding/index.js";
+import { decodeMixed } from "../encoding/mixed.js";
 import { type Location, type MessageHandler, XmlError } from "../errors.js";
 import { takeMemory } from "../memory.js";
 import { isAscii, isUtf8 } from "../platform.js";
+import { NO_REPAIRS, type Repairs } from "./repairs.js";
+import { documentStart } from "./scanner/leading-text.js";
 import { SourceText } from "./source-text.js";
 
-/** Bytes or text with their address, which may be "". `charset` is from an HTTP header. */
-export type XmlInput =
-  | { readonly uri: string; readonly bytes: Uint8Array; readonly charset?: string }
-  | { readonly uri: string; readonly text: string };
+/** Bytes with their address, which may be "". `charset` is from an HTTP header. */
+type ByteInput = { readonly uri: string; readonly bytes: Uint8Array; readonly charset?: string };
+export type XmlInput = ByteInput | { readonly uri: string; readonly text: string };
+
+const WINDOWS = "windows-1252";
 
 /** How a format says what its encoding is. */
 export interface EncodingRules {
@@ -42,9 +47,14 @@ export const BROWSER_XML_ENCODING_RULES: EncodingRules = {
   meaning(label) {
     const encoding = findEncoding(label);
     if (encoding === ISO_8859_1 || encoding === US_ASCII) return "windows-1252";
-    return encoding === undefined || encoding.name.startsWith("UTF-16") ? undefined : label;
+    return encoding === undefined || /^UTF-(16|32)/.test(encoding.name) ? undefined : label;
   },
 };
+
+/** Under `recover`, the declaration may come after other text. */
+export function withLateDeclaration(rules: EncodingRules): EncodingRules {
+  return { ...rules, declared: (head) => rules.declared?.(head.slice(documentStart(head))) };
+}
 
 /** SGML cannot name its encoding. DocBook's is Latin-1, which Windows extends. */
 export const SGML_ENCODING_RULES: EncodingRules = {
@@ -66,22 +76,11 @@ function encodingNamed(label: string, uri: string): Encoding {
   return encoding;
 }
 
-/** The encoding that the first bytes prove, whatever the text claims. Text starts with ASCII, so zeros mean UTF-16. */
-function evidentEncoding(bytes: Uint8Array, uri: string): Encoding | undefined {
-  if (bytes.length >= 4 && (bytes[0] + bytes[1] === 0 || bytes[2] + bytes[3] === 0)) {
-    throw new XmlError("the file is UTF-32 or not text; save it as UTF-8", placeAfter(uri, ""));
-  }
+/** The encoding that the first bytes prove, whatever the text claims. Text starts with ASCII, so zeros tell too. */
+function evidentEncoding(bytes: Uint8Array): Encoding | undefined {
+  if (bytes.length >= 4 && bytes[0] + bytes[1] === 0) return findEncoding("UTF-32BE");
+  if (bytes.length >= 4 && bytes[2] + bytes[3] === 0) return findEncoding("UTF-32LE");
   return markedEncoding(bytes) ?? (bytes[0] === 0 || bytes[1] === 0 ? UTF_16 : undefined);
-}
-
-function decodeAs(encoding: Encoding, bytes: Uint8Array, uri: string, advice = "it was saved in another encoding") {
-  takeMemory(isAscii(bytes) ? bytes.length : bytes.length * 2);
-  try {
-    return encoding.decode(bytes);
-  } catch (error) {
-    if (!(error instanceof DecodingError)) throw error;
-    throw new XmlError(`the text is not valid ${encoding.name} here; ${advice}`, placeAfter(uri, error.before));
-  }
 }
 
 function isOneByte(encoding: Encoding, bytes: Uint8Array): boolean {
@@ -89,43 +88,114 @@ function isOneByte(encoding: Encoding, bytes: Uint8Array): boolean {
   return encoding.decodeLoosely(bytes).length === bytes.length;
 }
 
-/** Editors change a file's encoding and leave its label, so the label is checked against the bytes. */
-function decodeLabelled(label: string, bytes: Uint8Array, uri: string, onMessage: MessageHandler): string {
-  const encoding = encodingNamed(label, uri);
-  const warn = (text: string, before = "") => onMessage({ kind: "warning", text, ...placeAfter(uri, before) });
-  if (encoding.name.startsWith("UTF-16")) {
-    const reason = `the file is labelled ${label} but was not saved so; change the label to the real encoding, such as UTF-8`;
-    throw new XmlError(reason, placeAfter(uri, ""));
+/** The label from the HTTP header, or else the text's own. */
+function labelOf({ bytes, charset }: ByteInput, rules: EncodingRules): string | undefined {
+  const written = charset ?? rules.declared?.(ISO_8859_1.decode(bytes.subarray(0, HEAD_LENGTH)));
+  return written === undefined || rules.meaning === undefined ? written : rules.meaning(written);
+}
+
+/** The decoding of one input. */
+class Decoding {
+  private readonly input: ByteInput;
+  private readonly onMessage: MessageHandler;
+  private readonly repairs: Repairs;
+
+  constructor(input: ByteInput, onMessage: MessageHandler, repairs: Repairs) {
+    this.input = input;
+    this.onMessage = onMessage;
+    this.repairs = repairs;
   }
-  if (encoding.unicode || isAscii(bytes)) return decodeAs(encoding, bytes, uri);
-  // Real text in a one-byte encoding is as good as never valid UTF-8. Short text in a two-byte one may be.
-  if (isUtf8(bytes) && isOneByte(encoding, bytes)) {
-    warn(`the file is labelled ${label} but was saved as UTF-8, and is read as that`);
-    return decodeAs(UTF_8, bytes, uri);
+
+  as(encoding: Encoding, advice = "it was saved in another encoding"): string {
+    const { bytes, uri } = this.input;
+    takeMemory(isAscii(bytes) ? bytes.length : bytes.length * 2);
+    try {
+      return encoding.decode(bytes);
+    } catch (error) {
+      if (!(error instanceof DecodingError)) throw error;
+      const reason = `the text is not valid ${encoding.name} here`;
+      const place = () => placeAfter(uri, error.before);
+      const isMixed = encoding === UTF_8 || encoding === US_ASCII;
+      if (isMixed && this.repairs.enabled && !isUtf8(bytes)) return this.withStrayBytes(reason);
+      const repair = isMixed ? "it is read as UTF-8" : "bad bytes are read as U+FFFD";
+      this.repairs.report(`${reason}; ${advice}`, repair, place);
+      return (isMixed ? UTF_8 : encoding).decodeLoosely(bytes);
+    }
   }
-  const text = decodeAs(encoding, bytes, uri);
-  const control = encoding.name.startsWith("ISO-8859") ? text.search(/[\x80-\x9f]/) : -1;
-  if (control >= 0) {
-    const advice = "if a quote, dash or euro sign was meant, label the file with its code page, such as windows-1252";
-    warn(`this byte is a control character in ${label}; ${advice}`, text.slice(0, control));
+
+  /** Editors change a file's encoding and leave its label, so the label is checked against the bytes. */
+  labelled(label: string): string {
+    const { bytes, uri } = this.input;
+    const encoding = encodingNamed(label, uri);
+    if (/^UTF-(16|32)/.test(encoding.name)) {
+      const reason = `the file is labelled ${label} but was not saved so; change the label to the real encoding, such as UTF-8`;
+      this.repairs.report(reason, "it is read as UTF-8", () => placeAfter(uri, ""));
+      return this.as(UTF_8);
+    }
+    if (encoding.unicode || isAscii(bytes)) return this.as(encoding);
+    // Real text in a one-byte encoding is almost never valid UTF-8. Short text in a two-byte one may be.
+    if (isUtf8(bytes) && isOneByte(encoding, bytes)) {
+      this.warn(`the file is labelled ${label} but was saved as UTF-8, and is read as that`, "");
+      return this.as(UTF_8);
+    }
+    const text = this.as(encoding);
+    const control = encoding.name.startsWith("ISO-8859") ? text.search(/[\x80-\x9f]/) : -1;
+    if (control < 0) return text;
+    const reason = `this byte is a control character in ${label}`;
+    if (encoding === ISO_8859_1 && this.repairs.enabled) {
+      this.repairs.report(reason, `the file is read as ${WINDOWS}`, () => placeAfter(uri, text.slice(0, control)));
+      return this.as(encodingNamed(WINDOWS, uri));
+    }
+    const advice = `if a quote, dash or euro sign was meant, label the file with its code page, such as ${WINDOWS}`;
+    this.warn(`${reason}; ${advice}`, text.slice(0, control));
+    return text;
   }
-  return text;
+
+  unlabelled({ fallback, advice }: EncodingRules): string {
+    const { bytes, uri } = this.input;
+    if (fallback === undefined || isUtf8(bytes)) return this.as(UTF_8, advice);
+    const text = this.as(encodingNamed(fallback, uri));
+    const guess = `the file names no encoding and is not UTF-8, so it is read as ${fallback}; ${advice}`;
+    this.warn(guess, text.slice(0, text.search(/\P{ASCII}/u)));
+    return text;
+  }
+
+  private withStrayBytes(reason: string): string {
+    const { bytes, uri } = this.input;
+    const strays: number[] = [];
+    const text = decodeMixed(withoutUtf8Mark(bytes), encodingNamed(WINDOWS, uri), (offset) => strays.push(offset));
+    const source = new SourceText(uri, text);
+    for (const at of strays) this.repairs.report(reason, `the byte is read as ${WINDOWS}`, () => source.locate(at));
+    return text;
+  }
+
+  private warn(text: string, before: string): void {
+    this.onMessage({ kind: "warning", text, ...placeAfter(this.input.uri, before) });
+  }
 }
 
 /** Decodes by the first of: a byte-order mark, `override`, the HTTP charset, the text's own label, UTF-8. */
-export function inputText(input: XmlInput, rules: EncodingRules, onMessage: MessageHandler, override?: string): string {
+export function inputText(
+  input: XmlInput,
+  rules: EncodingRules,
+  onMessage: MessageHandler,
+  override?: string,
+  repairs = NO_REPAIRS,
+): string {
   if ("text" in input) return input.text.replace(/^\uFEFF/, "");
-  const { uri, bytes, charset } = input;
-  const certain = evidentEncoding(bytes, uri) ?? (override === undefined ? undefined : encodingNamed(override, uri));
-  if (certain !== undefined) return decodeAs(certain, bytes, uri);
-  const written = charset ?? rules.declared?.(ISO_8859_1.decode(bytes.subarray(0, HEAD_LENGTH)));
-  const label = written === undefined || rules.meaning === undefined ? written : rules.meaning(written);
-  if (label !== undefined) return decodeLabelled(label, bytes, uri, onMessage);
-  const { fallback, advice } = rules;
-  if (fallback === undefined || isUtf8(bytes)) return decodeAs(UTF_8, bytes, uri, advice);
-  const text = decodeAs(encodingNamed(fallback, uri), bytes, uri);
-  const guess = `the file names no encoding and is not UTF-8, so it is read as ${fallback}; ${advice}`;
-  const place = placeAfter(uri, text.slice(0, text.search(/\P{ASCII}/u)));
-  onMessage({ kind: "warning", text: guess, ...place });
-  return text;
+  const decoding = new Decoding(input, onMessage, repairs);
+  const certain =
+    evidentEncoding(input.bytes) ?? (override === undefined ? undefined : encodingNamed(override, input.uri));
+  if (certain !== undefined) return decoding.as(certain);
+  const label = labelOf(input, rules);
+  return label === undefined ? decoding.unlabelled(rules) : decoding.labelled(label);
+}
+
+/** The bytes with no byte-order mark, if reading them as UTF-8 gives just what `inputText` would. */
+export function plainUtf8(input: ByteInput, rules: EncodingRules, override?: string): Buffer | undefined {
+  const { bytes } = input;
+  const encoding = evidentEncoding(bytes) ?? findEncoding(override ?? labelOf(input, rules) ?? "UTF-8");
+  const isPlain =
+    encoding === UTF_8 ? isUtf8(bytes) : (encoding === ISO_8859_1 || encoding === US_ASCII) && isAscii(bytes);
+  return isPlain ? withoutUtf8Mark(bytes) : undefined;
 }

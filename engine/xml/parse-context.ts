@@ -7,13 +7,14 @@ import { declaresIsoEntities, isWebDtd } from "./dtd/html-entities.js";
 import { Dtd, type Entity, type ExternalId } from "./dtd/model.js";
 import type { InputOptions } from "./input-options.js";
 import { inputText, SGML_ENCODING_RULES, XML_ENCODING_RULES } from "./input-text.js";
-import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH } from "./limits.js";
+import { ExpansionBudget, expansionError, type Limits, limitsOf, MAX_REFERENCE_DEPTH } from "./limits.js";
 import { type Catalog, readLocated } from "./locator.js";
+import { Repairs } from "./repairs.js";
 import { Scanner } from "./scanner/scanner.js";
-import { readXmlDeclaration } from "./scanner/xml-declaration.js";
+import { readXmlDeclaration, type XmlDeclaration } from "./scanner/xml-declaration.js";
 import type { SourceText } from "./source-text.js";
 
-/** A broken document can hold a fault in every tag. The first few tell the story. */
+/** A broken document can have an error in every tag, and the first few are enough. */
 const MAX_WARNINGS = 20;
 
 /** What the parts of one document's parse share: its DTD, its external texts, its warnings and its limits. */
@@ -27,7 +28,9 @@ export class ParseContext {
   supplement: ((name: string) => Entity | undefined) | undefined = undefined;
   /** Counts the steps of the parse, and calls the caller's watchdog every few thousand. */
   readonly work: Budget;
-  readonly expansion = new ExpansionBudget();
+  readonly limits: Limits;
+  readonly expansion: ExpansionBudget;
+  readonly repairs: Repairs;
   private readonly environment: Environment;
   private readonly catalog: Catalog | undefined;
   private readonly openEntities: Entity[] = [];
@@ -40,7 +43,24 @@ export class ParseContext {
     this.environment = environment;
     this.catalog = catalog;
     this.work = new Budget(undefined, environment.watchdog);
-    this.expansion.earn(source.text.length);
+    this.limits = limitsOf(options);
+    this.expansion = new ExpansionBudget(this.limits);
+    this.expansion.earn(source.size);
+    this.repairs = new Repairs(options, environment.onMessage);
+  }
+
+  scan(source: SourceText): Scanner {
+    return new Scanner(source, this.limits.valueLength);
+  }
+
+  declare({ version = "1.0", standalone }: XmlDeclaration): void {
+    this.version = version;
+    this.standalone = standalone;
+  }
+
+  /** An error that is fatal unless the `recover` option lets the caller repair it. */
+  repair(error: string, repair: string, scanner: Scanner, at: number): void {
+    this.repairs.report(scanner.inContext(error), repair, () => scanner.locate(at));
   }
 
   warn(text: string, location: Location): void {
@@ -49,22 +69,27 @@ export class ParseContext {
     this.environment.onMessage({ kind: "warning", text, ...location });
   }
 
-  /** A fault that is fatal only when validating. */
+  /** An error that is fatal only when validating. */
   invalid(text: string, location: Location): void {
     if (this.options.validate) throw new XmlError(text, location);
     this.warn(text, location);
   }
 
+  /** XML 4.1 lets a reference be undeclared if its declaration may be in a part of the DTD that was not read. */
+  get needsDeclarations(): boolean {
+    return !this.dtd.hasIndirectParts || this.standalone;
+  }
+
   undeclared(reference: string, scanner: Scanner, start: number, advice = ""): void {
     const text = `the entity ${reference} is not declared${advice}`;
-    if (!this.dtd.hasIndirectParts || this.standalone) scanner.fail(text, start);
+    if (this.needsDeclarations) scanner.fail(text, start);
     this.invalid(text, scanner.locate(start));
   }
 
   /** Counts text that the construct at `start` adds to the document. */
   spend(characters: number, scanner: Scanner, start: number): void {
     this.work.spend(1);
-    if (!this.expansion.spend(characters)) throw expansionError(scanner.locate(start));
+    if (!this.expansion.spend(characters)) throw expansionError(scanner.locate(start), this.limits);
   }
 
   /** The text of the entity referred to at `start`, to be followed by `leave`. Null if it cannot be had. */
@@ -80,7 +105,7 @@ export class ParseContext {
     }
     const scanner =
       typeof content === "string"
-        ? new Scanner(from.source, content, reference, from.offsetOf(start))
+        ? new Scanner(from.source, this.limits.valueLength, content, reference, from.offsetOf(start))
         : this.openExternal(content, `the entity ${reference}`, from, start);
     if (scanner === null) return null;
     this.spend(scanner.text.length, from, start);
@@ -98,7 +123,7 @@ export class ParseContext {
     if (!this.fetched.has(key)) this.fetched.set(key, this.fetch(id, what, from, start));
     const source = this.fetched.get(key);
     if (!source) return null;
-    const scanner = new Scanner(source);
+    const scanner = this.scan(source);
     const { version = "1.0" } = readXmlDeclaration(scanner, "entity");
     if (version !== "1.0" && version !== this.version)
       scanner.fail(`an XML ${this.version} document cannot use XML ${version} text`, 0);

@@ -1,34 +1,37 @@
 import type { Location } from "../errors.js";
 import { takeMemory } from "../memory.js";
-import { fileOf } from "../resources/uri.js";
-
-/** Counted first and kept in a typed array, since a text may be nothing but line ends. */
-function lineStartsOf(text: string): Uint32Array {
-  const lineEnd = /\r\n?|\n/g;
-  let lines = 1;
-  while (lineEnd.test(text)) lines++;
-  takeMemory(lines * Uint32Array.BYTES_PER_ELEMENT);
-  const starts = new Uint32Array(lines);
-  for (let line = 1; lineEnd.test(text); line++) starts[line] = lineEnd.lastIndex;
-  return starts;
-}
+import { fileOf } from "../platform.js";
 
 /** The decoded text of a document or external entity, which turns offsets into lines and columns. */
 export class SourceText {
   /** An absolute URL, or "" for text with no address. */
   readonly uri: string;
-  readonly text: string;
+  private readonly decoded: string;
   private lineStarts: Uint32Array | undefined = undefined;
 
   constructor(uri: string, text = "") {
     this.uri = uri;
-    this.text = text;
+    this.decoded = text;
+  }
+
+  get text(): string {
+    return this.decoded;
+  }
+
+  /** The offset of the end. Prefer it to `text.length`, which may have to decode the text. */
+  get size(): number {
+    return this.decoded.length;
+  }
+
+  /** The same text at another address. */
+  withUri(uri: string): SourceText {
+    return new SourceText(uri, this.decoded);
   }
 
   locate(offset: number): Location {
     const file = this.uri === "" ? undefined : fileOf(this.uri);
-    if (this.text === "") return { file };
-    this.lineStarts ??= lineStartsOf(this.text);
+    if (this.size === 0) return { file };
+    this.lineStarts ??= this.findLineStarts();
     let low = 0;
     let high = this.lineStarts.length;
     while (high - low > 1) {
@@ -37,5 +40,23 @@ export class SourceText {
       else high = middle;
     }
     return { file, line: low + 1, column: offset - this.lineStarts[low] + 1 };
+  }
+
+  protected forEachLineEnd(visit: (nextLineStart: number) => void): void {
+    const lineEnd = /\r\n?|\n/g;
+    while (lineEnd.test(this.decoded)) visit(lineEnd.lastIndex);
+  }
+
+  /** The lines are counted first and kept in a typed array, since a text may be nothing but line ends. */
+  private findLineStarts(): Uint32Array {
+    let lines = 1;
+    this.forEachLineEnd(() => lines++);
+    takeMemory(lines * Uint32Array.BYTES_PER_ELEMENT);
+    const starts = new Uint32Array(lines);
+    let line = 1;
+    this.forEachLineEnd((start) => {
+      starts[line++] = start;
+    });
+    return starts;
   }
 }

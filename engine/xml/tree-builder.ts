@@ -2,30 +2,28 @@ import { takeMemory } from "../memory.js";
 import { joined } from "./characters.js";
 import { COMMENT_NAME, instructionName, type Name, TEXT, TEXT_NAME } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
+import { NodeSink } from "./node-sink.js";
 import { SourceText } from "./source-text.js";
-import { BYTES_PER_NODE, newLastingNode, XmlDocument, XmlNode } from "./tree.js";
+import { BYTES_PER_NODE, newLastingNode, type XmlDocument, XmlNode } from "./tree.js";
 
 /** A tree with this many nodes, or from this many characters, does not fit among the young objects. */
 const LARGE_TREE = 100_000;
 const LARGE_SOURCE = 1_000_000;
 const NO_SOURCE = new SourceText("");
 
-/** Builds a tree from events in document order. It joins adjacent text and checks nothing. */
-export class TreeBuilder {
-  readonly document: XmlDocument;
-  /** The open element, or the root. */
+/** Builds a document with an object for each node. */
+export class TreeBuilder extends NodeSink {
   parent: XmlNode;
   private lastChild: XmlNode | null = null;
   private lastAttribute: XmlNode | null = null;
   private readonly lastingFrom: number;
 
   constructor(source: SourceText = NO_SOURCE) {
-    this.lastingFrom = source.text.length < LARGE_SOURCE ? LARGE_TREE : 0;
-    this.document = new XmlDocument(source);
+    super(source);
+    this.lastingFrom = source.size < LARGE_SOURCE ? LARGE_TREE : 0;
     this.parent = this.document.root;
   }
 
-  /** `namespaces` holds all that are in scope, so it normally extends `parent.namespaces`. */
   startElement(name: Name, namespaces: NamespaceScope | null = this.parent.namespaces, offset = 0): XmlNode {
     const element = this.append(name, "", offset);
     element.namespaces = namespaces;
@@ -35,7 +33,6 @@ export class TreeBuilder {
     return element;
   }
 
-  /** Adds to the element that was just started, before its children. */
   attribute(name: Name, value: string, offset = this.parent.offset): XmlNode {
     const node = this.create(name, value, offset);
     if (this.lastAttribute === null) this.parent.firstAttribute = node;
@@ -68,18 +65,6 @@ export class TreeBuilder {
 
   instruction(target: string, value: string, offset = 0): XmlNode {
     return this.append(instructionName(target), value, offset);
-  }
-
-  /** The first element to claim an ID keeps it. */
-  registerId(id: string, element: XmlNode): void {
-    this.document.ids ??= new Map();
-    if (!this.document.ids.has(id)) this.document.ids.set(id, element);
-  }
-
-  /** Records that a node and its descendants were read from another text than its parent. */
-  registerOrigin(node: XmlNode, source: SourceText): void {
-    this.document.origins ??= new Map();
-    this.document.origins.set(node, source);
   }
 
   finish(): XmlDocument {

@@ -3,7 +3,7 @@ import { replaceEach } from "../../encoding/slices.js";
 import { latePackage } from "../../late-packages.js";
 import { takeMemory } from "../../memory.js";
 import { commentText, replaceForbidden } from "../../xml/characters.js";
-import { expansionError, MAX_NESTING, nestingError } from "../../xml/limits.js";
+import { expansionError, nestingError } from "../../xml/limits.js";
 import type { ParseContext } from "../../xml/parse-context.js";
 import type { XmlDocument } from "../../xml/tree.js";
 import { TreeBuilder } from "../../xml/tree-builder.js";
@@ -29,16 +29,16 @@ const BYTES_PER_ELEMENT = 300;
 /** Parses within the limits. HTML reopens unclosed formatting elements, so a small text can make a huge tree. */
 function parseWithinLimits(context: ParseContext): Html.Document {
   const { Parser, defaultTreeAdapter } = latePackage("parse5");
-  const { source, work, expansion } = context;
+  const { source, work, expansion, limits } = context;
   let depth = 0;
   let latest = 0;
   const treeAdapter: TreeAdapter<DefaultTreeAdapterMap> = {
     ...defaultTreeAdapter,
     onItemPush({ tagName, attrs }) {
-      if (++depth > MAX_NESTING) throw nestingError(source.locate(latest));
+      if (++depth > limits.nesting) throw nestingError(source.locate(latest), limits.nesting);
       takeMemory(BYTES_PER_ELEMENT);
       const size = attrs.reduce((sum, { name, value }) => sum + name.length + value.length, tagName.length);
-      if (!expansion.spend(size + MARKUP_OVERHEAD)) throw expansionError(source.locate(latest));
+      if (!expansion.spend(size + MARKUP_OVERHEAD)) throw expansionError(source.locate(latest), limits);
     },
     onItemPop: () => void depth--,
     // A stray end tag makes no node, but the parser searches the open elements for it.
@@ -94,7 +94,8 @@ function addChildren(parent: Html.ParentNode, depth: number, builder: TreeBuilde
 function addElement(node: Placed<Html.Element>, depth: number, builder: TreeBuilder, context: ParseContext): void {
   const { tagName, offset = builder.parent.offset } = node;
   const implied = node.offset === undefined;
-  if (depth > MAX_NESTING) throw nestingError(context.source.locate(offset));
+  const { nesting } = context.limits;
+  if (depth > nesting) throw nestingError(context.source.locate(offset), nesting);
   if (implied && (UNWRAPPED_IF_IMPLIED.has(tagName) || (tagName === "head" && node.childNodes.length === 0))) {
     addChildren(node, depth, builder, context);
     return;

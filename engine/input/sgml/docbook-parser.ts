@@ -3,7 +3,7 @@ import { commentText, joined } from "../../xml/characters.js";
 import { builtInEntity } from "../../xml/dtd/html-entities.js";
 import { isNcName } from "../../xml/names.js";
 import type { ParseContext } from "../../xml/parse-context.js";
-import { END, Scanner } from "../../xml/scanner/scanner.js";
+import { END, type Scanner } from "../../xml/scanner/scanner.js";
 import { BYTES_PER_NODE, type XmlDocument } from "../../xml/tree.js";
 import type { PlainAttribute } from "../plain-element.js";
 import { openMarkedSection, readSgmlDoctype } from "./declarations.js";
@@ -37,7 +37,7 @@ class DocBookParser {
   }
 
   read(): XmlDocument {
-    const scanner = new Scanner(this.context.source);
+    const scanner = this.context.scan(this.context.source);
     this.content(scanner);
     return this.tree.finish(scanner);
   }

@@ -1,6 +1,6 @@
 import { isSpace, joined } from "../../xml/characters.js";
 import { unparsedEntitiesOf } from "../../xml/dtd/model.js";
-import { MAX_NESTING, nestingError } from "../../xml/limits.js";
+import { nestingError } from "../../xml/limits.js";
 import type { ParseContext } from "../../xml/parse-context.js";
 import type { Scanner } from "../../xml/scanner/scanner.js";
 import {
@@ -41,7 +41,8 @@ export class DocBookTree {
     if (names.length === 0 && documentElement(builder.document) !== null) {
       scanner.fail("a document can have only one root element", start);
     }
-    if (names.length >= MAX_NESTING) throw nestingError(scanner.locate(start));
+    const { nesting } = this.context.limits;
+    if (names.length >= nesting) throw nestingError(scanner.locate(start), nesting);
     const element = startPlainElement(this.settled(), name, attributes, scanner.offsetOf(start));
     if (scanner.source !== sourceOf(element)) builder.registerOrigin(element, scanner.source);
     names.push(name);

@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { SourceText } from "../../xml/source-text.js";
 import { baseUriOf, sourceOf, type XmlNode } from "../../xml/tree.js";
 import type { Graft } from "./tree-copier.js";
 
@@ -18,7 +17,7 @@ export function graftOnto(parent: XmlNode, node: XmlNode): Graft {
   const base = baseUriOf(node);
   const reference = relativeUri(base, baseUriOf(parent));
   return {
-    origin: base === source.uri ? source : new SourceText(base, source.text),
+    origin: base === source.uri ? source : source.withUri(base),
     base: reference.includes("/") ? reference : undefined,
   };
 }

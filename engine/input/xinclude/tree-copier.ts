@@ -1,4 +1,4 @@
-import { MAX_NESTING, nestingError } from "../../xml/limits.js";
+import { nestingError } from "../../xml/limits.js";
 import { attributeName, COMMENT, ELEMENT, TEXT, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf, declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { SourceText } from "../../xml/source-text.js";
@@ -29,11 +29,13 @@ function declareAll(outer: NamespaceScope | null, declarations: [string, string]
 export class TreeCopier {
   readonly builder: TreeBuilder;
   private readonly spend: (size: number, node: XmlNode) => void;
+  private readonly maxDepth: number;
   private depth = 0;
   private readonly idsByDocument = new Map<XmlDocument, Map<XmlNode, string[]>>();
 
   /** `spend` counts what grafting adds beyond the nodes themselves. */
-  constructor(source: SourceText, spend: (size: number, node: XmlNode) => void) {
+  constructor(source: SourceText, maxDepth: number, spend: (size: number, node: XmlNode) => void) {
+    this.maxDepth = maxDepth;
     this.spend = spend;
     this.builder = new TreeBuilder(source);
   }
@@ -60,7 +62,7 @@ export class TreeCopier {
 
   private openElement(element: XmlNode, graft: Graft | undefined): XmlNode {
     const { builder } = this;
-    if (++this.depth > MAX_NESTING) throw nestingError(locationOf(element));
+    if (++this.depth > this.maxDepth) throw nestingError(locationOf(element), this.maxDepth);
     const copy = builder.startElement(element.name, this.scopeFor(element, graft !== undefined), element.offset);
     for (let attribute = element.firstAttribute; attribute !== null; attribute = attribute.next) {
       if (graft?.base !== undefined && attribute.key === XML_BASE.key) continue;

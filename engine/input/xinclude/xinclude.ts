@@ -4,7 +4,7 @@ import { LimitError, PixslError, ResourceError, XmlError } from "../../errors.js
 import type { Resource } from "../../resources/resolver.js";
 import { checkedSource } from "../../xml/characters.js";
 import { inputText, XML_ENCODING_RULES } from "../../xml/input-text.js";
-import { ExpansionBudget, expansionError, MAX_REFERENCE_DEPTH, nestingError } from "../../xml/limits.js";
+import { ExpansionBudget, expansionError, type Limits, MAX_REFERENCE_DEPTH, nestingError } from "../../xml/limits.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, ROOT, TEXT } from "../../xml/names.js";
 import {
   baseUriOf,
@@ -21,8 +21,9 @@ import { type Include, isXInclude, readInclude, refuse } from "./include-element
 import { TreeCopier } from "./tree-copier.js";
 import { resolvePointer } from "./xpointer.js";
 
-/** How the included files are had. `parse` leaves their own includes as they are. */
+/** Reads and parses the included files. `parse` leaves their own includes as they are. */
 export interface IncludeLoader {
+  readonly limits: Limits;
   read(uri: string): Resource;
   parse(resource: Resource): XmlDocument;
 }
@@ -53,7 +54,7 @@ class Inclusion {
   private readonly environment: Environment;
   private readonly loader: IncludeLoader;
   private readonly work: Budget;
-  private readonly expansion = new ExpansionBudget();
+  private readonly expansion: ExpansionBudget;
   private readonly parsed = new Map<string, XmlDocument>();
   /** Documents with their includes replaced. One whose turn is not over stands for itself. */
   private readonly expanded = new Map<XmlDocument, XmlDocument>();
@@ -62,6 +63,7 @@ class Inclusion {
   constructor(main: XmlDocument, environment: Environment, loader: IncludeLoader) {
     this.environment = environment;
     this.loader = loader;
+    this.expansion = new ExpansionBudget(loader.limits);
     this.work = new Budget(undefined, environment.watchdog);
     this.parsed.set(main.source.uri, main);
   }
@@ -72,7 +74,7 @@ class Inclusion {
     this.expanded.set(document, document);
     if (!hasIncludes(document)) return document;
     this.expansion.earn(sizeOfAll(document));
-    const copier = new TreeCopier(document.source, (size, node) => this.spend(size, node));
+    const copier = new TreeCopier(document.source, this.loader.limits.nesting, (size, node) => this.spend(size, node));
     for (const node of childrenOf(document.root)) this.copy(node, copier, false);
     const result = copier.builder.finish();
     const top = childrenOf(result.root).filter(({ kind }) => kind === ELEMENT || kind === TEXT);
@@ -108,7 +110,7 @@ class Inclusion {
     const { openIncludes } = this;
     if (openIncludes.includes(node)) refuse(`"${href || pointer}" includes itself, directly or through others`, node);
     if (openIncludes.length >= MAX_REFERENCE_DEPTH)
-      throw nestingError(locationOf(node), "includes", MAX_REFERENCE_DEPTH);
+      throw nestingError(locationOf(node), MAX_REFERENCE_DEPTH, "includes");
     openIncludes.push(node);
     const content = this.contentOrFallback(include);
     if (typeof content === "string") copier.builder.text(content, node.offset);
@@ -188,7 +190,8 @@ class Inclusion {
 
   private spend(characters: number, node: XmlNode): void {
     this.work.spend(1 + (characters >> 5));
-    if (!this.expansion.spend(characters)) throw expansionError(locationOf(this.openIncludes.at(-1) ?? node));
+    if (!this.expansion.spend(characters))
+      throw expansionError(locationOf(this.openIncludes.at(-1) ?? node), this.loader.limits);
   }
 }
 

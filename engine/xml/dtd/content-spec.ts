@@ -18,7 +18,7 @@ function readParticle(reader: DtdReader, depth: number): Particle {
 }
 
 function readGroup(reader: DtdReader, opener: Scanner, depth: number): Particle {
-  if (depth > MAX_GROUP_NESTING) throw nestingError(opener.locate(), "groups", MAX_GROUP_NESTING);
+  if (depth > MAX_GROUP_NESTING) throw nestingError(opener.locate(), MAX_GROUP_NESTING, "groups");
   const members: Particle[] = [];
   let separator: string | undefined;
   do {

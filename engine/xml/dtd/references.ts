@@ -1,28 +1,62 @@
-import { AMPERSAND, HASH, joined, LESS_THAN, PREDEFINED_ENTITIES } from "../characters.js";
+import { AMPERSAND, joined, LESS_THAN } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
+import { referencedCode, referenceEnd, referenceError } from "../scanner/references.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { builtInEntity } from "./html-entities.js";
 import type { Entity } from "./model.js";
 
 const VALUE_TEXT = /[^<&"'\t\n\r]+/y;
 
-function undeclaredAdvice(name: string): string {
-  const characters = Array.from(builtInEntity(name) ?? "", (character) => `&#${character.codePointAt(0)};`);
-  return characters.length === 0 ? "" : `; XML lacks HTML's entities, so write ${characters.join("")}`;
+function quoteAdvice(value: string): string {
+  return /[‘-„]/.test(value) ? "; a curly quote does not close it" : "";
+}
+
+/** Java and JavaScript programs often write one character as two references, to the halves of a surrogate pair. */
+function surrogatePairAt(text: string, start: number): string | undefined {
+  const [high = 0, low = 0] = [referencedCode(text, start), referencedCode(text, referenceEnd(text, start))];
+  return high >= 0xd800 && high < 0xdc00 && low >= 0xdc00 && low < 0xe000 ? String.fromCharCode(high, low) : undefined;
+}
+
+/** The text of an `&` that begins no good reference. */
+function repairReference(scanner: Scanner, context: ParseContext): string {
+  const { text, pos: start } = scanner;
+  const error = referenceError(text, start);
+  if (referencedCode(text, start) === undefined) {
+    context.repair(error, 'it is read as a plain "&"', scanner, start);
+    scanner.pos++;
+    return "&";
+  }
+  const pair = surrogatePairAt(text, start);
+  context.repair(error, pair === undefined ? "it is left out" : "it is joined to the next", scanner, start);
+  scanner.pos = referenceEnd(text, pair === undefined ? start : referenceEnd(text, start));
+  return pair ?? "";
+}
+
+function undeclaredText(name: string, scanner: Scanner, start: number, context: ParseContext): string {
+  const html = builtInEntity(name);
+  const references = Array.from(html ?? "", (character) => `&#${character.codePointAt(0)};`).join("");
+  const advice = html === undefined ? "" : `; XML lacks HTML's entities, so write ${references}`;
+  if (!context.repairs.enabled && !context.needsDeclarations) {
+    context.undeclared(`&${name};`, scanner, start, advice);
+    return "";
+  }
+  const repair = html === undefined ? "it stays as text" : "it is read as in HTML";
+  context.repair(`the entity &${name}; is not declared${advice}`, repair, scanner, start);
+  return html ?? `&${name};`;
 }
 
 /** Reads the reference at `&`. It gives plain text, or a declared entity whose text is still to be parsed. */
 export function readReference(scanner: Scanner, context: ParseContext): string | Entity {
   context.work.spend(1);
-  if (scanner.codeAt(scanner.pos + 1) === HASH) return scanner.characterReference();
+  const character = scanner.simpleReference();
+  if (character !== undefined) return character;
   const start = scanner.pos;
-  const name = scanner.referenceName();
-  const found = PREDEFINED_ENTITIES.get(name) ?? context.dtd.entities.get(name);
-  if (typeof found === "string") return found;
+  const name = scanner.optionalReferenceName();
+  if (name === undefined) return repairReference(scanner, context);
+  const found = context.dtd.entities.get(name);
   if (found === undefined) {
     const supplied = context.supplement?.(name) ?? (context.dtd.usesHtmlEntities ? builtInEntity(name) : undefined);
-    if (supplied === undefined) context.undeclared(`&${name};`, scanner, start, undeclaredAdvice(name));
-    return supplied ?? "";
+    return supplied ?? undeclaredText(name, scanner, start, context);
   }
   if (found.notation !== undefined)
     scanner.fail(`${found.reference} is an unparsed entity, which only an attribute can name`, start);
@@ -52,8 +86,9 @@ function valueText(scanner: Scanner, terminator: number, context: ParseContext):
     scanner.bounded(value, opening);
     const code = scanner.peek();
     if (code === terminator) return value;
-    if (code === END) scanner.fail("this value's quote is never closed", opening);
-    if (code === LESS_THAN) scanner.fail('"<" is not allowed in an attribute; write "&lt;", or close the quote');
+    if (code === END) scanner.fail(`this value's quote is never closed${quoteAdvice(value)}`, opening);
+    if (code === LESS_THAN)
+      scanner.fail(`"<" is not allowed in an attribute; write "&lt;", or close the quote${quoteAdvice(value)}`);
     const piece = code === AMPERSAND ? referenceInValue(scanner, context) : scanner.text[scanner.pos++].trim() || " ";
     value = joined(value, piece);
     context.work.spend(1);

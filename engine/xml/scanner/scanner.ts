@@ -5,17 +5,15 @@ import {
   ASCII_NAME_CLASS,
   codePointName,
   isSpace,
-  isXmlCharacter,
   LESS_THAN,
   NAME,
   NAME_START,
   NAME_TOKEN,
-  NEWLINE,
   QUOTE,
   SPACE,
 } from "../characters.js";
-import { MAX_VALUE_LENGTH } from "../limits.js";
 import type { SourceText } from "../source-text.js";
+import { referencedCharacter, referenceEnd, referenceError } from "./references.js";
 import { type TagName, tagNameAt } from "./tag-names.js";
 
 export const END = -1;
@@ -25,19 +23,34 @@ const ASCII_NAME = /[:A-Z_a-z][-.:\w]*/y;
 const ASCII_TOKEN = /[-.:\w]+/y;
 const ANY_NAME = new RegExp(NAME, "uy");
 const ANY_TOKEN = new RegExp(NAME_TOKEN, "uy");
-const CHARACTER_REFERENCE = /&#(?:\d+|x[\dA-Fa-f]+);/y;
 
-/** Most text nodes are a line break and an indent. They share these strings. */
-const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1));
+/** Characters that come with text from a web page or a word processor, and that look like the right ones. */
+const LOOK_ALIKES: readonly [pattern: RegExp, description: string][] = [
+  [/[\u00A0\u202F]/, "a no-break space (_); replace it with an ordinary space"],
+  [/[\u200B\u2060\uFEFF]/, "an invisible character (_); remove it"],
+  [/[‘-„]/, "a curly quote (_); replace it with a straight one"],
+];
 
-/**
- * The tokens of one text: a document, a DTD, or an entity's replacement. It stands in for saxes, which
- * reads no DTD and makes most parses take nearly twice as long (docs/reference/input.md has the figures).
- */
+function describeCharacter(code: number): string {
+  const character = String.fromCodePoint(code);
+  const lookAlike = LOOK_ALIKES.find(([pattern]) => pattern.test(character));
+  if (lookAlike !== undefined) return lookAlike[1].replace("_", codePointName(code));
+  if (isSpace(code)) return "white space";
+  return /[\p{Z}\p{C}]/u.test(character) ? `the character ${codePointName(code)}` : `"${character}"`;
+}
+
+function misplacedDeclaration(target: string, start: number): string {
+  if (target !== "xml") return `"${target}" is reserved; the XML declaration is written in lower case`;
+  if (start > 0) return "the XML declaration must be at the very start";
+  return 'an XML declaration looks like <?xml version="1.0"?>, and only a file can start with one';
+}
+
+/** The tokens of one decoded text: a document, a DTD, or an entity's replacement. */
 export class Scanner {
   readonly source: SourceText;
   readonly text: string;
   pos = 0;
+  private readonly maxValueLength: number;
   /** For an internal entity, its reference as written and that reference's offset in `source`. */
   private readonly reference: string;
   private readonly anchor: number;
@@ -46,8 +59,9 @@ export class Scanner {
   private nextReference = -1;
   private nextSectionEnd = -1;
 
-  constructor(source: SourceText, text = source.text, reference = "", anchor = -1) {
+  constructor(source: SourceText, maxValueLength: number, text = source.text, reference = "", anchor = -1) {
     this.source = source;
+    this.maxValueLength = maxValueLength;
     this.text = text;
     this.reference = reference;
     this.anchor = anchor;
@@ -62,19 +76,23 @@ export class Scanner {
     return this.source.locate(this.offsetOf(pos));
   }
 
+  /** Adds to an error the entity whose text this is. */
+  inContext(reason: string): string {
+    return this.reference === "" ? reason : `${reason} (in the text of ${this.reference})`;
+  }
+
   fail(reason: string, pos = this.pos): never {
-    throw new XmlError(
-      this.reference === "" ? reason : `${reason} (in the text of ${this.reference})`,
-      this.locate(pos),
-    );
+    throw new XmlError(this.inContext(reason), this.locate(pos));
+  }
+
+  /** Says that the next character is not `what`. */
+  unexpected(what: string): string {
+    const code = this.text.codePointAt(this.pos);
+    return `expected ${what}, but ${code === undefined ? "the text ends" : `found ${describeCharacter(code)}`}`;
   }
 
   expected(what: string): never {
-    const code = this.text.codePointAt(this.pos);
-    if (code === undefined) this.fail(`expected ${what}, but the text ends`);
-    const character = String.fromCodePoint(code);
-    const invisible = isSpace(code) ? "white space" : `the character ${codePointName(code)}`;
-    this.fail(`expected ${what}, but found ${/[\p{Z}\p{C}]/u.test(character) ? invisible : `"${character}"`}`);
+    this.fail(this.unexpected(what));
   }
 
   /** A read past the end would make V8 give up its fast code, hence the test. */
@@ -171,8 +189,8 @@ export class Scanner {
 
   /** Passes on a value that began at `start`, unless it is too long. */
   bounded(value: string, start: number): string {
-    if (value.length > MAX_VALUE_LENGTH) this.fail("this value is longer than 10 million characters", start);
-    return value;
+    if (value.length <= this.maxValueLength) return value;
+    this.fail(`this value is longer than ${this.maxValueLength / 1e6} million characters`, start);
   }
 
   seesQuote(): boolean {
@@ -206,14 +224,6 @@ export class Scanner {
   /** The text up to the next tag or reference. */
   characterData(): string {
     const { text, pos: start } = this;
-    if (text.charCodeAt(start) === NEWLINE) {
-      let end = start + 1;
-      while (this.codeAt(end) === SPACE) end++;
-      if (this.codeAt(end) === LESS_THAN && end - start <= INDENTS.length) {
-        this.pos = end;
-        return INDENTS[end - start - 1];
-      }
-    }
     if (this.nextTag < start) this.nextTag = this.find("<");
     if (this.nextReference < start) this.nextReference = this.find("&");
     if (this.nextSectionEnd < start) this.nextSectionEnd = this.find("]]>");
@@ -235,38 +245,33 @@ export class Scanner {
     const start = this.pos;
     this.pos += "<?".length;
     const target = this.name("the name of a processing instruction");
-    if (target.toLowerCase() === "xml") this.fail(this.misplacedDeclaration(target, start), start);
+    if (target.toLowerCase() === "xml") this.fail(misplacedDeclaration(target, start), start);
     if (!this.skipSpace() && !this.sees("?>")) this.expected('white space or "?>"');
     return { target, value: this.bounded(this.until("?>", "processing instruction", start), start) };
   }
 
-  characterReference(): string {
-    const start = this.pos;
-    if (!this.skip(CHARACTER_REFERENCE)) this.fail('a character reference looks like "&#160;" or "&#xA0;"');
-    const digits = this.text.slice(start + 2, this.pos - 1);
-    const code = Number(`0${digits}`);
-    if (!isXmlCharacter(code)) this.fail(`&#${digits}; is a character that XML does not allow`, start);
-    return String.fromCodePoint(code);
+  /** Reads a reference that needs no DTD, if one is next. */
+  simpleReference(): string | undefined {
+    const character = referencedCharacter(this.text, this.pos);
+    if (character !== undefined) this.pos = referenceEnd(this.text, this.pos);
+    return character;
   }
 
-  /** The name in `&name;` or `%name;`. */
-  referenceName(): string {
+  /** The name in `&name;` or `%name;`, if such a reference is next. */
+  optionalReferenceName(): string | undefined {
     const start = this.pos++;
-    const name = this.seesName() ? this.name("a name") : "";
-    if (name !== "" && this.accept(";")) return name;
-    const sign = this.text[start];
-    const escaped = sign === "&" ? "&amp;" : "&#37;";
-    this.fail(
-      `"${sign}${name}" is not a reference, which ends in ";"; for a plain "${sign}" write "${escaped}"`,
-      start,
-    );
+    const name = this.seesName() ? this.name("a name") : undefined;
+    if (name !== undefined && this.accept(";")) return name;
+    this.pos = start;
+    return undefined;
   }
 
-  private misplacedDeclaration(target: string, start: number): string {
-    if (target !== "xml") return `"${target}" is reserved; the XML declaration is written in lower case`;
-    if (start === 0) return 'an XML declaration looks like <?xml version="1.0"?>, and only a file can start with one';
-    const blank = this.text.slice(0, start).trim() === "";
-    return `the XML declaration must be at the very start${blank ? "; remove the blank lines or spaces before it" : ""}`;
+  referenceName(): string {
+    return this.optionalReferenceName() ?? this.fail(referenceError(this.text, this.pos));
+  }
+
+  characterReference(): string {
+    return this.simpleReference() ?? this.fail(referenceError(this.text, this.pos));
   }
 
   private word(ascii: RegExp, any: RegExp, what: string): string {

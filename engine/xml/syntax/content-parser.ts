@@ -1,14 +1,14 @@
 import { AMPERSAND, EQUALS, EXCLAMATION, GREATER_THAN, LESS_THAN, QUESTION, SLASH } from "../characters.js";
 import { readAttributeValue, readReference } from "../dtd/references.js";
 import { Validator } from "../dtd/validator.js";
-import { MAX_NESTING, nestingError } from "../limits.js";
+import { nestingError } from "../limits.js";
+import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { StartTag } from "../scanner/start-tag.js";
 import { standsAt } from "../scanner/tag-names.js";
 import { locationOf, type XmlNode } from "../tree.js";
-import type { TreeBuilder } from "../tree-builder.js";
-import { ElementBuilder } from "./element-builder.js";
+import type { ElementBuilder } from "./element-builder.js";
 
 function describe(element: XmlNode): string {
   return `<${element.name.qualified}> of line ${locationOf(element).line}`;
@@ -16,25 +16,33 @@ function describe(element: XmlNode): string {
 
 /** Reads the root element and all inside it. It loops over elements, and recurses only into entities. */
 export class ContentParser {
-  private readonly builder: TreeBuilder;
+  private readonly builder: NodeSink;
   private readonly context: ParseContext;
   private readonly elements: ElementBuilder;
   private readonly validator: Validator | null;
   private readonly tag = new StartTag();
+  /** The names of the open elements, up to `depth`. */
+  private readonly openNames: string[] = [];
   private depth = 0;
   /** The depth at which the innermost external entity began. Nodes there are told their origin. */
   private externalDepth = -1;
 
-  constructor(builder: TreeBuilder, context: ParseContext, scanner: Scanner) {
+  constructor(builder: NodeSink, context: ParseContext, elements: ElementBuilder) {
     this.builder = builder;
     this.context = context;
-    this.elements = new ElementBuilder(builder, context, scanner);
+    this.elements = elements;
     this.validator = context.options.validate ? new Validator(context) : null;
   }
 
   readRoot(scanner: Scanner): void {
     this.startTag(scanner);
     this.content(scanner, 0);
+  }
+
+  /** Reads one reference, and all that it stands for, inside elements that another parser has opened. */
+  readReference(scanner: Scanner, depth: number): void {
+    this.depth = depth;
+    this.reference(scanner);
   }
 
   /** Reads to the end of the root element, or of an entity that began at the depth `floor`. */
@@ -73,11 +81,12 @@ export class ContentParser {
     if (isEmpty) scanner.pos++;
     if (scanner.peek() !== GREATER_THAN) scanner.expected('">"');
     scanner.pos++;
-    if (this.depth >= MAX_NESTING) throw nestingError(scanner.locate(start));
+    const { nesting } = this.context.limits;
+    if (this.depth >= nesting) throw nestingError(scanner.locate(start), nesting);
     validator?.startElement(name.text, tag, scanner.source, scanner.offsetOf(start));
-    const element = this.elements.start(name, tag, scanner, start);
-    if (this.depth === this.externalDepth) this.builder.registerOrigin(element, scanner.source);
-    this.depth++;
+    this.elements.start(name, tag, scanner, start);
+    if (this.depth === this.externalDepth) this.builder.registerOrigin(this.builder.parent, scanner.source);
+    this.openNames[this.depth++] = name.text;
     if (isEmpty) this.close(scanner, start);
   }
 
@@ -102,7 +111,7 @@ export class ContentParser {
 
   private endTag(scanner: Scanner, floor: number): void {
     const start = scanner.pos;
-    const open = this.builder.parent.name.qualified;
+    const open = this.openNames[this.depth - 1];
     scanner.pos += "</".length;
     if (this.depth === floor) scanner.fail("an entity cannot close an element that it did not open", start);
     if (standsAt(open, scanner.text, scanner.pos) && scanner.codeAt(scanner.pos + open.length) === GREATER_THAN) {
@@ -156,7 +165,7 @@ export class ContentParser {
 }
 
 /** Adds the comment or processing instruction that is next, if one is. */
-export function readCommentOrInstruction(scanner: Scanner, builder: TreeBuilder): XmlNode | undefined {
+export function readCommentOrInstruction(scanner: Scanner, builder: NodeSink): XmlNode | undefined {
   const offset = scanner.offsetOf(scanner.pos);
   if (scanner.sees("<!--")) return builder.comment(scanner.comment(), offset);
   if (!scanner.sees("<?")) return undefined;

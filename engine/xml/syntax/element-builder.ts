@@ -1,11 +1,10 @@
 import { type AttributeList, collapseSpaces } from "../dtd/model.js";
 import { attributeName, XML_NAMESPACE } from "../names.js";
+import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
 import type { Scanner } from "../scanner/scanner.js";
 import type { StartTag } from "../scanner/start-tag.js";
 import type { TagName } from "../scanner/tag-names.js";
-import type { XmlNode } from "../tree.js";
-import type { TreeBuilder } from "../tree-builder.js";
 import { NamespaceBinder } from "./namespace-binder.js";
 
 const XML_ID = attributeName("xml:id", XML_NAMESPACE).key;
@@ -14,35 +13,34 @@ const ATTRIBUTE_OVERHEAD = 5;
 
 /** Turns tags into elements: applies the DTD's attribute declarations, then namespaces, and registers IDs. */
 export class ElementBuilder {
-  private readonly builder: TreeBuilder;
+  private readonly builder: NodeSink;
   private readonly context: ParseContext;
   private readonly namespaces: NamespaceBinder;
   /** The text that the current tag is in. */
   private scanner: Scanner;
 
-  constructor(builder: TreeBuilder, context: ParseContext, scanner: Scanner) {
+  constructor(builder: NodeSink, context: ParseContext, scanner: Scanner) {
     this.builder = builder;
     this.context = context;
     this.scanner = scanner;
     this.namespaces = new NamespaceBinder((text, offset) => this.warn(text, offset));
   }
 
-  start(name: TagName, tag: StartTag, scanner: Scanner, start: number): XmlNode {
+  start(name: TagName, tag: StartTag, scanner: Scanner, start: number): void {
     const { namespaces } = this;
     const { attributeLists } = this.context.dtd;
     const offset = scanner.offsetOf(start);
     this.scanner = scanner;
     const declared = attributeLists.size === 0 ? undefined : attributeLists.get(name.text);
     if (declared !== undefined) this.applyDeclarations(declared, tag, start);
-    if (tag.declares) namespaces.declare(tag);
-    const element = this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
-    if (tag.count > 0) this.addAttributes(element, tag, declared);
-    return element;
+    namespaces.enter(tag);
+    this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
+    if (tag.count > 0) this.addAttributes(tag, declared);
   }
 
   end(): void {
     this.builder.endElement();
-    this.namespaces.restore(this.builder.parent.namespaces);
+    this.namespaces.leave();
   }
 
   private applyDeclarations({ byName, defaults }: AttributeList, tag: StartTag, start: number): void {
@@ -63,7 +61,7 @@ export class ElementBuilder {
     }
   }
 
-  private addAttributes(element: XmlNode, { count, names, values, offsets }: StartTag, declared?: AttributeList): void {
+  private addAttributes({ count, names, values, offsets }: StartTag, declared?: AttributeList): void {
     const { builder, namespaces } = this;
     const types = this.context.options.detectIds === false ? undefined : declared?.byName;
     // Two prefixes may stand for one namespace, so written names that differ can still collide.
@@ -83,7 +81,8 @@ export class ElementBuilder {
         keys?.add(name.key);
       }
       builder.attribute(name, values[i], offsets[i]);
-      if (name.key === XML_ID || types?.get(name.qualified)?.type === "ID") builder.registerId(values[i], element);
+      if (name.key === XML_ID || types?.get(name.qualified)?.type === "ID")
+        builder.registerId(values[i], builder.parent);
     }
   }
 

@@ -18,6 +18,8 @@ export class NamespaceBinder {
   scope: NamespaceScope | null = null;
   /** The URIs of each prefix, innermost last, so that a look-up does not walk the whole scope. */
   private readonly bindings = new Map([["xml", [XML_NAMESPACE]]]);
+  /** The scope outside each open element. */
+  private readonly outerScopes: (NamespaceScope | null)[] = [];
   private defaultUri = "";
   private readonly warn: (text: string, offset: number) => void;
 
@@ -25,7 +27,17 @@ export class NamespaceBinder {
     this.warn = warn;
   }
 
-  declare({ count, names, values, offsets }: StartTag): void {
+  enter(tag: StartTag): void {
+    this.outerScopes.push(this.scope);
+    if (tag.declares) this.declare(tag);
+  }
+
+  leave(): void {
+    const outer = this.outerScopes.pop() ?? null;
+    if (outer !== this.scope) this.restore(outer);
+  }
+
+  private declare({ count, names, values, offsets }: StartTag): void {
     for (let i = 0; i < count; i++) {
       const prefix = names[i].declares;
       if (prefix === null) continue;
@@ -36,7 +48,7 @@ export class NamespaceBinder {
   }
 
   /** Drops what was declared since `outer` was the scope. */
-  restore(outer: NamespaceScope | null): void {
+  private restore(outer: NamespaceScope | null): void {
     while (this.scope !== outer && this.scope !== null) {
       const { prefix } = this.scope;
       const uris = this.bindings.get(prefix);

@@ -16,6 +16,12 @@ describe("encodings", () => {
     ["latin9", "a4", "€"],
     ["windows-1251", "e4e0", "да"],
     ["windows-1252", "809394", "€“”"],
+    ["ISO8859_1", "e9", "é"],
+    ["ISO8859_2", "a3", "Ł"],
+    ["Cp1252", "80", "€"],
+    ["IBM850", "82", "é"],
+    ["IBM437", "c9cd", "╔═"],
+    ["EUC_JP", "c6fc", "日"],
     ["KOI8-R", "c4c1", "да"],
     ["Shift_JIS", "93fa967b", "日本"],
     ["EUC-JP", "c6fccbdc", "日本"],
@@ -26,6 +32,10 @@ describe("encodings", () => {
     expect(parse(labelled(label, Buffer.from(hex, "hex"))).value("a")).toBe(text);
     expect(findEncoding(label).encode(text).toString("hex")).toBe(hex);
     expect(findEncoding(label).canEncode(0x1f600)).toBe(false);
+  });
+
+  it.each(["UTF-32", "UTF-32LE", "UCS-4BE"])("reads back the %s that it writes", (label) => {
+    expect(parse(findEncoding(label).encode(`${declaration(label)}<a>é😀</a>`)).value("a")).toBe("é😀");
   });
 
   const text = `${declaration("UTF-8")}\r\n<a>é😀</a>`;
@@ -62,7 +72,8 @@ describe("encodings", () => {
     [labelled("Shift_JIS", Buffer.from([0x81, 0x20])), /^2:4: the text is not valid Shift_JIS/],
     [labelled("UTF-16", Buffer.from("x")), /^1:1: the file is labelled UTF-16 but was not saved so/],
     [labelled("klingon", Buffer.from("x")), /^1:1: the encoding "klingon" is not supported/],
-    [Buffer.from([0xff, 0xfe, 0, 0, 0x3c, 0, 0, 0]), /UTF-32/],
+    [labelled("base64", Buffer.from("x")), /"base64" is not supported/],
+    [labelled("UTF-32", Buffer.from("x")), /labelled UTF-32 but was not saved so/],
   ])("case %# is refused with its cause", (bytes, message) => {
     expect(faultOf(() => parse(bytes)).message).toMatch(message);
   });

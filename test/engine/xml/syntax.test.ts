@@ -55,7 +55,32 @@ describe("malformed XML", () => {
     ["<a>AT&T</a>", '1:6: "&T" is not a reference, which ends in ";"; for a plain "&" write "&amp;"'],
     ["<a>1 < 2</a>", '1:7: expected an element name (a plain "<" is written "&lt;"), but found white space'],
     ["<a>&nbsp;</a>", "1:4: the entity &nbsp; is not declared; XML lacks HTML's entities, so write &#160;"],
-    ["<a b=“1”/>", '1:6: expected a value in straight quotes, but found "“"'],
+    [
+      "<a b=“1”/>",
+      "1:6: expected a value in straight quotes, but found a curly quote (U+201C); replace it with a straight one",
+    ],
+    [
+      '<a b="1”>x</a>',
+      '1:11: "<" is not allowed in an attribute; write "&lt;", or close the quote; a curly quote does not close it',
+    ],
+    [
+      "<a\u00a0b='1'/>",
+      '1:3: expected white space, ">" or "/>", but found a no-break space (U+00A0); replace it with an ordinary space',
+    ],
+    ["<a>x\0</a>", "1:5: XML does not allow the character U+0000"],
+    [
+      '<br />\n<b>Warning</b>:  Undefined variable<br />\n<?xml version="1.0"?><a/>',
+      "3:1: the XML declaration must be at the very start; a PHP warning or notice was printed before it",
+    ],
+    [
+      '<!-- c --><?xml version="1.0"?><a/>',
+      '1:11: the XML declaration must be at the very start; remove "<!-- c -->" before it',
+    ],
+    ["\ufeff\ufeff<a/>", "1:2: the first tag must be at the very start; remove the extra byte-order mark before it"],
+    [
+      '<!DOCTYPE html>\n<html><meta charset="utf-8"></html>',
+      "2:29: this looks like an HTML web page, which is not XML: </html> does not match <meta> of line 2",
+    ],
     ['<a b="1" b="2"/>', '1:10: the attribute "b" is given twice'],
     ["<a/><b/>", "1:5: a document can have only one root element"],
     ["<a>\u0008</a>", "1:4: XML does not allow the character U+0008"],
@@ -63,7 +88,10 @@ describe("malformed XML", () => {
     ["<a>&#0;</a>", "1:4: &#0; is a character that XML does not allow"],
     ["<a>]]></a>", '1:4: "]]>" is not allowed in text; write "]]&gt;"'],
     ["<a><!-- -- --></a>", '1:9: "--" is not allowed inside a comment'],
-    ["<!doctype html><html/>", "1:1: XML writes DOCTYPE in capitals; if this is HTML, read it as HTML"],
+    [
+      "<!doctype html><html/>",
+      "1:1: this looks like an HTML web page, which is not XML: XML writes DOCTYPE in capitals",
+    ],
     [
       '\n<?xml version="1.0"?><a/>',
       "2:1: the XML declaration must be at the very start; remove the blank lines or spaces before it",

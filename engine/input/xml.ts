@@ -1,0 +1,66 @@
+import type { Environment } from "../environment.js";
+import { type Message, XmlError } from "../errors.js";
+import { takeMemory } from "../memory.js";
+import { checkedSource } from "../xml/characters.js";
+import type { ParseContext } from "../xml/parse-context.js";
+import type { Repairs } from "../xml/repairs.js";
+import type { SourceText } from "../xml/source-text.js";
+import { parseXmlSource } from "../xml/syntax/document-parser.js";
+import type { XmlDocument } from "../xml/tree.js";
+import { Utf8Parser } from "../xml/utf8/utf8-parser.js";
+import { Utf8Source } from "../xml/utf8-source.js";
+
+/** A document of this many bytes is kept as a table. */
+export const TABLE_SIZE = 4_000_000;
+const WEB_PAGE = /^\s*<(?:!doctype html|html(?![^>]*xmlns:xsl))[\s>]/i;
+
+/** Undefined for text with half a surrogate pair, which UTF-8 cannot hold. */
+export function utf8Of(text: string): Buffer | undefined {
+  if (/\p{Surrogate}/u.test(text)) return undefined;
+  takeMemory(Buffer.byteLength(text));
+  return Buffer.from(text);
+}
+
+/** Tries the fast parser. Undefined, with no warning given, if the document is not well-formed. */
+export function parseUtf8(
+  uri: string,
+  bytes: Buffer,
+  environment: Environment,
+  contextFor: (source: SourceText, environment: Environment) => ParseContext,
+): XmlDocument | undefined {
+  const source = new Utf8Source(uri, bytes);
+  const warnings: Message[] = [];
+  const context = contextFor(source, { ...environment, onMessage: (warning) => warnings.push(warning) });
+  let document: XmlDocument;
+  try {
+    document = new Utf8Parser(source, context, bytes.length < TABLE_SIZE ? "tree" : "table").parse();
+  } catch (error) {
+    if (error instanceof XmlError) return undefined;
+    throw error;
+  }
+  for (const warning of warnings) environment.onMessage(warning);
+  return document;
+}
+
+/** Firmware may send the NUL that ends its C string, and what follows in its buffer. libxml2 stops at the NUL. */
+function withoutFinalNul(text: string): string {
+  const nul = text.indexOf("\0");
+  if (nul < 0) return text;
+  const before = text.slice(0, nul);
+  const root = /<([^\s!?/<>]+)/.exec(before)?.[1];
+  return before.trimEnd().endsWith(`</${root}>`) || !/[^\0\s]/.test(text.slice(nul)) ? before : text;
+}
+
+export function xmlSource(uri: string, text: string, repairs: Repairs): SourceText {
+  return checkedSource(uri, withoutFinalNul(text), repairs);
+}
+
+/** Runs the general parser, and says so if what it cannot read is a web page. */
+export function parseXmlText(context: ParseContext): XmlDocument {
+  try {
+    return parseXmlSource(context);
+  } catch (error) {
+    if (!(error instanceof XmlError) || !WEB_PAGE.test(context.source.text)) throw error;
+    throw new XmlError(`this looks like an HTML web page, which is not XML: ${error.reason}`, error);
+  }
+}

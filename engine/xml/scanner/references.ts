@@ -1,0 +1,58 @@
+// The references that need no DTD: the five predefined entities, and characters by number.
+import { isXmlCharacter, joined, SEMICOLON } from "../characters.js";
+import { standsAt } from "./tag-names.js";
+
+const PREDEFINED = [
+  { reference: "&lt;", character: "<" },
+  { reference: "&gt;", character: ">" },
+  { reference: "&amp;", character: "&" },
+  { reference: "&quot;", character: '"' },
+  { reference: "&apos;", character: "'" },
+];
+const LONGEST_QUOTED = 40;
+const CHARACTER_REFERENCE = /&#(?:\d+|x[\dA-Fa-f]+);/y;
+
+/** The number in the `&#233;` or `&#xE9;` at `start`, if one stands there. */
+export function referencedCode(text: string, start: number): number | undefined {
+  CHARACTER_REFERENCE.lastIndex = start;
+  if (!CHARACTER_REFERENCE.test(text)) return undefined;
+  return Number(`0${text.slice(start + "&#".length, CHARACTER_REFERENCE.lastIndex - 1)}`);
+}
+
+/** The character that the reference at `start` stands for. Undefined if it needs a DTD, or is not allowed. */
+export function referencedCharacter(text: string, start: number): string | undefined {
+  for (let i = 0; i < PREDEFINED.length; i++) {
+    if (standsAt(PREDEFINED[i].reference, text, start)) return PREDEFINED[i].character;
+  }
+  const code = referencedCode(text, start);
+  return code !== undefined && isXmlCharacter(code) ? String.fromCodePoint(code) : undefined;
+}
+
+/** The offset after the reference at `start`, which must be well-formed. */
+export function referenceEnd(text: string, start: number): number {
+  let end = start + "&lt".length;
+  while (text.charCodeAt(end) !== SEMICOLON) end++;
+  return end + 1;
+}
+
+/** Says what is wrong with the `&` or `%` at `start`, which begins no good reference. */
+export function referenceError(text: string, start: number): string {
+  if (referencedCode(text, start) !== undefined) {
+    return `${text.slice(start, referenceEnd(text, start))} is a character that XML does not allow`;
+  }
+  if (text.startsWith("&#", start)) return 'a character reference looks like "&#160;" or "&#xA0;"';
+  const [written] = /^.[-.:\w]*/.exec(text.slice(start, start + LONGEST_QUOTED)) ?? [""];
+  const escaped = text[start] === "&" ? "&amp;" : "&#37;";
+  return `"${written}" is not a reference, which ends in ";"; for a plain "${text[start]}" write "${escaped}"`;
+}
+
+/** The value of well-formed text that has no markup but such references. */
+export function unescapeText(written: string): string {
+  let text = "";
+  let plain = 0;
+  for (let at = written.indexOf("&"); at >= 0; at = written.indexOf("&", plain)) {
+    text = joined(text, written.slice(plain, at) + referencedCharacter(written, at));
+    plain = referenceEnd(written, at);
+  }
+  return joined(text, written.slice(plain));
+}

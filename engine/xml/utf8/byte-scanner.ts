@@ -1,0 +1,159 @@
+import type { Location } from "../../errors.js";
+import { takeMemory } from "../../memory.js";
+import { AMPERSAND, APOSTROPHE, CLOSING_BRACKET, checkedText, isName, LESS_THAN, QUOTE } from "../characters.js";
+import { Scanner } from "../scanner/scanner.js";
+import { LONGEST_CACHED, TagName } from "../scanner/tag-names.js";
+import { SourceText } from "../source-text.js";
+import type { Utf8Source } from "../utf8-source.js";
+import {
+  BYTE_CLASSES,
+  checkCharacter,
+  HAS_REFERENCE,
+  IN_NAME,
+  notWellFormed,
+  STOPS_SECTION,
+  STOPS_TEXT,
+  STOPS_VALUE,
+  simpleReferenceEnd,
+  tokenAt,
+} from "./bytes.js";
+
+/** One decoded token of a `Utf8Source`, for the general parser to read. */
+class TokenScanner extends Scanner {
+  private readonly start: number;
+
+  constructor(source: Utf8Source, start: number, end: number, maxValueLength: number) {
+    takeMemory((end - start) * 2);
+    super(source, maxValueLength, checkedText(source.slice(start, end)) ?? notWellFormed());
+    this.start = start;
+  }
+
+  override offsetOf(): number {
+    return this.start;
+  }
+
+  override locate(pos = this.pos): Location {
+    const { file, line = 1, column = 1 } = super.locate();
+    const { line: lines = 1, column: columns = 1 } = new SourceText("", this.text).locate(pos);
+    return { file, line: line + lines - 1, column: lines === 1 ? column + columns - 1 : columns };
+  }
+}
+
+const SLOTS = 4096;
+/** One name a slot: a collision only replaces the older name, so no input can make look-ups slow or the table grow. */
+const recentNames = new Array<{ readonly bytes: Uint8Array; readonly name: TagName } | null>(SLOTS).fill(null);
+
+/** Passes the tokens that fill a document, in its bytes. It makes no strings. */
+export class ByteScanner {
+  readonly source: Utf8Source;
+  readonly bytes: Buffer;
+  pos = 0;
+  /** The joined `BYTE_CLASSES` of the text or value that was passed last. */
+  classes = 0;
+  private readonly maxValueLength: number;
+
+  constructor(source: Utf8Source, maxValueLength: number) {
+    this.source = source;
+    this.bytes = source.bytes;
+    this.maxValueLength = maxValueLength;
+  }
+
+  /** Passes a token that the general parser is to read. */
+  tokenUpTo(end: number, start = this.pos): Scanner {
+    this.pos = end;
+    return new TokenScanner(this.source, start, end, this.maxValueLength);
+  }
+
+  name(): TagName {
+    const { bytes, pos: start } = this;
+    const table = BYTE_CLASSES;
+    const inName = IN_NAME;
+    let end = start;
+    let hash = 0;
+    for (; end < bytes.length && (table[bytes[end]] & inName) !== 0; end++) {
+      hash = ((hash << 5) - hash + bytes[end]) & 0xffffff;
+    }
+    this.pos = end;
+    const slot = (hash ^ (hash >>> 12)) & (SLOTS - 1);
+    const known = recentNames[slot];
+    if (known === null || known.bytes.length !== end - start) return this.newName(start, slot);
+    for (let at = start; at < end; at++) if (bytes[at] !== known.bytes[at - start]) return this.newName(start, slot);
+    return known.name;
+  }
+
+  /** Passes text, up to a tag or to a reference that needs the DTD. */
+  text(): void {
+    const { bytes } = this;
+    this.classes = 0;
+    for (let byte = this.skipTo(STOPS_TEXT); byte !== LESS_THAN; byte = this.skipTo(STOPS_TEXT)) {
+      if (byte === AMPERSAND) {
+        const end = simpleReferenceEnd(bytes, this.pos);
+        if (end === this.pos) return;
+        this.pos = end;
+        this.classes |= HAS_REFERENCE;
+      } else if (this.seesSectionEnd(byte)) notWellFormed();
+      else this.passCharacter(byte);
+    }
+  }
+
+  /** Passes the text of a CDATA section, up to its `]]>`. */
+  sectionText(): void {
+    this.classes = 0;
+    for (let byte = this.skipTo(STOPS_SECTION); !this.seesSectionEnd(byte); byte = this.skipTo(STOPS_SECTION)) {
+      this.passCharacter(byte);
+    }
+    this.classes &= ~HAS_REFERENCE;
+  }
+
+  /** Passes an attribute's value with its quotes. */
+  value(): void {
+    const start = this.pos++;
+    const quote = this.bytes[start];
+    if (quote !== QUOTE && quote !== APOSTROPHE) notWellFormed();
+    this.classes = 0;
+    for (let byte = this.skipTo(STOPS_VALUE); byte !== quote; byte = this.skipTo(STOPS_VALUE)) {
+      if (byte === LESS_THAN) notWellFormed();
+      this.passCharacter(byte);
+    }
+    // The general parser counts characters, not bytes, and may yet accept it.
+    if (++this.pos - start > this.maxValueLength) notWellFormed();
+  }
+
+  /** Moves to the next byte of a class, and gives it. Most of a document's bytes pass through this loop. */
+  private skipTo(stop: number): number {
+    const { bytes } = this;
+    // V8 looks up an imported name each time that it is used.
+    const table = BYTE_CLASSES;
+    let { pos, classes } = this;
+    for (; pos < bytes.length; pos++) {
+      const byteClass = table[bytes[pos]];
+      if ((byteClass & stop) !== 0) {
+        this.pos = pos;
+        this.classes = classes;
+        return bytes[pos];
+      }
+      classes |= byteClass;
+    }
+    return notWellFormed();
+  }
+
+  private seesSectionEnd(byte: number): boolean {
+    return byte === CLOSING_BRACKET && tokenAt("]]>", this.bytes, this.pos);
+  }
+
+  private passCharacter(byte: number): void {
+    checkCharacter(this.bytes, this.pos++);
+    this.classes |= BYTE_CLASSES[byte];
+  }
+
+  private newName(start: number, slot: number): TagName {
+    takeMemory((this.pos - start) * 2);
+    const text = this.source.slice(start, this.pos);
+    if (!isName(text)) notWellFormed();
+    const name = new TagName(text);
+    if (text.length <= LONGEST_CACHED) {
+      recentNames[slot] = { bytes: new Uint8Array(this.bytes.subarray(start, this.pos)), name };
+    }
+    return name;
+  }
+}

@@ -1,0 +1,244 @@
+// The fast way through a well-formed document. V8 reads a byte array several times as fast as a string, so tags and
+// text are read here, from UTF-8. Everything rarer is handed to the general parser in ../syntax, a token at a time.
+import { takeMemory } from "../../memory.js";
+import { CHARACTERS_PER_UNIT } from "../../meter.js";
+import {
+  EQUALS,
+  EXCLAMATION,
+  GREATER_THAN,
+  HASH,
+  LESS_THAN,
+  NEWLINE,
+  QUESTION,
+  RETURN,
+  SEMICOLON,
+  SLASH,
+  SPACE,
+  withNormalLineEnds,
+} from "../characters.js";
+import { unparsedEntitiesOf } from "../dtd/model.js";
+import { readAttributeValue } from "../dtd/references.js";
+import { readDoctype } from "../dtd/subset.js";
+import type { NodeSink } from "../node-sink.js";
+import type { ParseContext } from "../parse-context.js";
+import { unescapeText } from "../scanner/references.js";
+import { END, Scanner } from "../scanner/scanner.js";
+import { StartTag } from "../scanner/start-tag.js";
+import { readXmlDeclaration } from "../scanner/xml-declaration.js";
+import { ContentParser, readCommentOrInstruction } from "../syntax/content-parser.js";
+import { ElementBuilder } from "../syntax/element-builder.js";
+import { AS_WRITTEN, TableBuilder } from "../table/table-builder.js";
+import type { XmlDocument } from "../tree.js";
+import { TreeBuilder } from "../tree-builder.js";
+import type { Utf8Source } from "../utf8-source.js";
+import { ByteScanner } from "./byte-scanner.js";
+import {
+  commentOrInstructionEnd,
+  doctypeEnd,
+  endOf,
+  HAS_BREAK,
+  HAS_REFERENCE,
+  HAS_RETURN,
+  NOT_ASCII,
+  notWellFormed,
+  spaceEnd,
+  tokenAt,
+} from "./bytes.js";
+
+/** Most text nodes are a line break and an indent. They share these strings. */
+const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1));
+
+export class Utf8Parser {
+  private readonly context: ParseContext;
+  private readonly scanner: ByteScanner;
+  private readonly builder: NodeSink;
+  /** The same builder, if it makes a table. A table takes offsets in place of strings. */
+  private readonly table: TableBuilder | null;
+  /** For a tree, the bytes as Latin-1. An ASCII value is a slice of this, which is cheaper than decoding. */
+  private readonly latin1: string;
+  private readonly elements: ElementBuilder;
+  private readonly entities: ContentParser;
+  /** Tells `elements` which text an offset is in. */
+  private readonly place: Scanner;
+  private readonly tag = new StartTag();
+  /** Where the name of each open element starts and ends. */
+  private readonly nameStarts: number[] = [];
+  private readonly nameEnds: number[] = [];
+  private depth = 0;
+
+  constructor(source: Utf8Source, context: ParseContext, layout: "tree" | "table") {
+    this.context = context;
+    this.scanner = new ByteScanner(source, context.limits.valueLength);
+    this.table = layout === "table" ? new TableBuilder(source) : null;
+    this.builder = this.table ?? new TreeBuilder(source);
+    if (this.table === null) takeMemory(source.size * 3);
+    this.latin1 = this.table === null ? source.bytes.toString("latin1") : "";
+    this.place = new Scanner(source, 0, "");
+    this.elements = new ElementBuilder(this.builder, context, this.place);
+    this.entities = new ContentParser(this.builder, context, this.elements);
+  }
+
+  /** Throws an `XmlError` that does not say what is wrong, if anything is. */
+  parse(): XmlDocument {
+    const { scanner, context, builder } = this;
+    const { bytes } = scanner;
+    if (tokenAt("<?xml", bytes, 0) && spaceEnd(bytes, "<?xml".length) > "<?xml".length) {
+      context.declare(readXmlDeclaration(scanner.tokenUpTo(endOf("?>", bytes, 0)), "document"));
+    }
+    this.miscellany();
+    if (tokenAt("<!DOCTYPE", bytes, scanner.pos)) {
+      const doctype = scanner.tokenUpTo(doctypeEnd(bytes, scanner.pos));
+      readDoctype(doctype, context);
+      if (doctype.peek() !== END) notWellFormed();
+      builder.document.unparsedEntities = unparsedEntitiesOf(context.dtd);
+      this.miscellany();
+    }
+    if (bytes[scanner.pos] !== LESS_THAN) notWellFormed();
+    this.startTag();
+    while (this.depth > 0) this.nextToken();
+    this.miscellany();
+    if (scanner.pos < bytes.length) notWellFormed();
+    return builder.finish();
+  }
+
+  private miscellany(): void {
+    const { scanner } = this;
+    do {
+      this.context.work.spend(1);
+      scanner.pos = spaceEnd(scanner.bytes, scanner.pos);
+    } while (this.commentOrInstruction());
+  }
+
+  private commentOrInstruction(): boolean {
+    const { scanner } = this;
+    const end = commentOrInstructionEnd(scanner.bytes, scanner.pos);
+    return end > scanner.pos && readCommentOrInstruction(scanner.tokenUpTo(end), this.builder) !== undefined;
+  }
+
+  private nextToken(): void {
+    const { scanner } = this;
+    const { bytes, pos: start } = scanner;
+    if (bytes[start] !== LESS_THAN) this.text();
+    else {
+      const next = bytes[start + 1];
+      if (next === SLASH) this.endTag();
+      else if (next !== EXCLAMATION && next !== QUESTION) this.startTag();
+      else if (tokenAt("<![CDATA[", bytes, start)) this.section();
+      else if (!this.commentOrInstruction()) notWellFormed();
+    }
+    this.context.work.spend(1 + (((scanner.pos - start) / CHARACTERS_PER_UNIT) | 0));
+  }
+
+  private text(): void {
+    const { scanner, table } = this;
+    const start = scanner.pos;
+    if (table === null && this.indent()) return;
+    scanner.text();
+    const { pos: end, classes } = scanner;
+    if (end === start) this.reference();
+    else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | HAS_RETURN)) !== 0);
+    else this.builder.text(this.decode(start, end, classes), start);
+  }
+
+  private reference(): void {
+    const { scanner } = this;
+    if (scanner.bytes[scanner.pos + 1] === HASH) notWellFormed();
+    const reference = scanner.tokenUpTo(endOf(SEMICOLON, scanner.bytes, scanner.pos));
+    this.entities.readReference(reference, this.depth);
+    if (reference.peek() !== END) notWellFormed();
+  }
+
+  private indent(): boolean {
+    const { scanner } = this;
+    const { bytes, pos: start } = scanner;
+    const newline = bytes[start] === RETURN ? start + 1 : start;
+    if (bytes[newline] !== NEWLINE) return false;
+    let end = newline + 1;
+    while (bytes[end] === SPACE) end++;
+    if (bytes[end] !== LESS_THAN || end - newline > INDENTS.length) return false;
+    scanner.pos = end;
+    this.builder.text(INDENTS[end - newline - 1], start);
+    return true;
+  }
+
+  private section(): void {
+    const { scanner, table } = this;
+    const start = scanner.pos;
+    const textStart = start + "<![CDATA[".length;
+    scanner.pos = textStart;
+    scanner.sectionText();
+    const textEnd = scanner.pos;
+    scanner.pos += "]]>".length;
+    if (table === null) this.builder.text(this.decode(textStart, textEnd, scanner.classes), start);
+    else if (textEnd > textStart) table.writtenText(start, scanner.pos, true);
+  }
+
+  private decode(start: number, end: number, classes: number): string {
+    const written = (classes & NOT_ASCII) === 0 ? this.latin1.slice(start, end) : this.scanner.source.slice(start, end);
+    const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
+    return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
+  }
+
+  private startTag(): void {
+    const { scanner, tag, depth } = this;
+    const { bytes } = scanner;
+    const start = scanner.pos++;
+    const name = scanner.name();
+    this.nameStarts[depth] = start + 1;
+    this.nameEnds[depth] = scanner.pos;
+    tag.clear();
+    if (bytes[scanner.pos] !== GREATER_THAN) this.attributes(name.text);
+    const isEmpty = bytes[scanner.pos] === SLASH;
+    if (isEmpty) scanner.pos++;
+    if (bytes[scanner.pos++] !== GREATER_THAN || depth >= this.context.limits.nesting) notWellFormed();
+    this.elements.start(name, tag, this.place, start);
+    if (isEmpty) this.elements.end();
+    else this.depth++;
+  }
+
+  private attributes(element: string): void {
+    const { scanner, tag, context } = this;
+    const { bytes } = scanner;
+    // A table reads a value when it is asked for, unless a DTD, a namespace or an ID needs it now.
+    const mayWait = this.table !== null && !context.dtd.attributeLists.has(element);
+    for (;;) {
+      const start = spaceEnd(bytes, scanner.pos);
+      const isSpaced = start > scanner.pos;
+      scanner.pos = start;
+      if (bytes[start] === GREATER_THAN || bytes[start] === SLASH) return;
+      const name = scanner.name();
+      const equals = spaceEnd(bytes, scanner.pos);
+      if (!isSpaced || bytes[equals] !== EQUALS || tag.has(name)) notWellFormed();
+      scanner.pos = spaceEnd(bytes, equals + 1);
+      tag.add(name, this.value(mayWait && name.declares === null && name.text !== "xml:id"), start);
+      context.work.spend(1);
+    }
+  }
+
+  private value(mayWait: boolean): string {
+    const { scanner } = this;
+    const start = scanner.pos;
+    scanner.value();
+    const { pos: end, classes } = scanner;
+    if ((classes & (HAS_REFERENCE | HAS_BREAK)) !== 0) {
+      return readAttributeValue(scanner.tokenUpTo(end, start), this.context);
+    }
+    if (this.table === null) return this.decode(start + 1, end - 1, classes);
+    if (mayWait) return AS_WRITTEN;
+    takeMemory((end - start) * 2);
+    return scanner.source.slice(start + 1, end - 1);
+  }
+
+  private endTag(): void {
+    const { scanner } = this;
+    const { bytes } = scanner;
+    const depth = --this.depth;
+    const nameEnd = this.nameEnds[depth];
+    let at = scanner.pos + "</".length;
+    for (let open = this.nameStarts[depth]; open < nameEnd; open++) if (bytes[open] !== bytes[at++]) notWellFormed();
+    if (bytes[at] !== GREATER_THAN) at = spaceEnd(bytes, at);
+    if (bytes[at] !== GREATER_THAN) notWellFormed();
+    scanner.pos = at + 1;
+    this.elements.end();
+  }
+}

@@ -6,6 +6,8 @@ import { readText } from "../../config/text.js";
 export type MimeEntry = readonly [extension: string, type: string];
 
 const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+\s*(?:;|$)/;
+/** As in Apache, `about.xml.de` and `about.xml.pt-BR` are XML in a language. `sitemap.xml.gz` is not. */
+const XML_IN_A_LANGUAGE = /\.xml\.(?![bglx]z|br|in|js|md)[a-z]{2}(?:[-_][a-z]{2,4})?$/i;
 const plainExtension = (text: string) => text.replace(/^\./, "").toLowerCase();
 
 export function parseMimeEntry(text: string): MimeEntry {
@@ -28,6 +30,6 @@ export function mediaTypeFinder(entries: readonly MimeEntry[]): (file: string) =
   const added = new Map(entries);
   return (file) => {
     const extension = plainExtension(extname(file));
-    return added.get(extension) ?? types[extension];
+    return added.get(extension) ?? (XML_IN_A_LANGUAGE.test(file) ? (added.get("xml") ?? types.xml) : types[extension]);
   };
 }

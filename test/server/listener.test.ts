@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { existsSync, readFileSync, truncateSync } from "node:fs";
-import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { createServer } from "../../dist/index.js";
+import { open } from "../support/connection.js";
 import { until } from "../support/daemon.js";
 import { configWith, makeFolder, send, startSite } from "../support/site.js";
 
@@ -11,52 +11,13 @@ const STYLE = '<a xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transf
 const serve = (main, expression = "hello", files = {}) =>
   startSite({ "site.pi3": configWith(`Handle SendPi3Expression Pi3Expression="${expression}"`, { main }), ...files });
 
-/** A connection that the test writes to by hand. */
-function open({ url }) {
-  const socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
-  onTestFinished(() => void socket.destroy());
-  const connection = { socket, received: "", closed: new Promise((resolve) => socket.once("close", resolve)) };
-  socket.on("data", (chunk) => (connection.received += chunk));
-  return connection;
-}
 const GET = "GET / HTTP/1.1\r\nHost: a\r\n\r\n";
-
-test.each([
-  ["KeepOpen Off", ["close"]],
-  ["KeepOpenTimeout 0", ["close"]],
-  ["KeepOpenCount 3", ["keep-alive", "keep-alive", "close"]],
-  ["KeepOpenTimeout 1", ["keep-alive"]],
-])("%s ends the connection", async (main, expected) => {
-  const connection = open(await serve(main));
-  for (let count = 1; count <= expected.length; count++) {
-    connection.socket.write(GET);
-    await until(() => connection.received.split("hello").length > count);
-  }
-  await connection.closed;
-  expect(connection.received.match(/(?<=Connection: ).*/g)).toEqual(expected);
-});
 
 test("Keep-Alive tells the client the timeout, unless there is none", async () => {
   const ask = async (main) => (await (await serve(main)).get("/", { connection: "keep-alive" })).headers;
   expect((await ask("KeepOpenTimeout 7"))["keep-alive"]).toBe("timeout=7, max=100");
   const endless = await ask("KeepOpenTimeout -1");
   expect([endless.connection, endless["keep-alive"]]).toEqual(["keep-alive", undefined]);
-});
-
-test.each([
-  ["HeaderTimeout 0.2", "GET / HTTP/1.1\r\nHost:"],
-  ["HeaderTimeout 0.2", ""],
-  ["RequestTimeout 0.2", "POST /a.xml HTTP/1.1\r\nHost: a\r\nContent-Type: text/xml\r\nContent-Length: 9\r\n\r\n<a"],
-])("%s cuts off a client that sends slowly (%#)", async (main, start) => {
-  const site = await startSite({
-    "site.pi3": configWith("Mapping PathMapper To=.\nHandle XSLT", { main }),
-    "a.xml": "<?xml-stylesheet href='a.xsl' type='text/xsl'?><a/>",
-    "a.xsl": STYLE,
-  });
-  const connection = open(site);
-  connection.socket.write(start);
-  await connection.closed;
-  expect(connection.received).toContain("408 Request Timeout");
 });
 
 async function siteWithBigFile(main) {
@@ -91,18 +52,6 @@ test("a body that nobody reads does not block the connection", async () => {
   );
   await until(() => connection.received.split("hello").length === 3);
   expect(connection.received.match(/200 OK/g)).toHaveLength(2);
-});
-
-test("a body that goes on past MaxBodySize gets its 413, and then loses the connection", async () => {
-  const config = configWith("Mapping PathMapper To=.\nHandle XSLT DefaultStylesheet=a.xsl MaxBodySize=1k");
-  const connection = open(await startSite({ "site.pi3": config, "a.xml": "<a/>", "a.xsl": STYLE }));
-  connection.socket.write(
-    "POST /a.xml HTTP/1.1\r\nHost: a\r\nContent-Type: text/plain\r\nTransfer-Encoding: chunked\r\n\r\n",
-  );
-  const sending = setInterval(() => connection.socket.write(`400\r\n${"x".repeat(1024)}\r\n`), 20);
-  onTestFinished(() => clearInterval(sending));
-  await connection.closed;
-  expect(connection.received).toMatch(/^HTTP\/1.1 413 .*MaxBodySize/s);
 });
 
 test("close waits no longer than ShutdownTimeout, and not at all for a silent connection", async () => {

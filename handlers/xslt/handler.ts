@@ -2,11 +2,13 @@ import { FileBody } from "../core/body.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
+import type { Call } from "../shared/source-exchange.js";
 import { sendFile } from "../standard/send-file.js";
 import type { Access } from "./access/access.js";
 import type { AccessRules } from "./access/rules.js";
 import type { Pages } from "./cache/pages.js";
 import type { Page } from "./cache/store.js";
+import { callOf, readForm } from "./call/call.js";
 import { StylesheetChanged, withTimeoutStatus } from "./failures.js";
 import { readPost } from "./form/body/read.js";
 import type { SideEffects } from "./form/effects.js";
@@ -14,8 +16,8 @@ import type { XsltOptions } from "./options.js";
 import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
 import { respond } from "./respond.js";
-import type { Stage } from "./run/job.js";
-import type { Requested, Sources } from "./source/find.js";
+import type { RenderJob, Stage } from "./run/job.js";
+import { nominalUri, type Requested, type Sources } from "./source/find.js";
 import type { Choice, Chooser } from "./stylesheet/choose.js";
 import { stylesheetsFor } from "./stylesheet/decide.js";
 
@@ -29,7 +31,12 @@ export interface Parts {
   readonly parameters: Parameters;
   readonly effects: SideEffects;
   readonly pages: Pages;
+  /** Makes the results of the `RequestStylesheet`, which are never cached. */
+  readonly calls: Pages;
 }
+
+/** What a transform reads. */
+type Input = Pick<RenderJob, "source" | "posted"> & { readonly access: Access };
 
 /** Whether a `Source` that has just run could have put the visitor's text into its document. An upstream is trusted. */
 function sourceCouldEcho({ method, query, route, response }: Request, { access }: Requested): boolean {
@@ -38,12 +45,11 @@ function sourceCouldEcho({ method, query, route, response }: Request, { access }
   return readHeaders || query !== "" || route.size > 0 || !READ_METHODS.includes(method);
 }
 
-const asVisitors = (requested: Requested) => ({ ...requested, source: { ...requested.source, fromVisitor: true } });
-
 /**
  * The steps of a page, each with its folder:
  *
  * 1. `source/` finds the document, which is the mapped file or the response of a `Source`, and reads its prolog.
+ *    Before that, `call/` may turn the request into a call to the upstream.
  *    `access/` says what this request may read and write.
  * 2. `stylesheet/` chooses the stylesheet of each stage. With none, the document is sent as it is.
  * 3. `form/` receives the body of a POST, which then takes the document's place.
@@ -56,55 +62,72 @@ export class XsltHandler implements Handler {
   constructor(private readonly parts: Parts) {}
 
   async handle(request: Request): Promise<Result> {
-    const { options, sources } = this.parts;
+    const { options, sources, chooser } = this.parts;
+    const { forCall } = chooser;
     try {
-      let requested = options.Source ? await sources.fromSource(request, options.Source) : sources.mapped(request);
+      const requested = options.Source
+        ? await sources.fromSource(request, options.Source, forCall && (() => this.makeCall(request, forCall)))
+        : sources.mapped(request);
       if (typeof requested !== "object") return requested ?? "CONTINUE";
-      if (request.isProbe) return request.confirmProbe();
-      const fromVisitor = options.Source !== undefined && sourceCouldEcho(request, requested);
-      let choices = await stylesheetsFor(request, requested, this.parts);
-      if (choices && requested.readWhole) {
-        requested = await requested.readWhole();
-        choices = await stylesheetsFor(request, requested, this.parts);
-      }
-      if (choices === undefined) return this.sendAsItIs(request, requested);
-      await this.transform(request, fromVisitor ? asVisitors(requested) : requested, choices);
-      return "COMPLETED";
+      // A `Source` confirms a probe by itself.
+      if (request.isProbe) return options.Source ? "COMPLETED" : request.confirmProbe();
+      return await this.answer(request, requested);
     } catch (error) {
       if (request.signal.aborted) return "ABORT";
       throw withTimeoutStatus(error);
     }
   }
 
-  private sendAsItIs(request: Request, { isPosted }: Requested): Result {
-    if (isPosted) allowOnly(request, READ_METHODS);
-    return this.parts.options.Source ? "COMPLETED" : sendFile(request);
+  private async answer(request: Request, found: Requested): Promise<Result> {
+    const { options, pages, effects } = this.parts;
+    const fromVisitor = options.Source !== undefined && sourceCouldEcho(request, found);
+    let requested = found;
+    let choices = await stylesheetsFor(request, requested, this.parts);
+    if (choices && requested.readWhole) {
+      requested = await requested.readWhole();
+      choices = await stylesheetsFor(request, requested, this.parts);
+    }
+    if (choices === undefined) {
+      if (requested.isPosted) allowOnly(request, READ_METHODS);
+      return options.Source ? "COMPLETED" : sendFile(request);
+    }
+    const source = fromVisitor ? { ...requested.source, fromVisitor } : requested.source;
+    const posted = requested.isPosted ? await readPost(request, options) : undefined;
+    const page = await this.transform(request, { source, posted, access: requested.access }, choices, pages);
+    respond(request, page, source, options.LastModified);
+    effects.apply(request, page.control);
+    return "COMPLETED";
   }
 
-  private async transform(request: Request, requested: Requested, choices: readonly Choice[]): Promise<void> {
-    const { options, rules, stylesheets, pages } = this.parts;
-    const { source, isPosted } = requested;
+  /** A `RequestStylesheet` that sets a status makes no call. Its result stands in for the upstream's answer. */
+  private async makeCall(request: Request, stylesheet: Choice): Promise<Call | undefined> {
+    const { options, rules, calls, effects } = this.parts;
+    const source = { uri: nominalUri(request), json: false };
+    const input = { source, access: rules.for(request), posted: await readForm(request, options) };
+    const result = await this.transform(request, input, [stylesheet], calls);
+    effects.apply(request, result.control);
+    if (result.control.status === undefined) return callOf(request, result);
+    respond(request, result, source, false);
+    return undefined;
+  }
+
+  private async transform(request: Request, input: Input, choices: readonly Choice[], pages: Pages): Promise<Page> {
+    const { rules, stylesheets } = this.parts;
+    const { source, posted } = input;
     const effects = this.parts.effects.settingsFor(request);
     const folders = choices.flatMap(({ folder }) => folder ?? []);
-    const access = rules.withFolders(
-      effects.crossSite ? rules.withoutWriting(requested.access) : requested.access,
-      folders,
-    );
-    const posted = isPosted ? await readPost(request, options) : undefined;
+    const access = rules.withFolders(effects.crossSite ? rules.withoutWriting(input.access) : input.access, folders);
     const pageOf = (stages: readonly Stage[]) =>
       pages.obtain(request, { kind: "render", source, posted, stages, effects }, access);
-    let page: Page;
     try {
-      page = await pageOf(await this.stagesOf(request, choices, access));
+      return await pageOf(await this.stagesOf(request, choices, access));
     } catch (error) {
       if (!(error instanceof StylesheetChanged)) throw error;
       for (const choice of choices) await stylesheets.compile(choice, access, request);
       // Threads notice an edit at different times, so the second try takes whichever version it meets.
       const stages = await this.stagesOf(request, choices, access);
-      page = await pageOf(stages.map(({ stylesheet, params }) => ({ stylesheet, params })));
+      return pageOf(stages.map(({ stylesheet, params }) => ({ stylesheet, params })));
     }
-    respond(request, page, source, options.LastModified);
-    this.parts.effects.apply(request, page.control);
   }
 
   private async stagesOf(request: Request, choices: readonly Choice[], access: Access): Promise<Stage[]> {

@@ -41,6 +41,7 @@ export const XSLTClass = defineHandler({
       parameters: new Parameters(options, setup),
       effects: await SideEffects.create(options, setup),
       pages: new Pages(site, options, scheduler, reporter),
+      calls: new Pages(site, { ...options, Cache: false, DefaultContentType: undefined }, scheduler, reporter),
     };
     const check = new SiteCheck(parts, scheduler, site);
     setup.onReady(() => compileConfigured(parts, setup));

@@ -1,3 +1,4 @@
+import { deferredTextsOf, deferText } from "../../extensions/deferred-text.js";
 import { isBlank } from "../../strings.js";
 import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
 import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
@@ -26,7 +27,7 @@ export class SpaceStripper {
   strip(document: XmlDocument): XmlDocument {
     if (this.rules.length === 0) return document;
     if (!this.copies.has(document)) {
-      const isDropped = this.dropTest();
+      const isDropped = this.dropTest(deferredTextsOf(document));
       let node = document.root.firstChild;
       while (node !== null && !isDropped(node)) node = nextWithin(node, null);
       this.copies.set(document, node === null ? null : copyWithout(document, isDropped));
@@ -34,10 +35,10 @@ export class SpaceStripper {
     return this.copies.get(document) ?? document;
   }
 
-  private dropTest(): (node: XmlNode) => boolean {
+  private dropTest(deferred: ReadonlySet<XmlNode> | undefined): (node: XmlNode) => boolean {
     const verdicts = new Map<Name, boolean>();
     return (node) => {
-      if (node.kind !== TEXT || !isBlank(node.value as string)) return false;
+      if (node.kind !== TEXT || deferred?.has(node) || !isBlank(node.value as string)) return false;
       const parent = node.parent as XmlNode;
       if (!verdicts.has(parent.name)) verdicts.set(parent.name, parent.kind === ELEMENT && this.strips(parent.name));
       return verdicts.get(parent.name) === true && (this.ignoresXmlSpace || !preservesSpace(parent));
@@ -76,9 +77,15 @@ function copyWithout(original: XmlDocument, isDropped: (node: XmlNode) => boolea
   const identified = new Map<XmlNode, XmlNode | undefined>(
     [...(original.ids?.values() ?? [])].map((node) => [node, undefined]),
   );
+  const deferred = deferredTextsOf(original);
+  const deferredCopies = new Map<XmlNode, XmlNode>();
   let open = original.root;
   for (let node = original.root.firstChild; node !== null; node = nextWithin(node, null)) {
     for (; open !== node.parent; open = open.parent as XmlNode) builder.endElement();
+    if (deferred?.has(node)) {
+      deferredCopies.set(node, builder.separateText(""));
+      continue;
+    }
     const copy = isDropped(node) ? undefined : copyNode(node, builder);
     if (copy === undefined) continue;
     if (node.kind === ELEMENT) open = node;
@@ -88,6 +95,7 @@ function copyWithout(original: XmlDocument, isDropped: (node: XmlNode) => boolea
   }
   for (; open !== original.root; open = open.parent as XmlNode) builder.endElement();
   for (const [id, element] of original.ids ?? []) builder.registerId(id, identified.get(element) as XmlNode);
+  for (const [node, copy] of deferredCopies) deferText(copy, () => node.value as string);
   builder.document.unparsedEntities = original.unparsedEntities;
   return builder.finish();
 }

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { PixslError } from "../../errors.js";
+import { lazily } from "../../late-packages.js";
 import type { Extension, RunServices } from "../contract.js";
 import { withRun } from "../define.js";
-import { lazily } from "../packages.js";
 import { asXmlText } from "../work.js";
 import { md4 } from "./md4.js";
 

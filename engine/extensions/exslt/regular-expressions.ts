@@ -1,10 +1,10 @@
 import type { Matcher, RE2JS } from "re2js";
 import { PixslError } from "../../errors.js";
+import { lazily } from "../../late-packages.js";
 import { elementName } from "../../xml/names.js";
 import type { Extension, RunServices } from "../contract.js";
 import { withRun } from "../define.js";
 import { nodesFor } from "../new-nodes.js";
-import { lazily } from "../packages.js";
 import { GrowingText, short } from "../work.js";
 
 const re2js = lazily<typeof import("re2js")>("re2js");

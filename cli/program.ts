@@ -56,7 +56,8 @@ export async function run(args: readonly string[]): Promise<number> {
   siteCommand(program, "build", "write a site as static files")
     .requiredOption("-o, --out <folder>", "where to write it")
     .option("--url <address>", "where it will be published, so that full addresses and feeds are kept working too")
-    .option("--keep-xml", "keep each page's XML too, for scripts that fetch it")
+    .option("--keep-xml", "publish each page's XML byte for byte, though it then does not lead to the page")
+    .option("--forward-feeds", "let feeds and sitemaps lead a person to their pages, as other XML does")
     .option("--clean", "remove what an earlier build wrote there and this one does not")
     .action(async (site, options) => {
       exitCode = await (await import("./build.js")).build(site, options);

@@ -18,6 +18,7 @@ const FLAGS = [
   "NoNetEntities",
   "WarnNetEntities",
   "XInclude",
+  "Recover",
   "SgmlCatalogs",
   "Html",
   "Docbook",

@@ -3,7 +3,7 @@ import { ResourceCache } from "../resources/resource-cache.js";
 import { BYTES_PER_NODE, type XmlDocument } from "../xml/tree.js";
 
 export function weighDocument(document: XmlDocument): number {
-  return document.nodeCount * BYTES_PER_NODE + document.source.text.length * 2;
+  return document.nodeCount * BYTES_PER_NODE + document.source.size * 2;
 }
 
 /** A loader that keeps what `load` parsed, by address and options, within a budget of bytes. */

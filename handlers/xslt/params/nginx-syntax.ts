@@ -3,7 +3,7 @@ import { replaceForbidden } from "../../../engine/xml/characters.js";
 import { checkXPath } from "../../../engine/xpath/standalone.js";
 import type { Expression, Part } from "../../../expressions/expression.js";
 import { HttpError } from "../../core/http-error.js";
-import type { Parameter, ParameterValue } from "../run/job.js";
+import type { ParameterValue, StageParameter } from "../run/job.js";
 
 /** While the line is taken apart, a client's text is held back, and `\0`, its index, `\0` stands in its place. */
 const HELD = /\0(\d+)\0/g;
@@ -35,8 +35,8 @@ function splitEntry(entry: string): [name: string, xpath?: string] {
 }
 
 /** Entries whose names the client chose too. */
-function clientEntries(line: string): Parameter[] {
-  return (line.match(ENTRY) ?? []).map(splitEntry).map(([name, xpath = ""]) => [name, clientLiteral(name, xpath)]);
+function clientEntries(line: string): StageParameter[] {
+  return (line.match(ENTRY) ?? []).map(splitEntry).map(([name, xpath = ""]) => [name, clientLiteral(name, xpath), ""]);
 }
 
 /** A client's text inside the config's quotes is that string's content; anywhere else it must be one literal. */
@@ -55,15 +55,18 @@ function configValue(name: string, xpath: string, restore: (text: string) => str
 }
 
 /** Reads nginx's form, `a='x':b=1+2`, so that nothing a client sent can become XPath or end its own entry. */
-export function parseStageParams(parts: readonly Pick<Part, "text" | "fromRequest">[]): Parameter[] {
+export function parseStageParams(parts: readonly Pick<Part, "text" | "fromRequest">[]): StageParameter[] {
   const line = parts.map(({ text, fromRequest }, i) => (fromRequest ? `\0${i}\0` : text)).join("");
   const restore = (text: string): string => text.replace(HELD, (_, index) => parts[Number(index)].text);
-  return (line.match(ENTRY) ?? []).flatMap((entry): Parameter[] => {
+  return (line.match(ENTRY) ?? []).flatMap((entry): StageParameter[] => {
     const [name, xpath] = splitEntry(entry);
     if (name.includes("\0")) return clientEntries(restore(entry));
     if (xpath === undefined) throw new Error(`Params must be NAME=XPATH pairs with ":" between them, not "${name}"`);
     const value = configValue(name, xpath, restore);
-    return value === undefined ? [] : [[name, value]];
+    if (value === undefined) return [];
+    if (!xpath.includes("\0")) return [[name, value]];
+    const literal = literalOf(xpath);
+    return [[name, value, typeof literal === "string" ? literal.slice(0, literal.indexOf("\0")) : ""]];
   });
 }
 

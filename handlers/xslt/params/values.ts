@@ -4,10 +4,20 @@ import type { Expression } from "../../../expressions/expression.js";
 import type { Request } from "../../core/request.js";
 import type { XsltOptions } from "../options.js";
 import type { XsltSetup } from "../run/engine-settings.js";
-import { type Parameter, type ParameterValue, REQUESTED_DOCUMENT } from "../run/job.js";
+import { type ParameterValue, REQUESTED_DOCUMENT, type StageParameter } from "../run/job.js";
 import { checkStageParams, parseStageParams } from "./nginx-syntax.js";
 
-type Lookup = (request: Request) => ParameterValue | undefined;
+/** A `StageParameter` without its name. */
+type Given = readonly [value: ParameterValue, lead?: string];
+type Lookup = (request: Request) => Given | undefined;
+
+function evaluate(expression: Expression, request: Request): Given {
+  if (!expression.fromRequest) return [expression.evaluate(request)];
+  const parts = expression.parts(request);
+  const textOf = (some: typeof parts) => some.map(({ text }) => text).join("");
+  const firstOfClient = parts.findIndex(({ fromRequest }) => fromRequest);
+  return firstOfClient < 0 ? [textOf(parts)] : [textOf(parts), textOf(parts.slice(0, firstOfClient))];
+}
 
 const VARIABLE_REFERENCE = /"[^"]*"|'[^']*'|\$([\p{L}\p{M}\p{N}_.-]+)/gu;
 
@@ -34,12 +44,12 @@ export class Parameters {
     for (const { name, text, place } of options.Variable) {
       try {
         const expression = setup.compile(text);
-        this.configured.set(name, (request) => expression.evaluate(request));
+        this.configured.set(name, (request) => evaluate(expression, request));
       } catch (error) {
         setup.fault(error, place);
       }
     }
-    for (const { name, xpath } of options.XPathVariable) this.configured.set(name, () => ({ xpath }));
+    for (const { name, xpath } of options.XPathVariable) this.configured.set(name, () => [{ xpath }]);
     for (const { args, place } of [...options.Stylesheet, ...options.Then]) {
       try {
         checkStageParams(args.Params);
@@ -49,13 +59,14 @@ export class Parameters {
     }
   }
 
-  for(request: Request, declared: ReadonlySet<string>, stageParams: Expression | undefined): Parameter[] {
-    const ofStage = stageParams && new Map(parseStageParams(stageParams.parts(request)));
-    const params: Parameter[] = [];
+  for(request: Request, declared: ReadonlySet<string>, stageParams: Expression | undefined): StageParameter[] {
+    const ofStage =
+      stageParams && new Map(parseStageParams(stageParams.parts(request)).map(([name, ...given]) => [name, given]));
+    const params: StageParameter[] = [];
     const add = (name: string, lookUp: Lookup): void => {
-      const value = ofStage?.get(name) ?? lookUp(request);
+      const [value, lead] = ofStage?.get(name) ?? lookUp(request) ?? [];
       if (value === undefined) return;
-      params.push([name, typeof value === "string" ? replaceForbidden(value) : value]);
+      params.push([name, typeof value === "string" ? replaceForbidden(value) : value, lead]);
       if (typeof value !== "object") return;
       // XPath may use a parameter that the stylesheet itself has no use for.
       for (const [, used] of value.xpath.matchAll(VARIABLE_REFERENCE)) {
@@ -85,9 +96,12 @@ export class Parameters {
     const queried = QueryVariables.flat();
     const couldPassForHeader = prefix === "" ? header !== undefined : rest !== "";
     const isQueried = queried.includes(name) || (queried.includes("*") && !couldPassForHeader);
-    return (request) =>
-      request.route.get(name) ??
-      (isHeader ? headerText(request.header(header)) : undefined) ??
-      (isQueried ? request.queryArgument(name) : undefined);
+    return (request) => {
+      const value =
+        request.route.get(name) ??
+        (isHeader ? headerText(request.header(header)) : undefined) ??
+        (isQueried ? request.queryArgument(name) : undefined);
+      return value === undefined ? undefined : [value, ""];
+    };
   }
 }

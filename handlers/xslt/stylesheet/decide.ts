@@ -1,3 +1,5 @@
+import { sep } from "node:path";
+import { pathToFileURL } from "node:url";
 import { displayPath } from "../../../engine/errors.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
 import { fileOf } from "../../../engine/resources/uri.js";
@@ -27,8 +29,12 @@ function describe(decision: Decision): string {
 
 function decisionFor(request: Request, requested: Requested, { options, rules, chooser }: Deciders): Decision {
   const { source, prolog, access, isPosted } = requested;
-  const exists = ({ uri, folder }: NamedStylesheet) =>
-    (folder ? rules.withFolders(access, [folder]) : access).resolver.exists(uri);
+  // A path that the request has built counts only if this visitor may make the page read it.
+  const exists = ({ uri, folder }: NamedStylesheet) => {
+    const { resolver } = rules.withFolders(access, folder ? [folder] : []);
+    const leads = folder ? [pathToFileURL(folder + sep).href] : uri.startsWith("http") ? [uri] : [];
+    return access.resolver.visitorMayRead(uri, leads) && resolver.exists(uri);
+  };
   const first: Choice | undefined =
     isPosted && prolog.root?.isStylesheet
       ? { uri: source.uri, why: "the POST is to this stylesheet" }

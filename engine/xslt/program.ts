@@ -134,7 +134,7 @@ class CompiledProgram implements Program {
     this.stripper = new SpaceStripper(declarations.spaceRules, this.asBrowser);
     const globals = [...declarations.globals.values()];
     this.parameters = new Set(globals.filter(({ isParameter }) => isParameter).map(({ name }) => name));
-    const weigh = ({ nodeCount, source }: XmlDocument) => nodeCount * BYTES_PER_NODE + source.text.length * 2;
+    const weigh = ({ nodeCount, source }: XmlDocument) => nodeCount * BYTES_PER_NODE + source.size * 2;
     this.weight = [...declarations.modules.values()].reduce((total, module) => total + weigh(module), 0);
   }
 

@@ -2,6 +2,7 @@ import { quirks } from "../../compatibility.js";
 import { meter } from "../../meter.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
+import { TableNode } from "../../xml/table/node-table.js";
 import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
 import { lowerBound, NO_NODES, takeArrayMemory } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
@@ -15,6 +16,7 @@ function isAttached(node: XmlNode): boolean {
 const FEW_NODES = 32;
 
 export function childNamed(parent: XmlNode | null, key: string): XmlNode | null {
+  if (parent instanceof TableNode) return parent.childNamed(key);
   let child = parent === null ? null : parent.firstChild;
   let passed = 0;
   for (; child !== null && child.key !== key; child = child.next) passed++;
@@ -25,6 +27,7 @@ export function childNamed(parent: XmlNode | null, key: string): XmlNode | null 
 /** The next sibling with the same name. Most fields of a record have none, and that is found out once. */
 export function nextNamesake(node: XmlNode): XmlNode | null {
   if ((node.learnt & LAST_OF_ITS_NAME) !== 0) return null;
+  if (node instanceof TableNode) return node.nextNamesake();
   const { key } = node;
   let sibling = node.next;
   let passed = 0;
@@ -118,6 +121,13 @@ function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
   return index;
 }
 
+function elementsNamed(document: XmlDocument, key: string): XmlNode[] | undefined {
+  const { firstChild } = document.root;
+  if (firstChild instanceof TableNode) return firstChild.table.elementsNamed(key);
+  document.elementIndex ??= indexElements(document);
+  return document.elementIndex.get(key);
+}
+
 /** Below this many nodes, a walk is quicker than a search of the index. */
 const SMALL_SUBTREE = 48;
 
@@ -132,8 +142,7 @@ export function descendantsNamed(top: XmlNode, key: string): NodeSet {
     }
     return found;
   }
-  document.elementIndex ??= indexElements(document);
-  const named = document.elementIndex.get(key);
+  const named = elementsNamed(document, key);
   if (named === undefined) return NO_NODES;
   const from = lowerBound(named, top.order + 1);
   const to = lowerBound(named, end);

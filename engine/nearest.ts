@@ -1,29 +1,24 @@
-/** The number of insertions, deletions, changes and swaps of neighbours that turn one word into another. */
-function distance(a: string, b: string): number {
-  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      row[j] = Math.min(rows[i - 1][j] + 1, row[j - 1] + 1, rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) {
-        row[j] = Math.min(row[j], rows[i - 2][j - 2] + 1);
-      }
-    }
-    rows.push(row);
-  }
-  return rows[a.length][b.length];
+const bare = (name: string) => name.toLowerCase().replace(/[-_.]/g, "");
+
+/** How many characters differ between the start and the end that two names share. Two swapped ones count as one. */
+function difference(a: string, b: string): number {
+  const shorter = Math.min(a.length, b.length);
+  let start = 0;
+  while (start < shorter && a[start] === b[start]) start++;
+  let end = 0;
+  while (start + end < shorter && a.at(-1 - end) === b.at(-1 - end)) end++;
+  const length = Math.max(a.length, b.length) - start - end;
+  return length === 2 && a[start] === b[start + 1] && a[start + 1] === b[start] ? 1 : length;
 }
 
-/** ` Did you mean "X"?` for the nearest of `names`, or nothing if none is near. */
-export function didYouMean(wrong: string, names: Iterable<string>): string {
-  const typed = wrong.slice(0, 100).toLowerCase();
+/** ` Did you mean "X"?` for the name that looks most like a mistyped one, or "" if none does. `prefix` goes before it. */
+export function didYouMean(typed: string, names: Iterable<string>, prefix = ""): string {
+  const wrong = bare(typed);
   let nearest: string | undefined;
-  let least = Number.POSITIVE_INFINITY;
+  let allowed = wrong.length < 3 ? 0 : Math.max(1, Math.floor(wrong.length / 4));
   for (const name of names) {
-    const right = name.toLowerCase();
-    const steps = distance(typed, right);
-    const overlaps = Math.min(typed.length, right.length) > 3 && (right.includes(typed) || typed.includes(right));
-    if (steps < least && (overlaps || steps <= Math.max(1, typed.length / 3))) [nearest, least] = [name, steps];
+    const count = difference(wrong, bare(name));
+    if (count <= allowed) [nearest, allowed] = [name, count - 1];
   }
-  return nearest === undefined ? "" : ` Did you mean "${nearest}"?`;
+  return nearest === undefined ? "" : ` Did you mean "${prefix}${nearest}"?`;
 }

@@ -237,5 +237,3 @@ export const readInstruction: InstructionReader = (element, context, locals) => 
   checkAttributes(element, context.reader);
   return read(element, SourcePosition.of(element), context, locals);
 };
-
-export { isXsltInstruction };

@@ -1,6 +1,6 @@
 import type { XmlNode } from "../../xml/tree.js";
 import { SourcePosition } from "../../xpath/source-position.js";
-import { ANY_NODE, type Expression, isDoubleSlash, someExpression, step } from "../../xpath/syntax.js";
+import { ANY_NODE, call, type Expression, isDoubleSlash, someExpression, step } from "../../xpath/syntax.js";
 import type { Pattern, PatternPath, PatternStep } from "../syntax.js";
 import { parsed } from "./attributes.js";
 import { type StaticContext, tolerate } from "./reading.js";
@@ -57,7 +57,7 @@ function readAlternative(operand: Expression, attribute: XmlNode, context: Stati
   const selection = inKey ? fromEveryNode(operand) : undefined;
   if (selection !== undefined) {
     tolerate(attribute, path.message, context);
-    return { kind: "filter", input: selection, predicates: [] };
+    return { kind: "filter", input: selection, predicates: [call("true", [])] };
   }
   if (context.forwardsCompatible) context.reader.warn(attribute, `this matches nothing: ${path.message}`);
   else if (inKey && operand.kind === "failure") tolerate(attribute, path.message, context);

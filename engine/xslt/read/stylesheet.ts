@@ -1,4 +1,3 @@
-import type { Compatibility } from "../../compatibility.js";
 import type { Environment } from "../../environment.js";
 import { type PixslError, StylesheetError } from "../../errors.js";
 import type { XmlNode } from "../../xml/tree.js";
@@ -32,7 +31,7 @@ export function readDespiteErrors(
   stylesheet: XmlNode,
   library: ExtensionLibrary,
   environment: Environment,
-  options: ProgramOptions & { readonly compatibility?: Compatibility },
+  options: ProgramOptions,
 ): { declarations: Declarations; errors: PixslError[]; isComplete: boolean } {
   const reader = new Reader(library, options.compatibility, readInstruction, environment.onMessage);
   const loader = new ModuleLoader(reader, environment, options.input ?? {});

@@ -29,7 +29,7 @@ export function explainUnusable({ name }: XmlNode): { cause: string; advice: str
   const cause = `${qualified} is not part of XSLT 1.0`;
   if (LATER_ELEMENTS.has(local)) return { cause: `${cause} ${USE_SAXON}`, advice: "" };
   const prefix = qualified.slice(0, -local.length);
-  const suggestion = didYouMean(local, XSLT_ELEMENTS.keys()).replace('"', `"${prefix}`);
+  const suggestion = didYouMean(local, XSLT_ELEMENTS.keys(), prefix);
   return { cause, advice: SUBSTITUTES.get(local) ?? suggestion };
 }
 

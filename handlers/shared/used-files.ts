@@ -1,20 +1,21 @@
 import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import type { Dependency } from "../../engine/resources/dependencies.js";
+import { type Dependency, UNSETTLED } from "../../engine/resources/dependencies.js";
+import { versionOf } from "../../engine/resources/files.js";
 import { fileOf } from "../../engine/resources/uri.js";
 import type { Request } from "../core/request.js";
 import type { Site } from "../core/site.js";
 import { statOf } from "./files.js";
 
-/** Bounded, because a client chooses the paths that are looked for. */
-const MAX_FILES = 5000;
+/** A client chooses the paths that are looked for, so each list is bounded by the length of its paths. */
+const BOUNDS = { maxSize: 1024 * 1024, sizeCalculation: (_: unknown, file: string) => file.length + 100 };
 /** File times are coarse, so a file this young may have changed after the request read it. */
 const CLOCK_SLACK_MS = 20;
 
 function stampOf(file: string): string {
   const stats = statOf(file);
   if (stats === undefined) return "missing";
-  return stats.isDirectory() ? "folder" : `${stats.ino} ${stats.size} ${stats.ctimeMs}`;
+  return stats.isDirectory() ? "folder" : versionOf(stats).stamp;
 }
 
 /**
@@ -22,15 +23,15 @@ function stampOf(file: string): string {
  * Watching these alone means that a log or an editor's swap file in the site reloads nothing.
  */
 export class UsedFiles {
-  private readonly stamps = new LRUCache<string, string>({ max: MAX_FILES });
-  private readonly read = new LRUCache<string, true>({ max: MAX_FILES });
+  private readonly stamps = new LRUCache<string, string>(BOUNDS);
+  private readonly read = new LRUCache<string, true>(BOUNDS);
   private version = randomUUID();
 
   add(file: string, request: Request): void {
     if (this.stamps.get(file) !== undefined) return;
     const age = Date.now() - (statOf(file)?.ctimeMs ?? 0);
     const mayBeStale = age >= 0 && age < performance.now() - request.startedAt + CLOCK_SLACK_MS;
-    this.stamps.set(file, mayBeStale ? "unknown" : stampOf(file));
+    this.stamps.set(file, mayBeStale ? UNSETTLED : stampOf(file));
   }
 
   addRecord(record: readonly Dependency[], request: Request): void {

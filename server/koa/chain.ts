@@ -2,11 +2,10 @@ import type { Middleware, ParameterizedContext } from "koa";
 import compose from "koa-compose";
 import { HttpError, isHttpError } from "../../handlers/core/http-error.js";
 import type { Request } from "../../handlers/core/request.js";
-import { decodePath } from "../../handlers/core/url-path.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { failWith } from "../dispatch/phases.js";
 import { createProbe, endProbe } from "../dispatch/probe.js";
-import { canonicalTarget } from "./location.js";
+import { canonicalTarget, isDecodable } from "./location.js";
 import { writeReply } from "./write.js";
 
 /** What `ctx.throw` and packages such as http-errors add to an error. */
@@ -37,7 +36,7 @@ function describeClient(ctx: ParameterizedContext, { client }: Request): void {
   });
 }
 
-/** The site's own middleware, from `Middleware` lines and `server.use`, around one request and its probes. */
+/** Runs the site's own middleware, from `Middleware` lines and `server.use`, for one request and its probes. */
 export class MiddlewareChain {
   private readonly composed: compose.ComposedMiddleware<ParameterizedContext>;
 
@@ -62,11 +61,13 @@ export class MiddlewareChain {
     request.state = ctx.state;
     request.prober = (parent, address, method) => this.probe(ctx.app, state, parent, address, method);
     // The log needs the path even if the request gets no further.
-    if (decodePath(target.split(/[?#]/, 1)[0]) !== undefined) request.setTarget(target);
+    if (isDecodable(target)) request.setTarget(target);
     let isPassed = false;
     try {
       await this.enter(ctx, request, target, async (rewritten) => {
         request.method = ctx.method;
+        // The site's own `Cache-Control` will replace this one, and must not make a guarded page public.
+        if (/private|no-store/i.test(String(ctx.res.getHeader("cache-control")))) request.response.markPrivate();
         isPassed = !(await dispatch(rewritten));
       });
       if (isPassed && ctx.body === body) return false;
@@ -83,7 +84,7 @@ export class MiddlewareChain {
     return true;
   }
 
-  /** Runs the middleware. `end` gets the target, which they may have rewritten. */
+  /** Runs the middleware in turn. `end` gets the target, which one of them may have rewritten. */
   private enter(
     ctx: ParameterizedContext,
     request: Request,
@@ -91,9 +92,8 @@ export class MiddlewareChain {
     end: (target: string) => Promise<void>,
   ): Promise<void> {
     // A guard that tests `ctx.path` must see the same path as the site, however the client has spelled it.
-    const shown = this.prefix + canonicalTarget(target);
-    const isKept = target === "" || target.startsWith("?");
-    const url = isKept ? ctx.url : shown;
+    const hasPath = target !== "" && !target.startsWith("?");
+    const url = hasPath ? this.prefix + canonicalTarget(target) : ctx.url;
     ctx.url = url;
     describeClient(ctx, request);
     return this.composed(ctx, () => {
@@ -116,15 +116,16 @@ export class MiddlewareChain {
       state: { ...state },
       isProbe: true,
     });
+    let hasRun = false;
     try {
       await this.enter(ctx, probe, target, async (rewritten) => {
         probe.state = ctx.state;
-        probe.isDispatched = true;
         probe.setTarget(rewritten);
         await this.dispatcher.runProbe(probe);
+        hasRun = true;
       });
       // Middleware has answered in the site's place, or overruled it on the way out.
-      if (!probe.isDispatched || ctx.status !== 200 || ctx.body !== undefined) {
+      if (!hasRun || ctx.status !== 200 || ctx.body !== undefined) {
         probe.fail(ctx.status >= 300 ? ctx.status : 403);
         for (const name of ["Location", "WWW-Authenticate", "Retry-After"])
           if (ctx.res.hasHeader(name)) response.headers.set(name, String(ctx.res.getHeader(name)));

@@ -3,7 +3,7 @@ import type { IncomingMessage } from "node:http";
 import type { ParameterizedContext } from "koa";
 import { decodePath, encodePath, normalisePath } from "../../handlers/core/url-path.js";
 
-/** All three are percent-encoded. */
+/** Where a request lies in a site. All three parts are percent-encoded. */
 export interface Location {
   /** The address in the request line. */
   readonly url: string;
@@ -17,7 +17,7 @@ export interface Location {
 type MountedMessage = IncomingMessage & { readonly originalUrl?: string; readonly baseUrl?: string };
 
 function pathOf(url: string): string {
-  const mark = url.indexOf("?");
+  const mark = url.search(/[?#]/);
   return mark < 0 ? url : url.slice(0, mark);
 }
 
@@ -35,13 +35,15 @@ function originForm(url: string, incoming: IncomingMessage): string {
 /** What koa-mount, Express or Connect have taken off the front of the path. */
 function outerMountPath(ctx: ParameterizedContext, path: string, originalPath: string): string {
   const { baseUrl, originalUrl }: MountedMessage = ctx.req;
-  if (baseUrl !== undefined) return baseUrl;
-  if (typeof ctx.mountPath !== "string" && originalUrl === undefined) return "";
+  const koaMount: string | undefined = typeof ctx.mountPath === "string" ? ctx.mountPath : undefined;
+  if (koaMount === undefined && (baseUrl !== undefined || originalUrl === undefined)) return baseUrl ?? "";
   if (originalPath.endsWith(path)) return originalPath.slice(0, originalPath.length - path.length);
-  return path === "/" ? originalPath : (ctx.mountPath?.replace(/\/$/, "") ?? "");
+  // Either the request is for the mount path itself, or the app has rewritten it.
+  if (koaMount === undefined) return path === "/" ? originalPath : "";
+  return originalPath.endsWith(koaMount) ? originalPath : koaMount.replace(/\/$/, "");
 }
 
-/** Where a request lies in the site. It is undefined if the request is outside `ownMountPath`. */
+/** Locates a request, unless it lies outside `ownMountPath`. It also fills in `Host` where the address gives it. */
 export function locate(ctx: ParameterizedContext, ownMountPath: string): Location | undefined {
   const { req } = ctx;
   if (req.httpVersionMajor === 2) req.headers.host = String(req.headers[":authority"] ?? req.headers.host ?? "");
@@ -60,9 +62,11 @@ export function locate(ctx: ParameterizedContext, ownMountPath: string): Locatio
   return { url, mountPath: outer.replaceAll("\\", "%5C").replace(/^\/+/, "/") + ownMountPath, target };
 }
 
+export const isDecodable = (target: string) => decodePath(pathOf(target)) !== undefined;
+
 /** A target with its path in the one spelling that the site's checks see: `//%73taff/./a` becomes `/staff/a`. */
 export function canonicalTarget(target: string): string {
-  const [rawPath] = target.split(/[?#]/, 1);
-  const path = rawPath === "" ? undefined : decodePath(rawPath);
-  return path === undefined ? target : encodePath(path) + target.slice(pathOf(target).length);
+  const rawPath = pathOf(target);
+  const path = decodePath(rawPath);
+  return path === undefined ? target : encodePath(path) + target.slice(rawPath.length);
 }

@@ -3,14 +3,13 @@ import type { Middleware, ParameterizedContext } from "koa";
 import type { Body } from "../../handlers/core/body.js";
 import { defineHandler } from "../../handlers/core/contract.js";
 import type { Request } from "../../handlers/core/request.js";
-import { decodePath } from "../../handlers/core/url-path.js";
 import { essenceOf, isXmlType } from "../../handlers/shared/media-types.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import type { Config, ConfigOptions, OptionsOf } from "../load/config-types.js";
 import { prepareReply } from "../reply/prepare.js";
 import { type ServerOptions, startService } from "../server.js";
 import { finishLater } from "./bridge.js";
-import { locate } from "./location.js";
+import { isDecodable, locate } from "./location.js";
 import { writeReply } from "./write.js";
 
 export interface XsltMiddlewareOptions extends Omit<OptionsOf<"XSLTClass">, "Source">, ServerOptions {
@@ -26,7 +25,7 @@ export interface XsltMiddlewareOptions extends Omit<OptionsOf<"XSLTClass">, "Sou
 }
 
 export type XsltMiddleware = Middleware & {
-  /** Rejects if the options or a stylesheet that they name have faults. Every request then fails in the same way. */
+  /** Rejects if the options or a stylesheet that they name have errors. Every request then fails in the same way. */
   readonly ready: Promise<void>;
   close(): Promise<void>;
 };
@@ -68,7 +67,7 @@ async function transform(ctx: ParameterizedContext, dispatcher: Dispatcher, para
   const { url, mountPath, target = "/" } = locate(ctx, "") ?? {};
   const request = dispatcher.accept(ctx.req, ctx.res, mountPath, url);
   try {
-    if (decodePath(target.split(/[?#]/, 1)[0]) !== undefined) request.setTarget(target);
+    if (isDecodable(target)) request.setTarget(target);
     request.state = ctx.state;
     request.route = new Map(
       Object.entries(params).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]])),

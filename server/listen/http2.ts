@@ -14,6 +14,9 @@ const OPTIONS: http2.ServerOptions = {
   maxSessionMemory: 4096,
 };
 
+/** How long a client has to read the GOAWAY frame that ends its connection. */
+const GOODBYE_MS = 1000;
+
 /** One client's connection. It closes when it has had no open stream for too long. */
 class Connection {
   private openStreams = 0;
@@ -52,7 +55,7 @@ class Connection {
     if (ms <= 0) return;
     this.idleTimer = setTimeout(() => {
       this.session.destroy();
-      this.socket.destroySoon();
+      setTimeout(() => this.socket.destroy(), GOODBYE_MS).unref();
     }, ms).unref();
   }
 }

@@ -17,14 +17,14 @@ const PAGES = `Mapping PathMapper To=.
   Handle SendFile`;
 const FORM = { ":method": "POST", "content-type": "application/x-www-form-urlencoded" };
 
-let keys;
+const keys = {};
 function makeKeys() {
   const folder = makeFolder();
-  return { "cert.pem": certify(folder, 2048), "key.pem": readFileSync(join(folder, "key.pem")) };
+  Object.assign(keys, { "cert.pem": certify(folder, 2048), "key.pem": readFileSync(join(folder, "key.pem")) });
 }
 
 async function start(main = "", lines = PAGES) {
-  keys ??= makeKeys();
+  if (!keys["cert.pem"]) makeKeys();
   const ca = keys["cert.pem"];
   const config = configWith(`${lines}\nLog ExpressionLogger File=log Pi3Expression="$U $s"`, {
     main: `TLSCertificate cert.pem\nTLSKey key.pem\n${main}`,

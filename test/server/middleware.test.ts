@@ -33,7 +33,7 @@ test("koa-helmet and @koa/cors add to pages and error pages, and a preflight is 
 });
 
 test("koa-session keeps a visitor's state, which &state reads, and the page is private", async () => {
-  let sessions;
+  let sessions = null;
   const withSession = (ctx, next) => {
     ctx.app.keys ??= ["a key for this test"];
     sessions ??= session(ctx.app);
@@ -123,6 +123,17 @@ test("a guard on ctx.path holds however the path is spelled", async () => {
   for (const path of ["/%73taff/a.txt", "//staff/a.txt", "/x/../staff/a.txt", "/staff%2Fa.txt", "http://a/staff/a.txt"])
     expect((await site.get(path)).status, path).toBe(401);
   expect((await site.get("/%73taff/a.txt", { "x-staff": "1" })).text).toBe("secret");
+});
+
+test("a page that middleware has called private stays so, whatever the config says", async () => {
+  const forMembers = (ctx, next) => {
+    ctx.set("Cache-Control", "private");
+    return next();
+  };
+  const lines = `Init Action Pi3Expression="&dbreplace(response,rfc822,Cache-Control,max-age=60)"\n${FILES}`;
+  expect((await (await siteWith([forMembers], { lines })).get("/a.txt")).headers["cache-control"]).toBe(
+    "private, max-age=60",
+  );
 });
 
 test("ctx.ip and ctx.secure follow TrustProxy", async () => {

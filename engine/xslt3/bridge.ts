@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Environment } from "../environment.js";
 import { type PixslError, ResourceError, XmlError } from "../errors.js";
 import { loadDocument } from "../input/parse.js";
@@ -9,7 +10,7 @@ import { isNodeSet, numberToText, toText } from "../xpath/convert.js";
 import { Fragment } from "../xpath/fragment.js";
 import type { Value } from "../xpath/values.js";
 import { type RunOptions, XPathParameter } from "../xslt/api.js";
-import { loadSaxon, type SaxonNode } from "./saxon-js.js";
+import { loadSaxon, type SaxonNode, type TransformOptions } from "./saxon-js.js";
 
 /** A text file names no encoding, and SaxonJS does not pass on the one that `unparsed-text` was given. */
 const TEXT_RULES = { ...XML_ENCODING_RULES, fallback: "windows-1252" };
@@ -32,15 +33,13 @@ export class Bridge {
   private readonly platform = this.saxon.getPlatform();
   private readonly parse = this.platform.parseXmlFromString;
   private readonly documents = new Map<XmlDocument, SaxonNode>();
-  /** The addresses of the texts that were read. */
-  private readonly origins = new Map<string, string>();
-  private readonly environment: Environment;
-  private readonly options: RunOptions;
+  /** By the texts that SaxonJS was given, how to get the document that it would parse from each. */
+  private readonly origins = new Map<string, () => SaxonNode>();
 
-  constructor(environment: Environment, options: RunOptions) {
-    this.environment = environment;
-    this.options = options;
-  }
+  constructor(
+    private readonly environment: Environment,
+    private readonly options: RunOptions,
+  ) {}
 
   document(document: XmlDocument): SaxonNode {
     let converted = this.documents.get(document);
@@ -51,7 +50,17 @@ export class Bridge {
     return converted;
   }
 
-  /** By SaxonJS's names. XPath is evaluated at the source, and may refer to other parameters in any order. */
+  /**
+   * The options that name the source. SaxonJS gives a `document-uri()` only to a source that it asks to have parsed, so
+   * it gets a placeholder text, for which the parser hands back the document.
+   */
+  source(document: XmlDocument): Pick<TransformOptions, "sourceText" | "sourceBaseURI"> {
+    const sourceText = `<source id="${randomUUID()}"/>`;
+    this.origins.set(sourceText, () => this.document(document));
+    return { sourceText, sourceBaseURI: document.source.uri || undefined };
+  }
+
+  /** The parameters, by SaxonJS's names. XPath is evaluated at the source, and may refer to other parameters in any order. */
   parameters(source: XmlDocument): Record<string, unknown> {
     const params: Record<string, unknown> = {};
     let waiting: [string, XPathParameter][] = [];
@@ -82,8 +91,8 @@ export class Bridge {
     const { readFile, parseXmlFromString } = platform;
     platform.readFile = (uri) => this.guard(() => this.read(String(uri)));
     platform.parseXmlFromString = (text, ...rest) => {
-      const uri = this.origins.get(text);
-      return uri === undefined ? this.parse(text, ...rest) : this.guard(() => this.load(uri));
+      const load = this.origins.get(text);
+      return load === undefined ? this.parse(text, ...rest) : this.guard(load);
     };
     let result: Result;
     try {
@@ -131,7 +140,7 @@ export class Bridge {
   private read(uri: string): string {
     const { resolver, onMessage } = this.environment;
     const text = inputText(resolver.read(uri, "document"), TEXT_RULES, onMessage);
-    this.origins.set(text, uri);
+    this.origins.set(text, () => this.load(uri));
     return text;
   }
 

@@ -1,22 +1,24 @@
 import { spawnSync } from "node:child_process";
+import { hash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Environment } from "../environment.js";
 import { LimitError, PixslError, StylesheetError } from "../errors.js";
 import type { XmlNode } from "../xml/tree.js";
 import type { ProgramOptions } from "../xslt/api.js";
+import { cachedOnDisk } from "./disk-cache.js";
 import { Modules } from "./modules.js";
-import { findCompiler } from "./saxon-js.js";
+import { findCompiler, saxonVersions } from "./saxon-js.js";
 
 const TIME_LIMIT_SECONDS = 300;
 
 const REPORT = /^Error (\S+?)(?: on line (\d+) in (\S+))?:\n\s*([\s\S]*)/m;
 const IN_XPATH = /^Static error in XPath on line (\d+) in (\S+) \{([\s\S]*)\}: ([\s\S]*)/;
 
-/** The compiler's report as an error of ours. */
-function faultIn(report: string, modules: Modules): PixslError {
+/** Turns what the compiler printed into an error with a file and line. */
+function errorIn(report: string, modules: Modules): PixslError {
   const text = report.replace(/\s*Failed to compile stylesheet\s*$/, "");
   const [, code, line, module, cause = text.trim() || "SaxonJS's compiler stopped"] = REPORT.exec(text) ?? [];
   const inXPath = IN_XPATH.exec(cause);
@@ -25,7 +27,23 @@ function faultIn(report: string, modules: Modules): PixslError {
   return new PixslError(code === undefined ? reason : `${reason} (${code})`, location);
 }
 
-/** Compiles with the xslt3 command, the one way that SaxonJS offers to get a form that can be run many times. */
+/** Runs the xslt3 command, which is the one way that SaxonJS offers to get a form that can be run many times. */
+function runCompiler(compiler: string, main: string, modules: Modules): string {
+  for (const [address, text] of modules.copies) writeFileSync(new URL(address), text);
+  const exported = join(dirname(main), "compiled.json");
+  const { status, stderr, error } = spawnSync(
+    process.execPath,
+    [compiler, `-xsl:${main}`, `-export:${exported}`, "-nogo"],
+    { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], timeout: 1000 * TIME_LIMIT_SECONDS },
+  );
+  if ((error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT") {
+    throw new LimitError("Timeout", `SaxonJS took over ${TIME_LIMIT_SECONDS} s to compile`, modules.locate("", 0));
+  }
+  if (status !== 0) throw new StylesheetError([errorIn(error?.message ?? stderr, modules)]);
+  return readFileSync(exported, "utf8");
+}
+
+/** Gives SaxonJS's compiled form of a stylesheet, from the disk cache if none of its files has changed. */
 export function compileWithXslt3(
   stylesheet: XmlNode,
   environment: Environment,
@@ -36,19 +54,11 @@ export function compileWithXslt3(
   try {
     const modules = new Modules(pathToFileURL(folder).href);
     const main = fileURLToPath(modules.add(stylesheet, environment, options));
-    for (const [address, text] of modules.copies) writeFileSync(new URL(address), text);
+    const compile = () => runCompiler(compiler, main, modules);
+    const key = hash("sha256", JSON.stringify([saxonVersions(), modules.contents()]));
+    const json = modules.readsWhileCompiling ? compile() : cachedOnDisk(key, compile);
     modules.copies.clear();
-    const exported = join(folder, "compiled.json");
-    const { status, stderr, error } = spawnSync(
-      process.execPath,
-      [compiler, `-xsl:${main}`, `-export:${exported}`, "-nogo"],
-      { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], timeout: 1000 * TIME_LIMIT_SECONDS },
-    );
-    if ((error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT") {
-      throw new LimitError("Timeout", `SaxonJS took over ${TIME_LIMIT_SECONDS} s to compile`, modules.locate("", 0));
-    }
-    if (status !== 0) throw new StylesheetError([faultIn(error?.message ?? stderr, modules)]);
-    return { json: readFileSync(exported, "utf8"), modules };
+    return { json, modules };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -12,6 +12,7 @@ import {
   childrenOf,
   documentElement,
   locationOf,
+  nextWithin,
   sourceOf,
   type XmlNode,
 } from "../xml/tree.js";
@@ -19,6 +20,20 @@ import type { ProgramOptions } from "../xslt/api.js";
 
 const XML_BASE = `@{${XML_NAMESPACE}}base`;
 const REFERENCES = [`{${XSLT_NAMESPACE}}import`, `{${XSLT_NAMESPACE}}include`];
+
+const DECIMAL_FORMAT = `{${XSLT_NAMESPACE}}decimal-format`;
+/** The calls whose result depends on nothing but their arguments and SaxonJS's version. */
+const CONSTANT_CALL =
+  /\b(?:and|or|if|not|true|false|boolean|number|string|concat|contains|starts-with|exists|empty|system-property|(?:function|element|type)-available|xs:\w+)\s*\(/g;
+
+function readsWhileCompiling({ name, parent, value }: XmlNode): boolean {
+  // A shadow attribute can even name a file to import.
+  if (name.local.startsWith("_") && parent?.name.uri === XSLT_NAMESPACE) return true;
+  const isStatic = name.local === "select" && attributeNode(parent as XmlNode, "@static") !== null;
+  return (
+    (isStatic || name.local === "use-when") && /[\w#]\s*\(|#\d/.test((value as string).replace(CONSTANT_CALL, "("))
+  );
+}
 
 /** Line ends become references, so that only `ModuleWriter.reach` adds lines. */
 const escaped = (text: string) => text.replace(/[&<>'"\t\r\n]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -94,6 +109,8 @@ class ModuleWriter {
 export class Modules {
   /** The copies by their addresses, the main one first. */
   readonly copies = new Map<string, string>();
+  /** A `use-when`, static parameter or shadow attribute may read what is in none of the copies. */
+  readsWhileCompiling = false;
   private readonly addresses = new Map<string, string>();
   private readonly bases: string[] = [];
   private readonly folderUri: string;
@@ -120,8 +137,14 @@ export class Modules {
     };
     const imported = imports && attribute("href", this.add(imports, environment, { input }));
     const first = imported === undefined ? "" : `<import${attribute("xmlns", XSLT_NAMESPACE)}${imported}/>`;
+    this.inspect(top, environment);
     this.copies.set(address, new ModuleWriter(top, addressFor).write(first));
     return address;
+  }
+
+  /** The texts of the copies, without the name of their temporary folder. */
+  contents(): string[] {
+    return [...this.copies.values()].map((text) => text.replaceAll(escaped(this.folderUri), ""));
   }
 
   /** SaxonJS names a module by the last steps of its address. */
@@ -131,5 +154,16 @@ export class Modules {
       file: fileOf(base ?? this.bases[0]),
       line: base !== undefined && Number(line) > 0 ? Number(line) : undefined,
     };
+  }
+
+  private inspect(top: XmlNode, { onMessage }: Environment): void {
+    for (let node: XmlNode | null = top; node !== null; node = nextWithin(node, top)) {
+      for (const item of attributesOf(node)) {
+        this.readsWhileCompiling ||= readsWhileCompiling(item);
+        if (node.key !== DECIMAL_FORMAT || item.value !== "") continue;
+        const text = `SaxonJS ignores ${item.name.local}="", and writes the default symbol`;
+        onMessage({ kind: "warning", text, ...locationOf(item) });
+      }
+    }
   }
 }

@@ -85,7 +85,7 @@ class SaxonProgram implements Program {
         const { principalResult } = saxon.transform(
           {
             stylesheetInternal: this.compiled,
-            sourceNode: bridge.document(source),
+            ...bridge.source(source),
             stylesheetParams: bridge.parameters(source),
             destination,
             baseOutputURI,

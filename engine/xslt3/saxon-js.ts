@@ -31,7 +31,8 @@ export interface Platform {
 
 export interface TransformOptions {
   readonly stylesheetInternal: Exported;
-  readonly sourceNode: SaxonNode;
+  readonly sourceText: string;
+  readonly sourceBaseURI: string | undefined;
   readonly stylesheetParams: Record<string, unknown>;
   readonly destination: "serialized" | "document";
   readonly baseOutputURI: string;
@@ -56,7 +57,7 @@ const ADVICE =
 
 export const loadSaxon = optionalPeer<SaxonJs>("saxon-js", ADVICE);
 
-/** The script of SaxonJS's compiler. It throws what to install unless both packages are there, and loads neither. */
+/** Finds the script of SaxonJS's compiler without loading it. If a package is missing, the error says what to install. */
 export function findCompiler(): string {
   const { resolve } = createRequire(import.meta.url);
   try {
@@ -65,4 +66,10 @@ export function findCompiler(): string {
   } catch (cause) {
     throw new PixslError(ADVICE, {}, { cause });
   }
+}
+
+/** The versions of the compiler and of the runtime. A compiled stylesheet is good only for these. */
+export function saxonVersions(): string[] {
+  const require = createRequire(import.meta.url);
+  return ["xslt3", "saxon-js"].map((name) => (require(`${name}/package.json`) as { version: string }).version);
 }

@@ -1,11 +1,21 @@
-import { existsSync, readFileSync } from "node:fs";
-import { describe, expect, test } from "vitest";
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { LimitError, StylesheetError, TerminationError, TransformError } from "../../../dist/engine/errors.js";
 import { serializeTree } from "../../../dist/engine/output/serialize.js";
 import { XPathParameter } from "../../../dist/engine/xslt/api.js";
+import { cachedOnDisk } from "../../../dist/engine/xslt3/disk-cache.js";
 import { compileSaxonProgram } from "../../../dist/engine/xslt3/program.js";
 import { workspace } from "../../support/extensions.js";
 import { thrownBy } from "../../support/faults.js";
+import { makeFolder } from "../../support/site.js";
+
+let cacheHome = "";
+beforeEach(() => {
+  cacheHome = makeFolder();
+  vi.stubEnv("XDG_CACHE_HOME", cacheHome);
+});
+afterEach(() => vi.unstubAllEnvs());
 
 const XSL = 'xmlns:xsl="http://www.w3.org/1999/XSL/Transform"';
 const module = (body) =>
@@ -120,5 +130,46 @@ describe("the saxon engine", () => {
 
   test("refuses a stylesheet that imports itself", () => {
     expect(() => compile({ "main.xsl": module('<xsl:import href="main.xsl"/>') })).toThrow(/itself/);
+  });
+});
+
+test("the source has a document-uri, and an empty NaN is warned of", () => {
+  const { run, uri, messages } = compile({
+    "main.xsl": module(`<xsl:output method="text"/><xsl:decimal-format NaN=""/><xsl:param name="r"/>
+      <xsl:template match="/">{document-uri(/)} {$r is r}</xsl:template>`),
+  });
+  expect(run("<r/>", { r: new XPathParameter("r") }).result.text).toBe(`${uri("source.xml")} true`);
+  expect(messages).toMatchObject([{ kind: "warning", line: 1, text: expect.stringContaining('NaN=""') }]);
+});
+
+describe("the compiled form", () => {
+  const saying = (text) => module(`<xsl:output method="text"/><xsl:template match="/">${text}</xsl:template>`);
+  const stored = () => readdirSync(join(cacheHome, "pixsl-xslt3")).map((name) => join(cacheHome, "pixsl-xslt3", name));
+
+  test("is kept on disk until an imported file changes", () => {
+    const space = workspace({ "main.xsl": module('<xsl:import href="a.xsl"/>'), "a.xsl": saying("old") });
+    const { environment, load, parse, path } = space;
+    const result = () => compileSaxonProgram(load("main.xsl").root, environment).run(parse("<r/>"), environment).result;
+    expect(result().text).toBe("old");
+    const { ino } = statSync(stored()[0]);
+    expect(result().text).toBe("old");
+    expect(stored().map((file) => statSync(file).ino)).toEqual([ino]);
+    writeFileSync(path("a.xsl"), saying("new"));
+    expect(result().text).toBe("new");
+  });
+
+  test("is not kept if compiling may read something else", () => {
+    compile({ "main.xsl": module(`<xsl:template match="/" use-when="doc-available('flag.xml')"/>`) });
+    expect(readdirSync(cacheHome)).toEqual([]);
+  });
+
+  test("is not taken from a folder that others can write to, nor from a damaged file", () => {
+    vi.stubEnv("TMPDIR", makeFolder());
+    expect(cachedOnDisk("k", () => "[1]")).toBe("[1]");
+    expect(cachedOnDisk("k", () => "[2]")).toBe("[1]");
+    writeFileSync(stored()[0], "[1");
+    expect(cachedOnDisk("k", () => "[3]")).toBe("[3]");
+    chmodSync(join(cacheHome, "pixsl-xslt3"), 0o777);
+    expect(cachedOnDisk("k", () => "[4]")).toBe("[4]");
   });
 });

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { PixslError } from "../errors.js";
-import { optionalPeer } from "../extensions/packages.js";
+import { optionalPeer } from "../late-packages.js";
 
 /** A node of SaxonJS's own DOM. */
 export interface SaxonNode {

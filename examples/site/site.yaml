@@ -25,12 +25,19 @@ objects:
     ExtraHeaders: No
     MaxBodySize: 65536
 
+  # Makes the feed and the sitemap from the files in public/.
+  Lists:
+    Class: XSLTClass
+    DefaultStylesheet: style/lists.xsl
+    Variable: ["ORIGIN=&env(ORIGIN,http://127.0.0.1:8080)"]
+
   # Each key names a phase, and lists its handlers. The first that does the job ends the phase.
   Site:
     Class: FlexibleHandlerClass
     Mapping:
       - PathMapper: { From: /, To: public/ }
-    CheckPath: [DirectoryIndex]
+    # /report is report.xml, and / is index.xml.
+    CheckPath: [CleanURLs, DirectoryIndex]
     Handle:
       # Arguments make a copy of Pages with more options. Each Variable becomes an xsl:param.
       - Pages:
@@ -44,10 +51,13 @@ objects:
             - SERVER_NAME=$v
             - SERVER_PROTOCOL=$H
             - SERVER_SOFTWARE=$S
-      # A WAP phone does not ask for HTML, and would otherwise be taken for a feed reader.
+      - Lists: { Condition: "&cmp($U,/sitemap.xml)" }
+      # Pages transforms the feed that Lists has made. A WAP phone does not ask for HTML, but is no feed reader.
       - Pages:
           Condition: "&and(&cmp($U,/feed.xml),&regexp(*vnd.wap.wml*,&header(Accept)))"
+          Source: Lists
           Audience: all
+      - Pages: { Condition: "&cmp($U,/feed.xml)", Source: Lists }
       - Pages: { Condition: "&regexp(*.xml,$f)" }
       - SendFile
     # With no File, the access log goes to standard output.

@@ -13,16 +13,7 @@ const CLIENTS = {
   wap: { "user-agent": "Nokia7110/1.0", accept: "text/vnd.wap.wml, image/vnd.wap.wbmp" },
   program: { "user-agent": "curl/8.0", accept: "*/*" },
 };
-const PATHS = [
-  "/",
-  "/?view=text",
-  "/sky/orion.xml",
-  "/feed.xml",
-  "/request.xml?a=1",
-  "/report.xml",
-  "/site.css",
-  "/no",
-];
+const PATHS = ["/", "/?view=text", "/sky/orion", "/feed.xml", "/request?a=1", "/report.xml", "/site.css", "/no"];
 const REPORT = { place: `Zoë's "roof" $5`, figure: "Orion", stars: "7" };
 
 const errors = [];
@@ -44,7 +35,7 @@ afterAll(async () => {
 
 const get = (path, client, url = urls[0]) => send(url, path, { headers: CLIENTS[client] });
 const post = (fields, client = "modern", url = urls[0]) =>
-  send(url, "/report.xml", {
+  send(url, "/report", {
     method: "POST",
     headers: { ...CLIENTS[client], "content-type": "application/x-www-form-urlencoded" },
     body: String(new URLSearchParams(fields)),
@@ -71,8 +62,16 @@ test.each(["/", "/sky/orion.xml", "/feed.xml"])("%s has a look for each kind of 
   for (const { text } of [modern, wap]) expect(text).toContain("Orion");
 });
 
-test("a feed reader gets the feed's XML", async () => {
-  expect((await get("/feed.xml", "program")).text).toContain('<feed xmlns="http://www.w3.org/2005/Atom">');
+test("a feed reader gets an Atom feed of the constellations, newest first", async () => {
+  const { text } = await get("/feed.xml", "program");
+  expect(text).toContain('<feed xmlns="http://www.w3.org/2005/Atom">');
+  expect(text.match(/\/sky\/[\w.]+/g)).toEqual(["/sky/orion", "/sky/cassiopeia", "/sky/cygnus"]);
+});
+
+test("the sitemap lists every page by its clean address", async () => {
+  const { text } = await get("/sitemap.xml", "program");
+  const paths = Array.from(text.matchAll(/<loc>(.*?)</g), ([, address]) => new URL(address).pathname);
+  expect(paths).toEqual(["/", "/report", "/request", "/sky/cassiopeia", "/sky/cygnus", "/sky/orion"]);
 });
 
 test("the page of server variables shows the request, and it alone is private", async () => {

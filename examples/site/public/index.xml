@@ -9,7 +9,7 @@
   </constellations>
   <topics>
     <topic href="/feed.xml" title="One source, many readers">The same XML becomes this page, plain HTML for Lynx and WML for a WAP phone. Feed readers get the feed as it is.</topic>
-    <topic href="/request.xml" title="Server variables">The config hands facts about your request to the stylesheet, as parameters.</topic>
-    <topic href="/report.xml" title="Forms">What you post becomes a document. A stylesheet checks it and writes the answer.</topic>
+    <topic href="/request" title="Server variables">The config hands facts about your request to the stylesheet, as parameters.</topic>
+    <topic href="/report" title="Forms">What you post becomes a document. A stylesheet checks it and writes the answer.</topic>
   </topics>
 </page>

@@ -2,7 +2,7 @@
 <page id="report">
   <title>Report a sighting</title>
   <lead>A stylesheet checks what you send against the rules in this page's XML, and answers. Nothing is kept.</lead>
-  <questions action="/report.xml" submit="Send the report">
+  <questions action="/report" submit="Send the report">
     <question name="place" label="Where were you?" required="yes" longest="60"/>
     <question name="figure" label="What did you see?" required="yes">
       <choice>Orion</choice>

@@ -45,7 +45,7 @@
       <div>
         <p class="kicker">A field guide</p>
         <xsl:apply-templates select="title | lead"/>
-        <a class="button" href="/{@figure}">Start with <xsl:value-of select="$figure/@name"/></a>
+        <a class="button" href="/{substring-before(@figure, '.xml')}">Start with <xsl:value-of select="$figure/@name"/></a>
       </div>
       <xsl:apply-templates select="$figure" mode="chart"/>
     </div>
@@ -56,7 +56,7 @@
     <div class="cards">
       <xsl:for-each select="link">
         <xsl:variable name="figure" select="document(@href)/constellation"/>
-        <a class="card" href="/{@href}">
+        <a class="card" href="/{substring-before(@href, '.xml')}">
           <xsl:apply-templates select="$figure" mode="chart"/>
           <div>
             <h2><xsl:value-of select="$figure/@name"/></h2>

@@ -38,8 +38,8 @@
   <xsl:variable name="menu-list">
     <item id="home" href="/">Guide</item>
     <item id="feed" href="/feed.xml">Notes</item>
-    <item id="report" href="/report.xml">Report</item>
-    <item id="request" href="/request.xml">Your request</item>
+    <item id="report" href="/report">Report</item>
+    <item id="request" href="/request">Your request</item>
   </xsl:variable>
   <xsl:variable name="menu" select="exsl:node-set($menu-list)/item"/>
 

@@ -45,7 +45,7 @@
     <ul>
       <xsl:for-each select="link">
         <xsl:variable name="figure" select="document(@href)/constellation"/>
-        <li><a href="/{@href}"><xsl:value-of select="$figure/@name"/></a>: <xsl:value-of select="$figure/@epithet"/></li>
+        <li><a href="/{substring-before(@href, '.xml')}"><xsl:value-of select="$figure/@name"/></a>: <xsl:value-of select="$figure/@epithet"/></li>
       </xsl:for-each>
     </ul>
   </xsl:template>

@@ -30,7 +30,7 @@
   </xsl:template>
 
   <xsl:template match="link">
-    <p><a href="/{@href}"><xsl:value-of select="document(@href)/constellation/@name"/></a></p>
+    <p><a href="/{substring-before(@href, '.xml')}"><xsl:value-of select="document(@href)/constellation/@name"/></a></p>
   </xsl:template>
 
   <xsl:template match="star">

@@ -24,7 +24,7 @@ function inputsOf(options: XsltOptions, setup: XsltSetup): EngineSettings["input
     for (const file of missing) setup.fault(`${displayPath(file)} does not exist`, setup.placeOf(key));
   }
   const catalogs = [...options.Catalog, ...(has("SgmlCatalogs") ? environmentCatalogs() : [])];
-  const stylesheet: InputOptions = { catalogs, browserLabels: has("AsBrowser") };
+  const stylesheet: InputOptions = { catalogs, browserLabels: has("AsBrowser"), recover: has("Recover") };
   const document: InputOptions = {
     ...stylesheet,
     loadDtd: !has("SkipDtdLoading"),

@@ -63,7 +63,8 @@ export class Transformer {
 
   async compile(stylesheet: XmlNode): Promise<Program> {
     const compile = this.saxon ? (await import("../../engine/xslt3/program.js")).compileSaxonProgram : compileProgram;
-    return settle(this.environment, (environment) => compile(stylesheet, environment, { input: this.stylesheetInput }));
+    const options = { input: this.stylesheetInput, compatibility: "xsltproc" as const };
+    return settle(this.environment, (environment) => compile(stylesheet, environment, options));
   }
 
   /** The stylesheet that a document's `xml-stylesheet` instruction names. */

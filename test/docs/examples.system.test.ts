@@ -9,7 +9,8 @@ import { configWith, object } from "../support/site.js";
 import { BROWSER, linked, sheet } from "../support/xslt-site.js";
 import { makeProject } from "./project.js";
 
-const BLOCKS = MANUAL.flatMap(blocksOf);
+// The tutorial's blocks build on each other, so it has a test of its own.
+const BLOCKS = MANUAL.filter((page) => page !== "docs/tutorial.md").flatMap(blocksOf);
 const blocksIn = (...languages) =>
   BLOCKS.filter(({ language }) => languages.includes(language)).map(({ place, ...block }) => [place, block]);
 const SUCCESS = { status: 0, stderr: "" };

@@ -37,6 +37,7 @@ test.each(ALL_PAGES)("the links of %s lead to a file that is in the package, and
   expect(linksOf(page).filter((link) => !isSound(link))).toEqual([]);
 });
 
-test("the README links to every page of the manual", () => {
-  expect(["README.md", ...linksOf("README.md").map(({ file }) => file)]).toEqual(expect.arrayContaining(MANUAL));
+test("the index links to every page of the manual", () => {
+  const reached = ["README.md", "docs/README.md"].flatMap((page) => [page, ...linksOf(page).map(({ file }) => file)]);
+  expect(reached).toEqual(expect.arrayContaining(MANUAL));
 });

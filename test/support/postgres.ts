@@ -1,6 +1,6 @@
 import pg from "pg";
 import { afterAll, beforeAll } from "vitest";
-import { startPostgres } from "../../dist/bench/postgres.js";
+import { type Postgres, startPostgres } from "../../dist/bench/postgres.js";
 
 /** The rows of one statement, as arrays, over a connection of its own. */
 export async function ask(url, sql) {
@@ -15,7 +15,7 @@ export async function ask(url, sql) {
 
 /** One PostgreSQL for a file's tests. `newDatabase` gives the URL of an empty database on it. */
 export function usePostgres() {
-  let server;
+  let server: Postgres;
   let count = 0;
   beforeAll(async () => {
     server = await startPostgres();

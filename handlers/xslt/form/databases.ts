@@ -1,23 +1,14 @@
-import type { Line } from "../../../config/option.js";
 import { stopIdleDatabases } from "../../../engine/database/line.js";
 import type { DatabaseSettings } from "../../../engine/database/protocol.js";
 import { checkDriverInstalled, settingsOf } from "../../../engine/database/settings.js";
 import type { Setup } from "../../core/contract.js";
+import type { XsltOptions } from "../options.js";
 
 /** SQLite's own files stand beside the database. */
 const SQLITE_SUFFIXES = ["", "-wal", "-shm", "-journal"];
 
-interface DatabaseArguments {
-  readonly File?: string;
-  readonly URL?: string;
-  readonly Setup?: { readonly file: string; readonly text: string };
-}
-
 /** The databases of an XSLT object, by name. Their files are kept from visitors and documents. */
-export function databasesOf(
-  options: { readonly Database: readonly Line<string, DatabaseArguments>[]; readonly Timeout: number },
-  setup: Omit<Setup, "placeOf">,
-): Map<string, DatabaseSettings> {
+export function databasesOf(options: XsltOptions, setup: Setup<keyof XsltOptions>): Map<string, DatabaseSettings> {
   const databases = new Map<string, DatabaseSettings>();
   for (const { value: name, args, place } of options.Database) {
     try {

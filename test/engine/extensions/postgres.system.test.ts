@@ -7,11 +7,11 @@ import { testSql, using } from "./sql-cases.js";
 
 const SETUP = "CREATE TABLE IF NOT EXISTS t (id SERIAL PRIMARY KEY, v TEXT UNIQUE)";
 const postgres = usePostgres();
-let shared;
+let shared = "";
 
 /** Making a database takes longer than most tests, so they share one, and each starts with new tables. */
 async function database() {
-  shared ??= await postgres.newDatabase();
+  shared ||= await postgres.newDatabase();
   await ask(shared, `DROP TABLE IF EXISTS t, u; ${SETUP}`);
   return using({ url: shared });
 }

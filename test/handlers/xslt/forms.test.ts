@@ -1,6 +1,8 @@
-import { gzipSync } from "node:zlib";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startSite } from "../../support/site.js";
 import { FORM, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
@@ -84,17 +86,81 @@ describe("a form that is too large for the event loop", () => {
   const long = "x".repeat(300_000);
   const PLAIN = { "Content-Type": "text/plain" };
 
-  test.each([
-    [FORM, `a=${long}%0D%0A%00&b=%E9`],
-    [PLAIN, Buffer.from(`a=${long}\r\n\0\r\nb=é\r\n`, "latin1")],
-    [MULTIPART, multipart(['name="a"', `${long}\r\n\0`], ['name="b"', "é"])],
-  ])("has the same fields and limits as a small one: %j", async (headers, body) => {
-    expect(await echo(body, headers, "FormEncoding KOI8-R")).toBe(form(["a", `${long}\n\ufffd`], ["b", "И"]));
-    expect(await echo(body, headers, "MaxFields 1")).toMatch(/^413 .*MaxFields/s);
+  test("has the same fields and limits as a small one", async () => {
+    const site = await serveWith(ECHO, "FormEncoding KOI8-R\nMaxFields 2");
+    const fields = [
+      ['name="a"', `${long}\r\n\0`],
+      ['name="b"', "é"],
+    ];
+    const plain = (text) => Buffer.from(text, "latin1");
+    for (const [headers, body, oneMore] of [
+      [FORM, `a=${long}%0D%0A%00&b=%E9`, `a=${long}&b&c`],
+      [PLAIN, plain(`a=${long}\r\n\0\r\nb=é\r\n`), `a=${long}\nb=\nc=`],
+      [MULTIPART, multipart(...fields), multipart(...fields, ['name="c"', ""])],
+    ]) {
+      const { text } = await site.post("/doc.xml", body, headers);
+      expect(text.trimEnd()).toBe(form(["a", `${long}\n\ufffd`], ["b", "И"]));
+      expect((await site.post("/doc.xml", oneMore, headers)).text).toContain("MaxFields");
+    }
+    const cutOff = await site.post("/doc.xml", multipart(...fields).subarray(0, -9), MULTIPART);
+    expect([cutOff.status, cutOff.text]).toEqual([400, expect.stringContaining("last boundary")]);
+  });
+});
+
+describe("a body on its way in", () => {
+  const LENGTH = says("{string-length(/)}");
+  const start = (site, headers) => {
+    const socket = connect(Number(new URL(site.url).port), "127.0.0.1");
+    onTestFinished(() => void socket.destroy());
+    socket.write(`POST /doc.xml HTTP/1.1\r\nHost: site\r\nContent-Type: text/plain\r\n${headers}\r\n\r\n`);
+    return socket;
+  };
+  const answerOn = async (socket) => String((await once(socket, "data"))[0]);
+
+  test("is refused by its declared length, and not invited", async () => {
+    const socket = start(await serveWith(LENGTH), "Expect: 100-continue\r\nContent-Length: 900000000");
+    expect(await answerOn(socket)).toMatch(/^HTTP\/1.1 413/);
   });
 
-  test("gets 400 if it is malformed", async () => {
-    expect(await echo(multipart(['name="a"', long]).subarray(0, -9), MULTIPART)).toMatch(/^400 .*last boundary/s);
+  test("may come one byte at a time", async () => {
+    const socket = start(await serveWith(LENGTH), "Transfer-Encoding: chunked");
+    socket.write(`2\r\na=\r\n${"1\r\nx\r\n".repeat(20_000)}0\r\n\r\n`);
+    expect(await answerOn(socket)).toMatch(/^HTTP\/1.1 200.*20000$/s);
+  });
+
+  test("takes none of MemoryBudget while it is unfinished", async () => {
+    const site = await serveWith(LENGTH, "", {}, { main: 'MemoryBudget "4 MiB"' });
+    const sockets = Array.from({ length: 5 }, () => start(site, "Content-Length: 2000000"));
+    await Promise.all(sockets.map((socket) => new Promise((sent) => socket.write("x".repeat(1e6), sent))));
+    expect((await site.post("/doc.xml", `a=${"x".repeat(50_000)}`, FORM)).text).toBe("50000");
+    expect(sockets.map(({ bytesRead }) => bytesRead)).toEqual([0, 0, 0, 0, 0]);
+  });
+
+  test("stays in memory if there is no temporary folder", async () => {
+    const site = await serveWith(LENGTH);
+    vi.stubEnv("TMPDIR", site.path("missing"));
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect((await site.post("/doc.xml", `a=${"x".repeat(50_000)}`, FORM)).text).toBe("50000");
+  });
+
+  test("may expand to MaxBodySize, or to 100 times its size", async () => {
+    const site = await serveWith(LENGTH, "MaxBodySize 50k");
+    const post = (text) =>
+      site.post("/doc.xml", gzipSync(`<a>${text}</a>`), { "Content-Type": "text/xml", "Content-Encoding": "gzip" });
+    const numbers = Array.from({ length: 20_000 }, (_, index) => index).join(" ");
+    expect((await post(" ".repeat(40_000))).text).toBe("40000");
+    expect((await post(numbers)).text).toBe(String(numbers.length));
+    expect(await post(" ".repeat(60_000))).toMatchObject({ status: 413, text: expect.stringContaining("100 times") });
+  });
+
+  test("has its Brotli window counted", async () => {
+    const site = await serveWith(LENGTH, "", {}, { main: 'MemoryBudget "8 MiB"' });
+    const post = (bits) => {
+      const body = brotliCompressSync(gzipSync("a=bc"), { params: { [constants.BROTLI_PARAM_LGWIN]: bits } });
+      return site.post("/doc.xml", body, { ...FORM, "Content-Encoding": "gzip, br" });
+    };
+    expect((await post(20)).text).toBe("2");
+    expect((await post(24)).status).toBe(413);
   });
 });
 
@@ -135,6 +201,7 @@ describe("other bodies", () => {
     ["malformed XML", "<a>\n<b></a>", XML, "", /^400 .*line 2/s],
     ["malformed JSON", "{", { "Content-Type": "application/json" }, "", /^400 /],
     ["a cut-off multipart form", multipart(['name="a"', "1"]).subarray(0, -9), MULTIPART, "", /^400 /],
+    ["an unknown coding", "abc", { ...FORM, "Content-Encoding": "zip" }, "", /^415 /],
     ["broken gzip", "abc", { ...FORM, "Content-Encoding": "gzip" }, "", /^400 /],
     ["a large body", "a".repeat(2000), FORM, "MaxBodySize 1k", /^413 .*MaxBodySize/s],
     [

@@ -65,7 +65,7 @@ export async function decompress(
   limit: SizeLimit,
 ): Promise<StoredBytes> {
   const memory = DECOMPRESSOR_BYTES + (coding === "br" ? brotliWindowOf(compressed) : 0);
-  await reserveMemory(request, memory);
+  await reserveMemory(request, memory, "upload");
   const decompressor = (DECOMPRESSORS.get(coding) ?? createUnzip)({ chunkSize: CHUNK_BYTES });
   try {
     // A failure destroys the decompressor too, and so reaches its reader.
@@ -74,6 +74,6 @@ export async function decompress(
   } catch (error) {
     throw isHttpError(error) ? error : refusal(400, `the body cannot be decompressed: ${messageOf(error)}`);
   } finally {
-    releaseMemory(request, memory);
+    releaseMemory(request, memory, "upload");
   }
 }

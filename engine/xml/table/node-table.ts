@@ -56,7 +56,9 @@ export class NodeTable {
   /** A row always gives the same object, because nodes are compared by identity. */
   node(row: number): XmlNode {
     const page = this.pages[row >> PAGE_BITS] ?? this.addPage(row);
-    return (page[row & (PAGE_SIZE - 1)] ??= new TableNode(this, row));
+    const at = row & (PAGE_SIZE - 1);
+    page[at] ??= new TableNode(this, row);
+    return page[at];
   }
 
   nodeOrNull(row: number): XmlNode | null {

@@ -12,7 +12,8 @@ import { callOf, readForm } from "./call/call.js";
 import { StylesheetChanged, withTimeoutStatus } from "./failures.js";
 import { readPost } from "./form/body/read.js";
 import type { SideEffects } from "./form/effects.js";
-import type { XsltOptions } from "./options.js";
+import type { Linter } from "./lint.js";
+import { hasFlag, type XsltOptions } from "./options.js";
 import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
 import { respond } from "./respond.js";
@@ -20,6 +21,7 @@ import type { RenderJob, Stage } from "./run/job.js";
 import { nominalUri, type Requested, type Sources } from "./source/find.js";
 import type { Choice, Chooser } from "./stylesheet/choose.js";
 import { stylesheetsFor } from "./stylesheet/decide.js";
+import { avoidTreeView } from "./tree-view.js";
 
 /** The parts of one XSLT object, in the order in which a request meets them. */
 export interface Parts {
@@ -31,6 +33,7 @@ export interface Parts {
   readonly parameters: Parameters;
   readonly effects: SideEffects;
   readonly pages: Pages;
+  readonly linter: Linter;
   /** Makes the results of the `RequestStylesheet`, which are never cached. */
   readonly calls: Pages;
 }
@@ -96,6 +99,7 @@ export class XsltHandler implements Handler {
     const page = await this.transform(request, { source, posted, access: requested.access }, choices, pages);
     respond(request, page, source, options.LastModified);
     effects.apply(request, page.control);
+    if (hasFlag(options, "AsBrowser")) avoidTreeView(request);
     return "COMPLETED";
   }
 
@@ -112,7 +116,7 @@ export class XsltHandler implements Handler {
   }
 
   private async transform(request: Request, input: Input, choices: readonly Choice[], pages: Pages): Promise<Page> {
-    const { rules, stylesheets } = this.parts;
+    const { rules, stylesheets, linter } = this.parts;
     const { source, posted } = input;
     const effects = this.parts.effects.settingsFor(request);
     const folders = choices.flatMap(({ folder }) => folder ?? []);
@@ -122,6 +126,7 @@ export class XsltHandler implements Handler {
     try {
       return await pageOf(await this.stagesOf(request, choices, access));
     } catch (error) {
+      await linter.explain(request, error, choices, access);
       if (!(error instanceof StylesheetChanged)) throw error;
       for (const choice of choices) await stylesheets.compile(choice, access, request);
       // Threads notice an edit at different times, so the second try takes whichever version it meets.

@@ -5,6 +5,7 @@ import { Pages } from "./cache/pages.js";
 import { compileConfigured, SiteCheck } from "./check.js";
 import { SideEffects } from "./form/effects.js";
 import { type Parts, XsltHandler } from "./handler.js";
+import { Linter } from "./lint.js";
 import { XSLT_OPTIONS } from "./options.js";
 import { DeclaredParameters } from "./params/declared.js";
 import { Parameters } from "./params/values.js";
@@ -42,6 +43,7 @@ export const XSLTClass = defineHandler({
       effects: await SideEffects.create(options, setup),
       pages: new Pages(site, options, scheduler, reporter),
       calls: new Pages(site, { ...options, Cache: false, DefaultContentType: undefined }, scheduler, reporter),
+      linter: new Linter(site, settings),
     };
     const check = new SiteCheck(parts, scheduler, site);
     setup.onReady(() => compileConfigured(parts, setup));

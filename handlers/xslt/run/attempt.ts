@@ -114,7 +114,6 @@ export class Attempt {
         loadDocument: engineCache.loadDocument,
         addressGuard: guards[stage],
         sortLocale: settings.sortLocale,
-        asBrowser: settings.asBrowser,
         maxDepth: settings.maxDepth,
         maxOutputSize: settings.maxOutputSize,
         watchdog: environment.watchdog,

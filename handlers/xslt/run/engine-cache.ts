@@ -94,7 +94,8 @@ export class EngineCache {
         : loadDocument(address, input, environment, "stylesheet");
       const compile = settings.engine === "saxon" ? compileSaxonProgram : compileProgram;
       const top = id ? elementWithId(document, percentDecode(id)) : document.root;
-      return compile(top, environment, { input, extensions: [...this.extensions, siteExtension] });
+      const compatibility = settings.asBrowser ? "browser" : undefined;
+      return compile(top, environment, { input, extensions: [...this.extensions, siteExtension], compatibility });
     });
   }
 }

@@ -29,6 +29,7 @@ function describe(decision: Decision): string {
 
 function decisionFor(request: Request, requested: Requested, { options, rules, chooser }: Deciders): Decision {
   const { source, prolog, access, isPosted } = requested;
+  if (access.resolver.isUpload(source.uri)) return { reason: "a read-only file under AllowWrite is an upload" };
   // A path that the request has built counts only if this visitor may make the page read it.
   const exists = ({ uri, folder }: NamedStylesheet) => {
     const { resolver } = rules.withFolders(access, folder ? [folder] : []);

@@ -35,6 +35,7 @@ export function makeProject(files = {}) {
   const folder = makeFolder({ ...FILES, ...files });
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(CHECKOUT, join(folder, "node_modules/pixsl"));
-  symlinkSync(join(CHECKOUT, "node_modules/koa"), join(folder, "node_modules/koa"));
+  for (const name of ["koa", "express", "fastify"])
+    symlinkSync(join(CHECKOUT, "node_modules", name), join(folder, "node_modules", name));
   return folder;
 }

@@ -1,4 +1,5 @@
 import type { AccessPolicy, Purpose } from "./policy.js";
+import { fileOf } from "./uri.js";
 
 /** One state of a file or URL. */
 export interface Version {
@@ -38,6 +39,7 @@ export class Dependencies {
   private trustedUntil = 0;
   private trustedFor = 0;
   private uses = 0;
+  private paths: readonly string[] | undefined = undefined;
 
   constructor(record: readonly Dependency[]) {
     const distinct = new Map(record.map((used) => [`${used.purpose} ${used.stamp} ${used.uri}`, used]));
@@ -50,6 +52,13 @@ export class Dependencies {
   trusted(policy: AccessPolicy): boolean {
     this.uses++;
     return policy === this.trustedUnder && performance.now() < this.trustedUntil;
+  }
+
+  /** The paths of the list's files, if this very policy has admitted them. */
+  pathsAdmittedBy(policy: AccessPolicy): readonly string[] | undefined {
+    if (policy !== this.trustedUnder) return undefined;
+    this.paths ??= this.list.map(({ uri }) => fileOf(uri));
+    return this.paths;
   }
 
   /** Notes that the list is current. What comes from the network may depend on who asks, so it earns no trust. */

@@ -128,6 +128,15 @@ export function listFolder(path: string, policy: AccessPolicy): string[] {
   }
 }
 
+/** Whether a path still leads to the very file that had this stamp, unchanged. */
+export function hasStamp(path: string, stamp: string): boolean {
+  try {
+    return stamp !== UNSETTLED && versionOf(statSync(path)).stamp === stamp;
+  } catch {
+    return false;
+  }
+}
+
 function replace(path: string, bytes: Uint8Array, mode: number | undefined): void {
   const draft = join(dirname(path), `.pixsl-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   try {

@@ -27,6 +27,11 @@ export interface AccessPolicy {
   readonly protectedFiles?: readonly string[];
   /** Folders that are searched, by the last part of its name, for what cannot be found. */
   readonly searchPaths?: readonly string[];
+  /**
+   * A cached result's files are checked each time that it is used, where a server would trust them for a moment.
+   * A file that this policy has admitted before needs only a `stat` then.
+   */
+  readonly checksEveryUse?: boolean;
   /** The most bytes of one resource, after decompression. Default 100 MiB. */
   readonly maxSize?: number;
   /** The milliseconds that one download may take. Default 30,000. */

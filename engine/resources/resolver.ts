@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { LimitError, ResourceError } from "../errors.js";
 import { confine, pathOf } from "./confinement.js";
 import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./dependencies.js";
-import { inspectEntry, inspectFile, readFile, writeFile } from "./files.js";
+import { hasStamp, inspectEntry, inspectFile, readFile, writeFile } from "./files.js";
 import { readDataUrl } from "./network/data-url.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
@@ -107,7 +107,10 @@ export class Resolver {
    */
   reuse(dependencies: Dependencies): boolean {
     const { list } = dependencies;
-    if (!dependencies.trusted(this.policy)) {
+    const isKnown = this.policy.checksEveryUse
+      ? dependencies.pathsAdmittedBy(this.policy)?.every((path, index) => hasStamp(path, list[index].stamp))
+      : dependencies.trusted(this.policy);
+    if (!isKnown) {
       if (!list.every((dependency) => this.unchanged(dependency))) return false;
       dependencies.trust(this.policy);
     }

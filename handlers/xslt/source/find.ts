@@ -13,7 +13,8 @@ import { mapPath } from "../../shared/mapping.js";
 import { essenceOf, isJsonType, isXmlType } from "../../shared/media-types.js";
 import { allowOnly, FORM_METHODS, READ_METHODS } from "../../shared/methods.js";
 import { type Exchange, runSource } from "../../shared/source-exchange.js";
-import type { Access, AccessRules } from "../access/rules.js";
+import type { Access } from "../access/access.js";
+import type { AccessRules } from "../access/rules.js";
 import type { XsltOptions } from "../options.js";
 import type { Content, Source } from "../run/job.js";
 import { isNavigation } from "./audience.js";
@@ -122,7 +123,7 @@ export class Sources {
       return result;
     }
     if (proxied?.link.isPersonal) response.markPrivate();
-    const access = this.rules.withUpstream(request, proxied);
+    const access = this.rules.for(request, proxied);
     if (body instanceof FileBody) return this.file(body.path, type, access, isPosted);
     return (await this.received(request, body, proxied?.target, { access, isPosted })) ?? result;
   }

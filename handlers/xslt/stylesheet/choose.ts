@@ -173,9 +173,11 @@ export class Chooser {
     if (links.length === 0) return undefined;
     const { StyleTitle, StyleMedia } = this.options;
     const preference = { title: StyleTitle?.evaluate(request), media: StyleMedia?.evaluate(request) };
-    let link = chooseStylesheetLink(links, preference);
-    // Chromium takes no notice of the medium.
-    if (hasFlag(this.options, "AsBrowser")) link ??= links.find(({ alternate }) => !alternate);
+    // Chromium takes the first instruction, whatever its medium, and an alternate too if that has a title.
+    const takesFirst = !preference.title && !preference.media && hasFlag(this.options, "AsBrowser");
+    const link = takesFirst
+      ? links.find(({ alternate, title }) => !alternate || title)
+      : chooseStylesheetLink(links, preference);
     return link && choiceOfLink(link, source);
   }
 }

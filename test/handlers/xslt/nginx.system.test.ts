@@ -1,10 +1,9 @@
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { chmodSync, utimesSync } from "node:fs";
+import { utimesSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { mockServer } from "../../support/mock-server.js";
+import { startNginx } from "../../support/nginx.js";
 import { configWith, object, send, startSite } from "../../support/site.js";
 import { sheet } from "../../support/xslt-site.js";
 
@@ -75,33 +74,6 @@ function upstream({ url, headers }, response) {
   return answer(Number(name) || 200, { ...XML, "Last-Modified": MODIFIED }, DOCUMENT);
 }
 
-async function startNginx(site, upstreamUrl) {
-  const placeholder = await mockServer(() => {});
-  await placeholder.close();
-  const module = String(execFileSync("dpkg", ["-L", "libnginx-mod-http-xslt-filter"])).match(/.*\.so$/m)[0];
-  const locations = Object.entries(LOCATIONS).map(
-    ([name, [directives]]) =>
-      `location /${name}/ { proxy_pass ${upstreamUrl}; ${directives.replace("ROOT", site.folder)} }`,
-  );
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path temp;`);
-  site.write({
-    "nginx.conf": `load_module ${module}; daemon off; pid nginx.pid; error_log nginx.log; events {}
-      http { access_log off; ${temporary.join(" ")} server { listen ${new URL(placeholder.url).host}; ${locations.join("\n")} } }`,
-  });
-  chmodSync(site.folder, 0o755);
-  const env = { PATH: `${process.env.PATH}:/usr/sbin` };
-  const nginx = spawn("nginx", ["-p", site.folder, "-e", "stderr", "-c", "nginx.conf"], {
-    cwd: site.folder,
-    env,
-    stdio: "inherit",
-  });
-  onTestFinished(() => nginx.kill() && once(nginx, "exit"));
-  await expect
-    .poll(() => send(placeholder.url, "/page/doc").then(Boolean, () => false), { timeout: 10_000 })
-    .toBe(true);
-  return placeholder.url;
-}
-
 /** What a visitor gets, in one line. Error pages are each server's own. */
 function summary({ status, headers, bytes }) {
   const type = headers["content-type"]?.toLowerCase() ?? "";
@@ -158,7 +130,12 @@ test("pixsl answers as nginx does, but for the listed improvements", async () =>
   const site = await startSite({ ...FILES, "site.pi3": config });
   // Our Last-Modified counts the stylesheet too.
   utimesSync(join(site.folder, "style/page.xsl"), 1000, 1000);
-  const nginx = await startNginx(site, url);
+  const nginx = await startNginx(
+    site,
+    locations.map(
+      ([name, [directives]]) => `location /${name}/ { proxy_pass ${url}; ${directives.replace("ROOT", site.folder)} }`,
+    ),
+  );
 
   for (const [request, ours, theirs = ours] of TABLE) {
     const [path, kind = "GET"] = request.split(" ").reverse();

@@ -6,7 +6,8 @@ import { configWith, makeFolder } from "../support/site.js";
 import { linked, sheet } from "../support/xslt-site.js";
 
 const PAGE = sheet("<html><body>The page</body></html>");
-const STYLESHEETS = "page links public/page style/page style/text style/wap style/book style/german style/listing";
+const STYLESHEETS =
+  "page links public/page style/page style/text style/wap style/book style/german style/listing style/call";
 
 /** The files that the manual's examples take for granted. */
 const FILES = {

@@ -2,6 +2,7 @@ import { dirname, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Environment } from "../environment.js";
 import { LimitError, located, type Message, type MessageHandler, PixslError } from "../errors.js";
+import type { AccessPolicy } from "../resources/policy.js";
 import { Resolver } from "../resources/resolver.js";
 import { fileOf } from "../resources/uri.js";
 
@@ -20,6 +21,8 @@ export interface AccessOptions {
 }
 
 const DEFAULT_TIMEOUT = 30_000;
+/** The most milliseconds that a timer can wait. */
+const MAX_TIMER = 2 ** 31 - 1;
 
 function printMessage(message: Message): void {
   console.error(message.kind === "message" ? message.text : located(message, `warning: ${message.text}`));
@@ -52,20 +55,84 @@ function deadlineIn(timeout: number): () => void {
   };
 }
 
-/** `named` gives the URIs of what the caller named, whose folders and origins may be read by default. */
-export function environmentFor(
-  options: AccessOptions,
+/** All that a call's access policy is made from. */
+export interface PolicyInputs {
+  readonly roots?: readonly string[];
+  readonly allowNetwork?: readonly string[];
+  readonly allowWrite?: readonly string[];
+  readonly maxDocumentSize?: number;
+  readonly timeout?: number;
+}
+
+/** `named` gives the URIs of what the caller named, whose folders may be read by default. */
+export function policyFor(
+  inputs: PolicyInputs,
   named: readonly string[],
   inheritedRoots: readonly string[] = [],
-  allowWrite?: readonly string[],
-): Environment {
-  const { roots, allowNetwork = [], onMessage = printMessage, timeout = DEFAULT_TIMEOUT } = options;
-  const resolver = new Resolver({
+): AccessPolicy {
+  const { roots, allowNetwork = [], allowWrite, timeout = DEFAULT_TIMEOUT } = inputs;
+  return {
     roots: roots?.map((root) => resolve(root)) ?? [...inheritedRoots, ...named.flatMap(folderOf)],
     origins: allowNetwork.map(originOf),
     writeRoots: allowWrite?.map((root) => resolve(root)),
-    maxSize: options.maxDocumentSize,
-    timeout: Math.min(timeout, 2 ** 31 - 1),
-  });
-  return { resolver, onMessage, watchdog: deadlineIn(timeout) };
+    maxSize: inputs.maxDocumentSize,
+    timeout: Math.min(timeout, MAX_TIMER),
+    checksEveryUse: true,
+  };
+}
+
+function isSameList(a: readonly string[] | undefined, b: readonly string[] | undefined): boolean {
+  return a === undefined || b === undefined
+    ? a === b
+    : a.length === b.length && a.every((item, index) => item === b[index]);
+}
+
+/**
+ * Makes the policies for one stylesheet's transforms. Equal options get the same object as last time, under which a
+ * cached document needs only a `stat` to be used again. That halves the time of a small page that calls `document()`.
+ */
+export class Policies {
+  private readonly inheritedRoots: readonly string[];
+  private last: { inputs: PolicyInputs; named: readonly string[]; cwd: string; policy: AccessPolicy } | undefined;
+
+  constructor(inheritedRoots: readonly string[]) {
+    this.inheritedRoots = inheritedRoots;
+  }
+
+  for(inputs: PolicyInputs, named: readonly string[]): AccessPolicy {
+    const { last } = this;
+    const { roots, allowNetwork, allowWrite, maxDocumentSize, timeout } = inputs;
+    const cwd = process.cwd();
+    if (
+      last?.cwd === cwd &&
+      last.inputs.maxDocumentSize === maxDocumentSize &&
+      last.inputs.timeout === timeout &&
+      isSameList(last.inputs.roots, roots) &&
+      isSameList(last.inputs.allowNetwork, allowNetwork) &&
+      isSameList(last.inputs.allowWrite, allowWrite) &&
+      isSameList(last.named, named)
+    ) {
+      return last.policy;
+    }
+    const policy = policyFor(inputs, named, this.inheritedRoots);
+    // The lists are copied, since the caller may change them.
+    const copy = {
+      ...inputs,
+      roots: roots?.slice(),
+      allowNetwork: allowNetwork?.slice(),
+      allowWrite: allowWrite?.slice(),
+    };
+    this.last = { inputs: copy, named, cwd, policy };
+    return policy;
+  }
+}
+
+export function environmentOf(policy: AccessPolicy, onMessage = printMessage, timeout = DEFAULT_TIMEOUT): Environment {
+  return { resolver: new Resolver(policy), onMessage, watchdog: deadlineIn(timeout) };
+}
+
+/** The environment of a call that reads what `named` lists. */
+export function environmentFor(options: AccessOptions, named: readonly string[]): Environment {
+  const { roots, allowNetwork, maxDocumentSize, timeout } = options;
+  return environmentOf(policyFor({ roots, allowNetwork, maxDocumentSize, timeout }, named), options.onMessage, timeout);
 }

@@ -28,14 +28,17 @@ function addressOf(source: Source | XmlDocument): string {
 }
 
 /** The URIs of a source and of the files that its options name. */
-export function namedBy(source: Source | XmlDocument, { catalogs = [], entities }: InputOptions): string[] {
-  return [addressOf(source), ...catalogs.map(uriOf), ...(entities === undefined ? [] : [uriOf(entities)])];
+export function namedBy(source: Source | XmlDocument, { catalogs, entities }: InputOptions): string[] {
+  const named = [addressOf(source)];
+  if (catalogs !== undefined) named.push(...catalogs.map(uriOf));
+  if (entities !== undefined) named.push(uriOf(entities));
+  return named;
 }
 
 /** The options that hold for every document that a stylesheet loads, and not only for its source. */
 export function commonInput(options: InputOptions): InputOptions {
-  const { loadDtd, detectIds, defaultAttributes, xinclude, catalogs, entities } = options;
-  return { loadDtd, detectIds, defaultAttributes, xinclude, catalogs, entities };
+  const { loadDtd, detectIds, defaultAttributes, xinclude, catalogs, entities, recover, huge } = options;
+  return { loadDtd, detectIds, defaultAttributes, xinclude, catalogs, entities, recover, huge };
 }
 
 export function readSource(source: Source | XmlDocument, options: InputOptions, environment: Environment): XmlDocument {

@@ -1,10 +1,9 @@
-import { resolve } from "node:path";
+import { type DatabaseOptions, settingsOf } from "../database/settings.js";
 import type { DocumentLoader, Environment } from "../environment.js";
 import { PixslError, StylesheetError } from "../errors.js";
 import type { Extension } from "../extensions/contract.js";
 import type { Tracer } from "../extensions/diagnostics/tracer.js";
-import { withEffects } from "../extensions/effects/effects.js";
-import type { SqlSettings } from "../extensions/sql/session.js";
+import { type EffectSettings, withEffects } from "../extensions/effects/effects.js";
 import { cachingLoader } from "../input/document-cache.js";
 import { loadDocument } from "../input/parse.js";
 import { settle } from "../resources/network/settle.js";
@@ -13,7 +12,7 @@ import type { Value } from "../xpath/values.js";
 import { type Program, type ProgramOptions, XPathParameter } from "../xslt/api.js";
 import { findStylesheet } from "../xslt/embedded.js";
 import { compileProgram } from "../xslt/program.js";
-import { environmentFor, uriOf } from "./access.js";
+import { environmentFor, environmentOf, Policies, uriOf } from "./access.js";
 import { TransformResult } from "./result.js";
 import { commonInput, namedBy, type ParseOptions, readSource, type Source } from "./source.js";
 
@@ -43,8 +42,8 @@ export interface TransformOptions extends ParseOptions {
   readonly allowWrite?: readonly string[];
   /** The path that further result documents are relative to. Default: the working directory. */
   readonly outputUri?: string | URL;
-  /** SQLite databases by the name that stylesheets use. `setup` is SQL that runs when one is opened. */
-  readonly databases?: Readonly<Record<string, { readonly file: string; readonly setup?: string }>>;
+  /** By the name that stylesheets use: SQLite's `file` or PostgreSQL's `url`, and SQL that runs before the first use. */
+  readonly databases?: Readonly<Record<string, DatabaseOptions>>;
   readonly tracer?: Tracer;
 }
 
@@ -81,13 +80,9 @@ function parametersOf({ params }: TransformOptions): Map<string, Value | XPathPa
   return values;
 }
 
-function sqlSettingsOf({ databases }: TransformOptions): SqlSettings {
+function effectSettingsOf({ databases }: TransformOptions): EffectSettings {
   if (databases === undefined) return {};
-  return {
-    databases: new Map(
-      Object.entries(databases).map(([name, { file, setup }]) => [name, { file: resolve(file), setup }]),
-    ),
-  };
+  return { databases: new Map(Object.entries(databases).map(([name, options]) => [name, settingsOf(options)])) };
 }
 
 /** A compiled stylesheet. It can run any number of transforms. */
@@ -102,7 +97,7 @@ export interface Stylesheet {
 class CompiledStylesheet implements Stylesheet {
   readonly parameters: ReadonlySet<string>;
   private readonly program: Program;
-  private readonly roots: readonly string[];
+  private readonly policies: Policies;
   private readonly options: CompileOptions;
   private readonly compileOver: (embedded: XmlNode, environment: Environment) => Program;
   private readonly loadDocument: DocumentLoader = cachingLoader(loadDocument, DOCUMENT_CACHE_SIZE);
@@ -111,45 +106,41 @@ class CompiledStylesheet implements Stylesheet {
     const settings = { extensions: options.extensions, input: commonInput(options) };
     this.program = compile(node, environment, settings);
     this.parameters = this.program.parameters;
-    this.roots = environment.resolver.policy.roots as readonly string[];
+    this.policies = new Policies(environment.resolver.policy.roots as readonly string[]);
     this.options = options;
     this.compileOver = (embedded, later) => compile(embedded, later, { ...settings, imports: node });
   }
 
   async transform(source: Source | XmlDocument, options: TransformOptions = {}): Promise<TransformResult> {
-    const { embedded, sortLocale, maxDepth, maxOutputSize, tracer } = options;
-    const access = {
-      roots: options.roots,
-      onMessage: options.onMessage ?? this.options.onMessage,
-      allowNetwork: options.allowNetwork ?? this.options.allowNetwork,
-      maxDocumentSize: options.maxDocumentSize ?? this.options.maxDocumentSize,
-      timeout: options.timeout,
-    };
-    const params = parametersOf(options);
-    const outputUri = options.outputUri === undefined ? undefined : uriOf(options.outputUri);
-    const input = commonInput(options);
+    const { roots, allowWrite, timeout } = options;
+    const allowNetwork = options.allowNetwork ?? this.options.allowNetwork;
+    const maxDocumentSize = options.maxDocumentSize ?? this.options.maxDocumentSize;
+    const policy = this.policies.for(
+      { roots, allowNetwork, allowWrite, maxDocumentSize, timeout },
+      namedBy(source, options),
+    );
+    const environment = environmentOf(policy, options.onMessage ?? this.options.onMessage, timeout);
+    if (!environment.resolver.online) return this.run(readSource(source, options, environment), options, environment);
+    // Each fetch starts the work again, but the source is parsed only once.
     let document: XmlDocument | undefined;
-    return settle(environmentFor(access, namedBy(source, options), this.roots, options.allowWrite), (environment) => {
-      document ??= readSource(source, options, environment);
-      const parsed = document;
-      const program = embedded ? this.compileOver(stylesheetIn(parsed, embedded), environment) : this.program;
-      const { result, response } = withEffects(sqlSettingsOf(options), (states) => {
-        const { loadDocument } = this;
-        const settings = {
-          params,
-          input,
-          loadDocument,
-          sortLocale,
-          maxDepth,
-          maxOutputSize,
-          outputUri,
-          tracer,
-          states,
-        };
-        return program.run(parsed, environment, settings).result;
-      });
-      return new TransformResult(result, response);
+    return settle(environment, (current) => {
+      document ??= readSource(source, options, current);
+      return this.run(document, options, current);
     });
+  }
+
+  private run(document: XmlDocument, options: TransformOptions, environment: Environment): TransformResult {
+    const { embedded, sortLocale, maxDepth, maxOutputSize, tracer } = options;
+    const { loadDocument } = this;
+    const params = parametersOf(options);
+    const input = commonInput(options);
+    const outputUri = options.outputUri === undefined ? undefined : uriOf(options.outputUri);
+    const program = embedded ? this.compileOver(stylesheetIn(document, embedded), environment) : this.program;
+    const { result, response } = withEffects(effectSettingsOf(options), (states) => {
+      const settings = { params, input, loadDocument, sortLocale, maxDepth, maxOutputSize, outputUri, tracer, states };
+      return program.run(document, environment, settings).result;
+    });
+    return new TransformResult(result, response);
   }
 
   printCode(): string {
@@ -164,7 +155,7 @@ async function compilerFor({ engine = "pixsl" }: CompileOptions): Promise<Compil
 }
 
 /**
- * Compiles a stylesheet. A `StylesheetError` lists all its faults.
+ * Compiles a stylesheet. A `StylesheetError` lists all its errors.
  *
  * @example
  * const stylesheet = await compileStylesheet({ file: "page.xsl" });

@@ -15,6 +15,12 @@ export class Block extends Code {
     return this.statements.every((item) => !(item instanceof Code) && item.body.inline && item.body.isEmpty);
   }
 
+  /** The last statement, unless it is a nested block. */
+  get last(): Code | undefined {
+    const last = this.statements.at(-1);
+    return last instanceof Code ? last : undefined;
+  }
+
   add(statement: Code): void {
     this.statements.push(statement);
   }

@@ -1,7 +1,14 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { XmlNode } from "../xml/tree.js";
-import type { LiteralAttribute, LiteralTag, LiteralText } from "./writers/literals.js";
+import {
+  END_TAG,
+  type Literal,
+  type LiteralAttribute,
+  type LiteralElement,
+  type LiteralTag,
+  type LiteralText,
+} from "./writers/literals.js";
 
 /** Takes a result as events in document order. Empty text is no event. */
 export interface Output {
@@ -12,6 +19,7 @@ export interface Output {
   /** `namespaces` are declared where they are not in force yet, and so is that of the name. */
   startElement(name: Name, namespaces: NamespaceScope | null): void;
   startLiteral(tag: LiteralTag): void;
+  literalElement(element: LiteralElement): void;
   endElement(): void;
   /** Replaces an attribute of the same name. False if there is no start tag left to add it to. */
   attribute(name: Name, value: string): boolean;
@@ -28,4 +36,15 @@ export interface Output {
   comment(value?: string): void;
   /** Under the HTML method, only the stylesheet's own code (`isCode`) may hold the `>` that ends an instruction. */
   instruction(target: string, value: string, isCode?: boolean): void;
+}
+
+export function writeLiterals(literals: readonly Literal[], out: Output): void {
+  for (let index = 0; index < literals.length; index++) {
+    const literal = literals[index];
+    if (literal === END_TAG) out.endElement();
+    else if (literal.kind === "start") out.startLiteral(literal);
+    else if (literal.kind === "text") out.literalText(literal);
+    else if (literal.kind === "element") out.literalElement(literal);
+    else if (literal.kind === "attribute") out.literalAttribute(literal);
+  }
 }

@@ -7,8 +7,8 @@ import { TreeBuilder } from "../xml/tree-builder.js";
 import { Fragment } from "../xpath/fragment.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
-import type { Output } from "./output.js";
-import type { LiteralAttribute, LiteralTag, LiteralText } from "./writers/literals.js";
+import { type Output, writeLiterals } from "./output.js";
+import type { LiteralAttribute, LiteralElement, LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
 export const NODE_SIZE = 32;
@@ -58,6 +58,12 @@ export class TreeOutput implements Output {
   startLiteral(tag: LiteralTag): void {
     this.startElement(tag.name, tag.namespaces);
     for (const { name, value } of tag.attributes) this.attribute(name, value);
+  }
+
+  literalElement({ tag, content }: LiteralElement): void {
+    this.startLiteral(tag);
+    writeLiterals(content, this);
+    this.endElement();
   }
 
   endElement(): void {

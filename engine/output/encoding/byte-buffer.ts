@@ -81,8 +81,9 @@ export class ByteBuffer implements ByteTarget {
     return true;
   }
 
-  /** Has a piece keep all that was written from `start` on. */
+  /** Has a piece keep all that was written from `start` on. No offset in that stretch stays valid. */
   record(piece: Piece, start: number): void {
+    this.applyCuts(start);
     piece.keep(this.view, start, this.length, this.encoding);
   }
 
@@ -135,15 +136,15 @@ export class ByteBuffer implements ByteTarget {
 
   /** Gives the bytes in their encoding, after a prolog that could only be known at the end. */
   finish(prolog: Piece): Buffer {
-    const bodyEnd = this.length;
+    this.applyCuts(0);
+    const bodyLength = this.length;
     this.piece(prolog);
-    const prologLength = this.length - bodyEnd;
+    const prologLength = this.length - bodyLength;
     const { bytes, encoding } = this;
-    const bodyLength = this.applyCuts(bodyEnd);
     this.budget.checkLength(bodyLength);
     takeMemory(bodyLength);
     const result = allocateBytes(prologLength + bodyLength);
-    for (let at = 0; at < prologLength; at++) result[at] = bytes[bodyEnd + at];
+    for (let at = 0; at < prologLength; at++) result[at] = bytes[bodyLength + at];
     copyBytes(bytes, bodyLength, result, prologLength);
     if (this.capacity <= KEPT_CAPACITY) spare = { bytes, view: this.view };
     if (encoding === UTF_8 || this.table !== null) return result;
@@ -164,19 +165,23 @@ export class ByteBuffer implements ByteTarget {
     return traits;
   }
 
-  private applyCuts(end: number): number {
-    const { cuts, bytes } = this;
-    if (cuts.length === 0) return end;
-    let kept = cuts[0];
-    let from = cuts[1];
-    for (let index = 2; index <= cuts.length; index += 2) {
-      const until = index < cuts.length ? cuts[index] : end;
+  /** Closes up the stretches that were cut from `start` on. */
+  private applyCuts(start: number): void {
+    const { cuts, bytes, length } = this;
+    let first = cuts.length;
+    while (first > 0 && cuts[first - 2] >= start) first -= 2;
+    if (first === cuts.length) return;
+    let kept = cuts[first];
+    let from = cuts[first + 1];
+    for (let index = first + 2; index <= cuts.length; index += 2) {
+      const until = index < cuts.length ? cuts[index] : length;
       if (until - from >= LONG_TEXT) bytes.copyWithin(kept, from, until);
       else for (let at = from; at < until; at++) bytes[kept + at - from] = bytes[at];
       kept += Math.max(0, until - from);
       if (index < cuts.length) from = Math.max(from, cuts[index + 1]);
     }
-    return kept;
+    cuts.length = first;
+    this.length = kept;
   }
 
   private reserve(extra: number): void {

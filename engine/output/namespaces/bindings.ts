@@ -9,6 +9,8 @@ interface Undo {
   readonly earlier: Undo | null;
 }
 
+const MAX_SIGNATURE = 2000;
+
 /** Namespace fix-up: tracks what is in force in a result, and declares what its names need. */
 export class Bindings {
   /** What is in force. The open element's own declarations come first, up to `inherited`. */
@@ -23,6 +25,8 @@ export class Bindings {
   /** The prefixes whose meaning the open start tag relies on, besides that of its name. */
   private pinned: Set<string> | null = null;
   private elementPrefix = "";
+  private signed: NamespaceScope | null = null;
+  private lastSignature: string | undefined = "";
 
   enter(name: Name, namespaces: NamespaceScope | null): void {
     this.depth++;
@@ -42,6 +46,21 @@ export class Bindings {
       this.undo = this.undo.earlier;
     }
     this.depth--;
+  }
+
+  /** What is in force, as a text that can be compared with that of another result. Undefined if it is too much. */
+  signature(): string | undefined {
+    if (this.signed !== this.scope) {
+      const parts: string[] = [];
+      let size = 0;
+      for (let at = this.scope; at !== null && size <= MAX_SIGNATURE; at = at.outer) {
+        parts.push(at.prefix, at.uri);
+        size += at.prefix.length + at.uri.length + 2;
+      }
+      this.signed = this.scope;
+      this.lastSignature = size <= MAX_SIGNATURE ? parts.join("\0") : undefined;
+    }
+    return this.lastSignature;
   }
 
   /** Adds a namespace node, unless the start tag already gives its prefix a meaning. */

@@ -19,6 +19,10 @@ export interface Layout {
   beforeEnd(element: OpenElement): void;
   /** What the parent's `last` becomes. */
   after(element: OpenElement): number;
+  /** All that the layout inside a child takes from its parent, as one number. */
+  stateOf(parent: OpenElement): number;
+  /** Whether white space from this offset on could still be cut, although the element around it has ended. */
+  mayTakeBack(offset: number): boolean;
 }
 
 /** libxml2 indents no further than this. */
@@ -71,6 +75,14 @@ export class XmlLayout implements Layout {
     return AFTER_NODE;
   }
 
+  stateOf(parent: OpenElement): number {
+    return parent.indents ? 1 : 0;
+  }
+
+  mayTakeBack(offset: number): boolean {
+    return (this.written.at(-1) ?? 0) > offset;
+  }
+
   private has({ name, traits }: NameMarkup, trait: number): boolean {
     return (
       (traits & trait & this.honoured) !== 0 && (name.uri === XHTML_NAMESPACE || (this.isXhtml && name.uri === ""))
@@ -87,6 +99,11 @@ export class XmlLayout implements Layout {
 /** Values of `OpenElement.mark` in HTML, besides the offset of the line break before an only child. */
 const ONE_CHILD = -1;
 const SEVERAL_CHILDREN = -2;
+
+/** Whether white space among an element's children never shows. */
+function holdsHidden({ folded }: NameMarkup): boolean {
+  return folded === "head" || folded === "html";
+}
 
 /** Line breaks around block elements. */
 export class HtmlLayout implements Layout {
@@ -133,8 +150,16 @@ export class HtmlLayout implements Layout {
     return element.isBlock ? AFTER_BLOCK : AFTER_NODE;
   }
 
+  stateOf({ preformatted, markup }: OpenElement): number {
+    return (preformatted ? 1 : 0) + (holdsHidden(markup) ? 2 : 0);
+  }
+
+  mayTakeBack(): boolean {
+    return false;
+  }
+
   private isBlock({ traits, name }: NameMarkup, parent: NameMarkup): boolean {
     if ((traits & BLOCK) === 0 || name.uri !== "") return false;
-    return (traits & HIDDEN) === 0 || !this.protectsPage || parent.folded === "head" || parent.folded === "html";
+    return (traits & HIDDEN) === 0 || !this.protectsPage || holdsHidden(parent);
   }
 }

@@ -1,10 +1,11 @@
 import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { Piece } from "../encoding/piece.js";
-import { markupOf, type NameMarkup } from "./name-markup.js";
+import { markupOf, type NameMarkup, STRUCTURE } from "./name-markup.js";
 
 /** Text that stands in a stylesheet. It is never empty. */
 export class LiteralText {
+  readonly kind = "text";
   readonly text: string;
   readonly escaped: Piece;
   private others: Map<string, Piece> | undefined = undefined;
@@ -50,6 +51,7 @@ export class LiteralTexts {
 
 /** An attribute whose name and value are constant. */
 export class LiteralAttribute {
+  readonly kind = "attribute";
   readonly name: Name;
   readonly value: string;
   /** Its markup for each `AttributeSyntax`. */
@@ -63,6 +65,7 @@ export class LiteralAttribute {
 
 /** The part of a literal result element's start tag that never changes. */
 export class LiteralTag {
+  readonly kind = "start";
   readonly name: Name;
   readonly markup: NameMarkup;
   readonly namespaces: NamespaceScope | null;
@@ -79,3 +82,44 @@ export class LiteralTag {
     this.attributes = attributes;
   }
 }
+
+/** What the bytes of a constant element depend on. */
+export interface Surroundings {
+  readonly format: object;
+  readonly isHtml: boolean;
+  readonly layoutState: number;
+  readonly namespaces: string;
+}
+
+/** Whether a tag can decide where the charset is declared. */
+function placesCharset({ markup, attributes }: LiteralTag, content: readonly Literal[]): boolean {
+  if ((markup.traits & STRUCTURE) === 0) return false;
+  if (markup.folded !== "meta" || content.length > 0) return true;
+  return attributes.some(({ name }) => ["http-equiv", "charset"].includes(markupOf(name).folded));
+}
+
+/** An element that is constant with all its content. Menus, headers and icons are written as one copy of bytes. */
+export class LiteralElement {
+  readonly kind = "element";
+  readonly tag: LiteralTag;
+  readonly content: readonly Literal[];
+  readonly piece = new Piece();
+  /** False if writing it does more than add bytes. Its children may still be copied. */
+  isCopyable: boolean;
+  /** Where the piece was recorded, or null until it is. */
+  recordedIn: Surroundings | null = null;
+  /** What it leaves as the `last` of its parent. */
+  last = 0;
+
+  constructor(tag: LiteralTag, content: readonly Literal[]) {
+    this.tag = tag;
+    this.content = content;
+    this.isCopyable =
+      !placesCharset(tag, content) && content.every((item) => item.kind !== "element" || item.isCopyable);
+  }
+}
+
+export const END_TAG = { kind: "end" } as const;
+
+/** An event of the result that is known when the stylesheet is compiled. */
+export type Literal = LiteralTag | LiteralAttribute | LiteralText | LiteralElement | typeof END_TAG;

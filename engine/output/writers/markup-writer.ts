@@ -9,12 +9,19 @@ import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
 import { IN_TEXT } from "../encoding/escape.js";
 import { Piece } from "../encoding/piece.js";
-import type { Output } from "../output.js";
+import { type Output, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
 import type { Format } from "./format.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
-import type { LiteralAttribute, LiteralTag, LiteralText, LiteralTexts } from "./literals.js";
+import type {
+  LiteralAttribute,
+  LiteralElement,
+  LiteralTag,
+  LiteralText,
+  LiteralTexts,
+  Surroundings,
+} from "./literals.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
   AFTER_BLOCK,
@@ -65,6 +72,8 @@ export class MarkupWriter implements Output {
   private isXhtml = false;
   private mayBeHtml: boolean;
   private readonly undecided: Undecided[] = [];
+  /** A constant element is being written for the first time. Those inside it need no copies of their own. */
+  private isRecording = false;
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
 
@@ -85,11 +94,32 @@ export class MarkupWriter implements Output {
   }
 
   startElement(name: Name, namespaces: NamespaceScope | null): void {
-    this.start(markupOf(name), namespaces, null);
+    const markup = markupOf(name);
+    this.beforeNode(this.element, markup);
+    this.start(markup, namespaces, null);
   }
 
   startLiteral(tag: LiteralTag): void {
+    this.beforeNode(this.element, tag.markup);
     this.start(tag.markup, tag.namespaces, tag);
+  }
+
+  literalElement(literal: LiteralElement): void {
+    const { element: parent, format, isHtml } = this;
+    const { recordedIn } = literal;
+    this.beforeNode(parent, literal.tag.markup);
+    const layoutState = this.layout === null ? 0 : this.layout.stateOf(parent);
+    const namespaces = this.tag.bindings.signature();
+    if (!literal.isCopyable || parent.depth === 0 || this.isRecording || namespaces === undefined) this.expand(literal);
+    else if (recordedIn?.format !== format) this.record(literal, { format, isHtml, layoutState, namespaces });
+    else if (
+      recordedIn.isHtml === isHtml &&
+      recordedIn.layoutState === layoutState &&
+      recordedIn.namespaces === namespaces
+    ) {
+      this.buffer.replay(literal.piece);
+      parent.last = literal.last;
+    } else this.expand(literal);
   }
 
   endElement(): void {
@@ -211,7 +241,6 @@ export class MarkupWriter implements Output {
 
   private start(markup: NameMarkup, namespaces: NamespaceScope | null, literal: LiteralTag | null): void {
     const parent = this.element;
-    this.beforeNode(parent, markup);
     if (this.root === undefined) this.chooseMethod(markup);
     const element = parent.open(markup);
     this.element = element;
@@ -220,6 +249,26 @@ export class MarkupWriter implements Output {
       if ((markup.traits & RAW_TEXT) !== 0) element.textMode = VERBATIM;
     } else if (this.format.cdataElements?.has(markup.name.key)) element.textMode = CDATA;
     if (this.layout !== null) this.layout.opened(element);
+  }
+
+  private expand({ tag, content }: LiteralElement): void {
+    this.start(tag.markup, tag.namespaces, tag);
+    writeLiterals(content, this);
+    this.endElement();
+  }
+
+  private record(literal: LiteralElement, surroundings: Surroundings): void {
+    const { buffer, layout } = this;
+    const start = buffer.length;
+    this.isRecording = true;
+    this.expand(literal);
+    this.isRecording = false;
+    if (layout?.mayTakeBack(start)) literal.isCopyable = false;
+    else {
+      buffer.record(literal.piece, start);
+      literal.recordedIn = surroundings;
+      literal.last = this.element.last;
+    }
   }
 
   private chooseMethod({ name, folded }: NameMarkup): void {

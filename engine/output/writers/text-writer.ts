@@ -2,8 +2,8 @@ import type { Budget } from "../../budget.js";
 import { flattened } from "../../strings.js";
 import { stringValue, type XmlNode } from "../../xml/tree.js";
 
-import type { Output } from "../output.js";
-import type { LiteralText } from "./literals.js";
+import { type Output, writeLiterals } from "../output.js";
+import type { LiteralElement, LiteralText } from "./literals.js";
 
 /** Pieces are joined at this many characters, so that the collector finds them dead while they are young. */
 const CHUNK_LENGTH = 32 * 1024;
@@ -26,6 +26,10 @@ export class TextWriter implements Output {
 
   startLiteral(): void {
     this.depth++;
+  }
+
+  literalElement({ content }: LiteralElement): void {
+    writeLiterals(content, this);
   }
 
   endElement(): void {

@@ -1,5 +1,5 @@
 import { type Code, constant, described, js } from "../../../codegen/code.js";
-import { LiteralAttribute, LiteralTag } from "../../../output/writers/literals.js";
+import { END_TAG, LiteralAttribute, LiteralTag } from "../../../output/writers/literals.js";
 import { ATTRIBUTE, ELEMENT, type Name } from "../../../xml/names.js";
 import type { NamespaceScope } from "../../../xml/namespaces.js";
 import { RUN, siteOf } from "../../../xpath/compile/context.js";
@@ -9,6 +9,7 @@ import { type Body, calleeOf, type Instruction, type XPath } from "../../syntax.
 import type { InstructionContext } from "../context.js";
 import type { Linker } from "../scope.js";
 import { writeAttributeSets } from "./calls.js";
+import { addLiteral, isInStartTag } from "./literals.js";
 import { constantText, constantTextOf, stringOf, textOfBody } from "./values.js";
 
 type Named = Instruction<"element" | "attribute">;
@@ -91,25 +92,20 @@ function writeKnownElement(element: KnownElement, context: InstructionContext): 
     folded++;
   }
   const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()]);
-  block.add(js`${out}.startLiteral(${described(tag, "tag", `<${tag.name.qualified}>`)})`);
+  addLiteral(tag, context);
   if (!setsAreConstant) writeAttributeSets(attributeSets, context);
   for (let index = folded; index < attributes.length; index++) {
     const { name, value } = attributes[index];
     const literal = literals[index];
-    block.add(
-      literal ? addLiteral(literal, out) : js`${out}.attribute(${nameCode(name)}, ${stringOf(value, context)})`,
-    );
+    if (literal !== undefined) addLiteral(literal, context);
+    else block.add(js`${out}.attribute(${nameCode(name)}, ${stringOf(value, context)})`);
   }
   context.writeBody(element.body);
-  block.add(js`${out}.endElement()`);
+  addLiteral(END_TAG, context);
 }
 
 function nameCode(name: Name): Code {
   return described(name, "name", name.qualified);
-}
-
-function addLiteral(literal: LiteralAttribute, out: Code): Code {
-  return js`${out}.literalAttribute(${described(literal, "attribute", literal.name.qualified)})`;
 }
 
 export function writeLiteral(literal: Instruction<"literal">, context: InstructionContext): void {
@@ -132,7 +128,7 @@ export function writeElement(element: Instruction<"element">, context: Instructi
   block.add(js`${out}.startElement(${computedName(element, context)}, null)`);
   writeAttributeSets(attributeSets, context);
   context.writeBody(body);
-  block.add(js`${out}.endElement()`);
+  addLiteral(END_TAG, context);
 }
 
 function addComputed(attribute: Instruction<"attribute">, context: InstructionContext): Code {
@@ -144,6 +140,13 @@ function addComputed(attribute: Instruction<"attribute">, context: InstructionCo
 export function writeAttribute(attribute: Instruction<"attribute">, context: InstructionContext): void {
   const { block, out, scope } = context;
   const literal = scope.unit.linker.tracesInstructions ? undefined : literalOf(attribute);
-  const added = literal === undefined ? addComputed(attribute, context) : addLiteral(literal, out);
+  if (literal !== undefined && isInStartTag(context)) {
+    addLiteral(literal, context);
+    return;
+  }
+  const added =
+    literal === undefined
+      ? addComputed(attribute, context)
+      : js`${out}.literalAttribute(${described(literal, "attribute", literal.name.qualified)})`;
   block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${siteOf(attribute)}, false)`);
 }

@@ -1,10 +1,11 @@
-import { type Code, described, js } from "../../../codegen/code.js";
+import { type Code, js } from "../../../codegen/code.js";
 import { isNodeTyped } from "../../../xpath/compile/facts.js";
 import { asFirstNode } from "../../../xpath/compile/paths.js";
 import type { SourcePosition } from "../../../xpath/source-position.js";
 import { type Expression, isCallTo } from "../../../xpath/syntax.js";
 import type { Instruction } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
+import { addLiteral } from "./literals.js";
 import { literalCode, stringOf } from "./values.js";
 
 export function addText(text: Code, { block, out, isString }: InstructionContext): void {
@@ -18,9 +19,7 @@ export function writeText(
   const { linker } = context.scope.unit;
   if (raw) context.block.add(js`${context.out}.raw(${literalCode(value, linker)})`);
   else if (context.isString) addText(literalCode(value, linker), context);
-  else if (value !== "") {
-    context.block.add(js`${context.out}.literalText(${described(linker.literals.add(value), "text", value)})`);
-  }
+  else if (value !== "") addLiteral(linker.literals.add(value), context);
 }
 
 function writeValue(expression: Expression, context: InstructionContext, site: SourcePosition): void {

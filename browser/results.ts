@@ -14,7 +14,14 @@ function parseWithin(context: Element, text: string): DocumentFragment {
 
 function parseXmlFragment(text: string): DocumentFragment | null {
   try {
-    return parseWithin(document.implementation.createDocument(null, "context").documentElement, text);
+    // The parser would leave out an `html`, `head` or `body` element that stood at the top.
+    const fragment = parseWithin(
+      document.implementation.createDocument(null, "top").documentElement,
+      `<top>${text}</top>`,
+    );
+    const range = fragment.ownerDocument.createRange();
+    range.selectNodeContents(fragment.children[0]);
+    return range.extractContents();
   } catch (error) {
     if (error instanceof DOMException) return null;
     throw error;

@@ -20,3 +20,6 @@ export const US_ASCII = named("US-ASCII");
 export const findEncoding = (label: string): Encoding => (/^utf-?8$/i.test(label) ? UTF_8 : named(label));
 
 export const markedEncoding = (): Encoding | undefined => undefined;
+
+/** The browser has dropped any byte-order mark. */
+export const withoutUtf8Mark = (bytes: Uint8Array): Uint8Array => bytes;

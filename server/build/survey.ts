@@ -68,6 +68,14 @@ export class Survey {
     this.options.progress.fail(path, text);
   }
 
+  /** A stylesheet that cannot be shown as a page is still needed as a stylesheet. */
+  private async failPage(path: string, reason: string): Promise<void> {
+    const response = /\.xslt?$/i.test(path) ? await this.options.visitor.get(path, "script") : undefined;
+    if (response === undefined || fileSent(response) === undefined) return this.fail(path, reason);
+    this.options.progress.warn(path, `it is copied, but gets no page: ${reason}`);
+    this.add(await this.entryOf(path, response));
+  }
+
   /** It is asked for even if no page links to it, because other sites may. */
   private async findCleanAddress(entry: Entry): Promise<void> {
     const { dir, name, ext } = posix.parse(entry.path);
@@ -92,7 +100,7 @@ export class Survey {
     } else if (location !== undefined) this.redirect(path, location);
     else if (status === 200) this.add(await this.entryOf(path, response));
     else if (status >= 500 || request.failure !== undefined) {
-      this.fail(path, request.failure === undefined ? `the answer is ${status}` : explain(request.failure));
+      await this.failPage(path, request.failure === undefined ? `the answer is ${status}` : explain(request.failure));
     } else if (linkedFrom !== undefined) progress.warn(linkedFrom, `its link to ${path} gets ${describe(status)}`);
     else if (!path.endsWith("/")) progress.warn(path, `left out, because a visitor gets ${describe(status)}`);
   }
@@ -119,16 +127,14 @@ export class Survey {
   private async sourceOf(page: Entry, { request, body }: LocalResponse): Promise<PageSource | undefined> {
     if (!request.response.varies.includes("Sec-Fetch-Dest")) return undefined;
     const response = await this.options.visitor.get(page.path, "script");
-    if (response.status !== 200) return undefined;
-    const file = fileSent(response) ?? this.saveDraft(response.body);
-    const root = rootOf(file);
-    // A static page differs from its file only by the element that loads XSLTProcessor.
-    if (withoutScriptElement(editable(body).text) === editable(readFileSync(file)).text) return undefined;
-    if (fileSent(response) === undefined && essenceOf(response.headers.get("content-type")) === page.type)
+    const type = essenceOf(response.headers.get("content-type"));
+    const sent = fileSent(response);
+    if (response.status !== 200 || (type === page.type && (sent === undefined || isSamePage(body, sent))))
       return undefined;
+    const file = sent ?? this.saveDraft(response.body);
     // A feed or sitemap that a stylesheet makes is what programs get at this address, so it stays there.
     if (machineRootOf(page.file) !== undefined && machineRootOf(file) === undefined) return undefined;
-    return { file, machineRoot: machineRootOf(file), isStylesheet: root?.isStylesheet === true };
+    return { file, machineRoot: machineRootOf(file), isStylesheet: isStylesheet(file) };
   }
 
   private saveDraft(bytes: Buffer): string {
@@ -163,6 +169,13 @@ export class Survey {
       progress.fail(from, `links lead to more than ${MAX_FOUND} paths that are not files`);
     else this.queue.set(path, from);
   }
+}
+
+const isStylesheet = (file: string) => rootOf(file)?.isStylesheet === true;
+
+/** A static page differs from its file only by the element that loads `XSLTProcessor`. */
+function isSamePage(page: Buffer, file: string): boolean {
+  return withoutScriptElement(editable(page).text) === editable(readFileSync(file)).text;
 }
 
 const folderOf = (path: string) => path.slice(0, path.lastIndexOf("/") + 1);

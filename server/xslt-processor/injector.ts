@@ -67,7 +67,7 @@ export class ProcessorInjector {
   complete(request: Request): Promise<void> | undefined {
     const { response } = request;
     const { body, status } = response;
-    if (body === undefined || status === 204 || status === 206 || status === 304) return;
+    if (body === undefined || status === 204 || status === 206 || (status >= 300 && status < 400)) return;
     const type = essenceOf(response.type);
     if (body instanceof Readable && type.endsWith("script")) this.watchScript(request, body);
     if (!PAGE_TYPES.has(type)) return;

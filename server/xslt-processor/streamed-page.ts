@@ -66,6 +66,8 @@ export async function addToStream(request: Request, body: Readable, needs: Test)
   const raw = await peek(request, body);
   const stream = raw.isWhole ? Readable.from([raw.bytes], { objectMode: false }) : body;
   response.body = stream;
+  // The answer to a HEAD has a page's headers and no page.
+  if (raw.isWhole && raw.bytes.length === 0) return;
   const start = await decodeStart(raw.bytes, coding, MAX_DECODED_SIZE);
   const mayNeedLater = !raw.isWhole && response.length === undefined;
   if (!(mayNeedLater || (await needs(start.bytes))) || !wantsPage(request, undefined)) return;

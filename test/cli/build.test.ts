@@ -171,6 +171,13 @@ test("a result does not take its source's place, unless it is a feed or sitemap"
   expect(built.files()).toContain("rules.html");
 });
 
+test("a stylesheet is published even if the stylesheet that it names is missing", async () => {
+  const rules = linked("gone.xsl", sheet("<ul/>"));
+  const built = await build({ "rules.xsl": rules });
+  expect(built).toMatchObject({ status: 0, stderr: expect.stringContaining("it is copied, but gets no page") });
+  expect(built.read("rules.xsl")).toBe(rules);
+});
+
 test("a clean address stays, as a folder that holds the page", async () => {
   const files = {
     "d/about.xml": page('<img src="a.png"/>'),

@@ -1,9 +1,10 @@
 import { once } from "node:events";
 import { get } from "node:http";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createHandler } from "../../dist/index.js";
 import { mockServer } from "../support/mock-server.js";
-import { configWith, object, startSite } from "../support/site.js";
+import { configWith, makeFolder, object, send, startSite } from "../support/site.js";
 import { BROWSER, linked, sheet } from "../support/xslt-site.js";
 
 const SOURCE = 'data-pixsl="" src="/pixsl-xslt-processor.js"';
@@ -84,6 +85,14 @@ describe("a folder", () => {
     const never = await startSite({ "site.pi3": withXslt("XSLTProcessor No"), "a.html": USE });
     expect((await never.get("/a.html")).text).toBe(USE);
     expect((await never.get("/pixsl-xslt-processor.js")).status).toBe(404);
+  });
+
+  test("under a mount path, the script is there too", async () => {
+    const handler = await createHandler(makeFolder({ "a.html": USE }), { mountPath: "/my docs", onLog() {} });
+    onTestFinished(handler.close);
+    const { url } = await mockServer(handler);
+    expect((await send(url, "/my%20docs/a.html")).text).toContain('src="/my%20docs/pixsl-xslt-processor.js"');
+    expect((await send(url, "/my%20docs/pixsl-xslt-processor.js")).status).toBe(200);
   });
 
   test("the element has the nonce of the page's own scripts", async () => {

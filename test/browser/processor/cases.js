@@ -35,6 +35,7 @@ export const STYLESHEETS = {
     `<html ${XHTML}><head/><body><br/></body></html>`,
     output('method="xml" doctype-public="-//W3C//DTD XHTML 1.0 Strict//EN" doctype-system="x.dtd"'),
   ],
+  "an XHTML page with no doctype": [`<html ${XHTML}><head/><body><br/></body></html>`, output('method="xml"')],
   "the method xhtml": [`<p ${XHTML}>x</p>`, output('method="xhtml"')],
   SVG: ['<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 1 1"><circle r="1"/><g/></svg>'],
   text: ["a &lt; b &amp; c&#10;<i>d</i>&#10;", output('method="text"')],

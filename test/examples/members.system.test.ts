@@ -125,7 +125,9 @@ test("two replicas behind nginx lose no post and no session when one is killed a
   const acknowledged = [];
   const others = [];
   let isPosting = true;
-  onTestFinished(() => void (isPosting = false));
+  onTestFinished(() => {
+    isPosting = false;
+  });
   const posters = cookies.map(async (cookie, index) => {
     for (let count = 0; isPosting; count++) {
       const about = `${usernames[index]} ${count}`;

@@ -108,7 +108,7 @@ describe("a session", () => {
 
   test("holds only on the virtual host that made it", async () => {
     const objects = ["a", "b"].map((name) => object(name, "VirtualHostClass", `HostName ${name}.test`)).join("");
-    const site = await siteWith(NEW, { site: 'HostMap VirtualHostByName Hosts="a b"', objects });
+    const site = await siteWith(NEW, { site: "HostMap VirtualHostByName Host=a Host=b", objects });
     const cookie = await site.signIn("user=ann", { Host: "a.test" });
     expect([await site.read(cookie, { Host: "a.test" }), await site.read(cookie, { Host: "b.test" })]).toEqual([
       "ann|",

@@ -4,7 +4,7 @@ import { findIconvEncoding } from "./iconv.js";
 import { findLegacyEncoding } from "./legacy.js";
 
 export { ISO_8859_1, US_ASCII, UTF_8, UTF_16 } from "./built-in.js";
-export { DecodingError, type Encoding } from "./encoding.js";
+export { DecodingError, type Encoding, withoutUtf8Mark } from "./encoding.js";
 
 /** Labels are listed with only their letters and digits, since people, Java and iconv all punctuate them differently. */
 const LABELS: readonly [Encoding, string][] = [

@@ -1,4 +1,3 @@
-import { withoutUtf8Mark } from "../encoding/encoding.js";
 import {
   DecodingError,
   type Encoding,
@@ -8,6 +7,7 @@ import {
   US_ASCII,
   UTF_8,
   UTF_16,
+  withoutUtf8Mark,
 } from "../encoding/index.js";
 import { decodeMixed } from "../encoding/mixed.js";
 import { type Location, type MessageHandler, XmlError } from "../errors.js";

@@ -1,27 +1,30 @@
-// Serves mixed good and bad requests while files are edited and the config is reloaded: `npm run soak`.
-// It exits with 1 if any answer is wrong, or if memory or file descriptors grow. It needs Linux, for /proc.
+// Serves ordinary visitors among bad requests, while files are edited and the config is reloaded.
+// Usage: npm run soak -- [--seconds 600] [--rate 50] [--workers 1] [--heap 384] [--peak 512] [--reload 20]
+// It exits with 1 if an answer is wrong, a process passes the peak in MB, or memory or file descriptors grow.
+// It needs Linux, for /proc.
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseArgs } from "node:util";
+import { leaveUploadsUnfinished } from "./soak/floods.js";
 import { startServer } from "./soak/server.js";
 import { SoakSite } from "./soak/site.js";
 import { startUpstream } from "./soak/upstream.js";
 import { trendOf, usageOf } from "./soak/usage.js";
 import { Visitor } from "./soak/visitor.js";
 
-const DEFAULTS = { seconds: 600, rate: 50, workers: 2, reload: 20, growth: 1.15 };
+const DEFAULTS = { seconds: 600, rate: 50, workers: 1, heap: 384, peak: 512, reload: 20, growth: 1.15 };
 const { values } = parseArgs({
   options: Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: "string" }])),
 });
-const { seconds, rate, workers, reload, growth } = Object.fromEntries(
+const { seconds, rate, workers, heap, peak, reload, growth } = Object.fromEntries(
   Object.entries(DEFAULTS).map(([name, value]) => [name, Number(values[name] ?? value)]),
 );
 
 const upstream = await startUpstream();
 const site = new SoakSite(upstream.url);
 process.once("exit", () => site.remove());
-const server = await startServer(site.folder, workers);
+const server = await startServer(site.folder, workers, heap);
 const visitor = new Visitor(server.url, site);
-const faults = [];
+const problems = [];
 const samples = [];
 const end = performance.now() + seconds * 1000;
 
@@ -31,7 +34,7 @@ async function every(milliseconds, work) {
   let count = 0;
   for (let due = performance.now() + milliseconds; due < end; due += milliseconds, count++) {
     await sleep(Math.max(0, due - performance.now()));
-    const piece = (async () => work())().catch((error) => faults.push(error.message));
+    const piece = (async () => work())().catch((error) => problems.push(error.message));
     open.add(piece);
     piece.then(() => open.delete(piece));
   }
@@ -44,21 +47,25 @@ try {
     every(1000 / rate, () => visitor.visit()),
     every(400, () => site.edit()),
     every(reload * 1000, () => site.reconfigure(server.reload)),
+    every(Math.min(60, seconds / 2) * 1000, () => leaveUploadsUnfinished(visitor, Math.min(20, seconds / 4))),
     every(seconds * 4, () => samples.push(usageOf(server.pid))),
   ]);
-  await visitor.checkDatabase().catch((error) => faults.push(error.message));
+  await visitor.checkDatabase().catch((error) => problems.push(error.message));
   console.log(`${seconds} s, ${workers} workers: ${requests} requests, ${edits} edits, ${reloads} reloads`);
   console.table(visitor.counts);
+  const highest = Math.round(usageOf(server.pid).peak);
+  console.log(`peak resident memory of one process: ${highest} MB`);
+  if (highest >= peak) problems.push(`the peak is not under ${peak} MB`);
   for (const measure of ["megabytes", "descriptors"]) {
     const { lowest, median } = trendOf(samples.map((sample) => sample[measure]));
     console.log(`${measure} in each fifth of the run: lowest ${lowest.join(" ")}; median ${median.join(" ")}`);
     // The first fifth is the warm-up. A leak raises the lowest value; a busy machine, with more threads, only the median.
-    if (lowest[4] > growth * Math.max(lowest[1], lowest[2])) faults.push(`the ${measure} grew`);
+    if (lowest[4] > growth * Math.max(lowest[1], lowest[2])) problems.push(`the ${measure} grew`);
   }
 } finally {
-  faults.push(...(await server.stop()));
+  problems.push(...(await server.stop()));
   upstream.close();
 }
-for (const fault of faults.slice(0, 20)) console.error(fault);
-console.log(`${faults.length} faults`);
-process.exit(faults.length === 0 ? 0 : 1);
+for (const problem of problems.slice(0, 20)) console.error(problem);
+console.log(`${problems.length} problems`);
+process.exit(problems.length === 0 ? 0 : 1);

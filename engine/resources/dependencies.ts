@@ -13,6 +13,9 @@ export interface Version {
 /** The stamp of what may change unnoticed. It counts as changed at every check. */
 export const UNSETTLED = "";
 
+/** The stamp of what could not be read for a reason that may pass, such as a network error. It too counts as changed. */
+export const FAILED = "failed";
+
 /** Something that was read, or looked for in vain. Plain data. */
 export interface Dependency extends Version {
   /** The address that was asked for. */
@@ -46,6 +49,11 @@ export class Dependencies {
     this.list = [...distinct.values()];
     this.permissions = this.list.filter(({ purpose }) => purpose === "permission");
     this.size = this.list.reduce((sum, { uri, stamp }) => sum + uri.length + stamp.length + BYTES_PER_DEPENDENCY, 0);
+  }
+
+  /** Something is missing that may be there next time. */
+  get hasFailure(): boolean {
+    return this.list.some(({ stamp }) => stamp === FAILED);
   }
 
   /** Whether the list was found current so recently that it need not be checked again. */

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { LimitError, ResourceError } from "../errors.js";
 import { confine, pathOf } from "./confinement.js";
-import { type Dependencies, type Dependency, UNSETTLED, type Version } from "./dependencies.js";
+import { type Dependencies, type Dependency, FAILED, UNSETTLED, type Version } from "./dependencies.js";
 import { hasStamp, inspectEntry, inspectFile, readFile, writeFile } from "./files.js";
 import { readDataUrl } from "./network/data-url.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
@@ -25,8 +25,8 @@ export interface Resource {
 function versionOfFailure(error: unknown): Version {
   if (error instanceof LimitError) return { stamp: error.limit, modified: 0, size: 0 };
   if (!(error instanceof ResourceError)) throw error;
-  const lasting = error.code === "missing" || error.code === "denied";
-  return { stamp: lasting ? error.code : UNSETTLED, modified: 0, size: 0 };
+  if (error.code === "missing" || error.code === "denied") return { stamp: error.code, modified: 0, size: 0 };
+  return { stamp: FAILED, modified: 0, size: 0 };
 }
 
 /** Every file and URL is read through a resolver. It serves one piece of work, and records all that the work asks for. */
@@ -188,7 +188,7 @@ export class Resolver {
 
   private unchanged({ uri, purpose, stamp }: Dependency): boolean {
     if (purpose === "permission") return true;
-    if (stamp === UNSETTLED) return false;
+    if (stamp === UNSETTLED || stamp === FAILED) return false;
     try {
       return this.versionAt(uri, purpose).stamp === stamp;
     } catch (error) {

@@ -23,9 +23,3 @@ const TOTAL = Object.values(WEIGHTS).reduce((sum, weight) => sum + weight);
 export function cacheShare({ cacheSize }: Pick<Site, "cacheSize">, cache: keyof typeof WEIGHTS): number {
   return Math.max(1, Math.floor((cacheSize * WEIGHTS[cache]) / TOTAL));
 }
-
-export function budgetsOf(site: Site) {
-  return {
-    prologs: cacheShare(site, "prologs"),
-  };
-}

@@ -8,6 +8,9 @@ export class Reservation {
   bytes = 0;
   /** The part of `bytes` that is for its upload. */
   uploadBytes = 0;
+
+  /** A client that has sent a body is told that it is too large, whatever the memory was needed for. */
+  constructor(readonly hasBody = false) {}
 }
 
 interface Claim {
@@ -60,7 +63,7 @@ export class MemoryBudget {
     signal.throwIfAborted();
     if (this.tryTake(reservation, bytes, use)) return;
     const claim = { reservation, bytes, use };
-    if (!this.fits(claim, reservation)) throw this.tooLarge(reservation.uploadBytes > 0 ? "upload" : use);
+    if (!this.fits(claim, reservation)) throw this.tooLarge(reservation.hasBody ? "upload" : use);
     // A request waits only for memory that no waiting request holds, so requests never wait for each other in a circle.
     if (!this.fits(claim, this.heldByWaiting(reservation))) throw this.busy();
     await this.wait(claim, signal);

@@ -1,6 +1,5 @@
 // How a request reserves memory from `MemoryBudget`. What it still holds when it finishes is released.
 import { totalmem } from "node:os";
-import { Transform } from "node:stream";
 import { getHeapStatistics } from "node:v8";
 import type { Request } from "../core/request.js";
 import type { Site } from "../core/site.js";
@@ -16,16 +15,24 @@ function defaultSize(): number {
   return Math.floor(Math.min(memory * SHARE_OF_MEMORY, getHeapStatistics().heap_size_limit * SHARE_OF_HEAP));
 }
 
-const createBudget = (site: Site) => new MemoryBudget(site.memoryBudget ?? defaultSize());
+/** By size. A reloaded site shares the budget with the old one, whose requests are still in flight. */
+const budgets = new Map<number, MemoryBudget>();
 
-export const memoryBudgetOf = (site: Site): MemoryBudget => site.shared(createBudget);
+function findBudget({ memoryBudget }: Site): MemoryBudget {
+  const size = memoryBudget ?? defaultSize();
+  const budget = budgets.get(size) ?? new MemoryBudget(size);
+  budgets.set(size, budget);
+  return budget;
+}
+
+export const memoryBudgetOf = (site: Site): MemoryBudget => site.shared(findBudget);
 
 const reservations = new WeakMap<Request, Reservation>();
 
 function reservationOf(request: Request): Reservation {
   const known = reservations.get(request);
   if (known !== undefined) return known;
-  const reservation = new Reservation();
+  const reservation = new Reservation(request.method === "POST");
   reservations.set(request, reservation);
   request.onFinish(() => memoryBudgetOf(request.site).releaseAll(reservation));
   return reservation;
@@ -33,7 +40,7 @@ function reservationOf(request: Request): Reservation {
 
 /**
  * Call this before taking memory for a request. It waits while other requests hold the budget, and then rejects with
- * 503. If the request could never fit, it rejects at once: with 413 for an upload, 502 for a fetch and 500 for work.
+ * 503. If the request could never fit, it rejects at once: with 413 for a POST, else 502 for a fetch and 500 for work.
  */
 export async function reserveMemory(request: Request, bytes: number, use: MemoryUse = "work"): Promise<void> {
   const budget = memoryBudgetOf(request.site);
@@ -54,13 +61,4 @@ export function countMemory(request: Request, bytes: number): void {
 /** Gives memory back before the request finishes. */
 export function releaseMemory(request: Request, bytes: number, use: MemoryUse = "work"): void {
   memoryBudgetOf(request.site).release(reservationOf(request), bytes, use);
-}
-
-/** A stream that passes each chunk on once its memory is reserved. It fails as `reserveMemory` does. */
-export function memoryMeter(request: Request, use: MemoryUse): Transform {
-  return new Transform({
-    transform(chunk: Buffer, _encoding, done) {
-      reserveMemory(request, chunk.length, use).then(() => done(null, chunk), done);
-    },
-  });
 }

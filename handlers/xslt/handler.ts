@@ -1,4 +1,3 @@
-import { FileBody } from "../core/body.js";
 import type { Handler, Result } from "../core/contract.js";
 import type { Request } from "../core/request.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
@@ -6,6 +5,7 @@ import type { Call } from "../shared/source-exchange.js";
 import { sendFile } from "../standard/send-file.js";
 import type { Access } from "./access/access.js";
 import type { AccessRules } from "./access/rules.js";
+import { noteSourcePage, sourceCouldEcho } from "./access/source-echo.js";
 import type { Pages } from "./cache/pages.js";
 import type { Page } from "./cache/store.js";
 import { callOf, readForm } from "./call/call.js";
@@ -18,6 +18,7 @@ import type { DeclaredParameters } from "./params/declared.js";
 import type { Parameters } from "./params/values.js";
 import { respond } from "./respond.js";
 import type { RenderJob, Stage } from "./run/job.js";
+import { hasVisitorInput } from "./run/visitor-input.js";
 import { nominalUri, type Requested, type Sources } from "./source/find.js";
 import type { Choice, Chooser } from "./stylesheet/choose.js";
 import { stylesheetsFor } from "./stylesheet/decide.js";
@@ -40,13 +41,6 @@ export interface Parts {
 
 /** What a transform reads. */
 type Input = Pick<RenderJob, "source" | "posted"> & { readonly access: Access };
-
-/** Whether a `Source` that has just run could have put the visitor's text into its document. An upstream is trusted. */
-function sourceCouldEcho({ method, query, route, response }: Request, { access }: Requested): boolean {
-  if (response.body instanceof FileBody || access.policy.siteMap.upstream !== undefined) return false;
-  const readHeaders = response.varies.length > 0 || response.isPrivate;
-  return readHeaders || query !== "" || route.size > 0 || !READ_METHODS.includes(method);
-}
 
 /**
  * The steps of a page, each with its folder:
@@ -83,7 +77,7 @@ export class XsltHandler implements Handler {
 
   private async answer(request: Request, found: Requested): Promise<Result> {
     const { options, pages, effects } = this.parts;
-    const fromVisitor = options.Source !== undefined && sourceCouldEcho(request, found);
+    const fromVisitor = options.Source !== undefined && sourceCouldEcho(request, found.access.policy);
     let requested = found;
     let choices = await stylesheetsFor(request, requested, this.parts);
     if (choices && requested.readWhole) {
@@ -121,8 +115,12 @@ export class XsltHandler implements Handler {
     const effects = this.parts.effects.settingsFor(request);
     const folders = choices.flatMap(({ folder }) => folder ?? []);
     const access = rules.withFolders(effects.crossSite ? rules.withoutWriting(input.access) : input.access, folders);
-    const pageOf = (stages: readonly Stage[]) =>
-      pages.obtain(request, { kind: "render", source, posted, stages, effects }, access);
+    const pageOf = async (stages: readonly Stage[]) => {
+      const job: RenderJob = { kind: "render", source, posted, stages, effects };
+      const page = await pages.obtain(request, job, access);
+      if (request.isSource) noteSourcePage(page.body, hasVisitorInput(job) || !page.pure);
+      return page;
+    };
     try {
       return await pageOf(await this.stagesOf(request, choices, access));
     } catch (error) {

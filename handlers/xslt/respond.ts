@@ -32,5 +32,6 @@ export function respond({ response }: Request, page: Page, source: Source, sends
     else for (const header of value.match(/[^\s,]+/g) ?? []) response.vary(header);
   }
 
+  if (page.isIncomplete) headers.set("Cache-Control", "no-store");
   if (given.some(([name]) => name === "Set-Cookie")) response.markPrivate();
 }

@@ -16,6 +16,14 @@ const FORK = `<xsl:template name="fork"><xsl:param name="n"/><xsl:if test="$n">$
 const query = (statement) => `sql:query(sql:new('notes'), ${statement})`;
 const ENTITIES = Array.from({ length: 9 }, (_, n) => `<!ENTITY e${n + 1} "${`&e${n};`.repeat(10)}">`).join("");
 
+/** A stylesheet that calls a template for ever, each time with this made of its parameter `v`. */
+const doubling = (argument) =>
+  printing(["$who"], {
+    top: `<xsl:template name="grow"><xsl:param name="v" select="'xx'"/><xsl:if test="$v = 'y'">.</xsl:if>
+      <xsl:call-template name="grow">${argument}</xsl:call-template></xsl:template>`,
+    first: '<xsl:call-template name="grow"/>',
+  });
+
 export const ROWS = 20_000;
 export const STATIC_TEXT = "0123456789".repeat(150_000);
 
@@ -51,6 +59,20 @@ export const FIXED = {
   "public/deep.xsl": printing(["1"], { top: FORK, first: call(-1) }),
   "public/malformed.xml": styled("echo", "<doc><a></doc>"),
   "public/entities.xml": styled("echo", `<!DOCTYPE doc [<!ENTITY e0 "${"x".repeat(999)}">${ENTITIES}]><doc>&e9;</doc>`),
+  "public/open/length.xml": styled("length"),
+  "public/length.xsl": printing(["string-length()", "count(//*)"]),
+  "public/open/tree.xml": styled("tree"),
+  "public/tree.xsl": doubling(
+    `<xsl:with-param name="v"><a>${'<xsl:copy-of select="$v"/>'.repeat(2)}</a></xsl:with-param>`,
+  ),
+  "public/open/string.xml": styled("string"),
+  "public/string.xsl": doubling('<xsl:with-param name="v" select="concat($v, $v)"/>'),
+  "public/open/wide.xml": styled("wide", `<doc>${"x".repeat(100_000)}</doc>`),
+  "public/wide.xsl": printing(["$who", ...Array(80).fill(".")]),
+  "public/open/include.xml": styled("include", '<page href="/staff/pay.xml"/>'),
+  "public/include.xsl": printing(["document(/page/@href)"]),
+  "public/staff/pay.xml": styled("echo", "<pay>wages</pay>"),
+  users: "ann:{SHA}5en6G6MezRroT3XKqkdPOmY/BfQ=",
   "public/static.txt": STATIC_TEXT,
   "public/.hidden": "private",
   "style/app.xsl": printing(["/app"]),
@@ -61,9 +83,21 @@ export const configOf = (version, upstream) => `
 <Object>
     Name Main
     Class HTTPDispatcherClass
-    Handlers Site
+    Handlers Guard Pay Site
     Compress Yes
-    CacheSize 16m
+    MemoryBudget "128 MiB"
+</Object>
+<Object>
+    Name Guard
+    Class FlexibleHandlerClass
+    CheckAuth BasicAuth UserFile="users" Condition="&regexp(/staff/*,$U)"
+</Object>
+<Object>
+    Name Pay
+    Class FlexibleHandlerClass
+    Route "/staff/pay/:id"
+    Mapping PathMapper To="public/staff/pay.xml"
+    Handle XSLT
 </Object>
 <Object>
     Name Pages
@@ -73,7 +107,6 @@ export const configOf = (version, upstream) => `
     Database notes File="data/notes.db" Setup="schema.sql"
     MaxBodySize 100k
     MaxFields 100
-    Threads 2
 </Object>
 <Object>
     Name App
@@ -86,6 +119,7 @@ export const configOf = (version, upstream) => `
     Class FlexibleHandlerClass
     Mapping PathMapper From="/" To="public/"
     Handle Condition="&regexp(/app/*,$U)" App
+    Handle Condition="&regexp(/open/*,$U)" XSLT QueryVariables=who
     Handle Condition="&regexp(/hasty/*,$U)" Pages Timeout="0.3"
     Handle Condition="&regexp(*.xml,$f)" Pages
     Handle SendFile

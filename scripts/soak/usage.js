@@ -5,6 +5,7 @@ function ownUsage(pid) {
   return {
     parent: Number(/^PPid:\s+(\d+)/m.exec(status)[1]),
     megabytes: Number(/^VmRSS:\s+(\d+)/m.exec(status)?.[1] ?? 0) / 1024,
+    peak: Number(/^VmHWM:\s+(\d+)/m.exec(status)?.[1] ?? 0) / 1024,
     descriptors: readdirSync(`/proc/${pid}/fd`).length,
   };
 }
@@ -22,13 +23,14 @@ function allProcesses() {
     });
 }
 
-/** The resident memory and open file descriptors of a process and all its descendants. */
+/** The resident memory and open file descriptors of a process and all its descendants, and the highest peak of one. */
 export function usageOf(root) {
   const processes = allProcesses();
   const family = processes.filter(({ pid }) => pid === root);
   for (const { pid } of family) family.push(...processes.filter(({ parent }) => parent === pid));
   const total = (measure) => family.reduce((sum, member) => sum + member[measure], 0);
-  return { megabytes: total("megabytes"), descriptors: total("descriptors") };
+  const peak = Math.max(...family.map((member) => member.peak));
+  return { megabytes: total("megabytes"), descriptors: total("descriptors"), peak };
 }
 
 /** The lowest and the median value in each fifth of a series. */

@@ -40,7 +40,7 @@ function multipart(id) {
 
 /** Each kind of visit, with its share of the requests. It throws if the answer is wrong. */
 export const VISITS = {
-  "stored page": [100, (visitor, id) => checkPage(visitor, "/page.xml", awkward(id % 3), PAGE_FILES, [])],
+  "cached page": [100, (visitor, id) => checkPage(visitor, "/page.xml", awkward(id % 3), PAGE_FILES, [])],
   "new page": [100, (visitor, id) => checkPage(visitor, "/page.xml", awkward(id), PAGE_FILES, [])],
   "large page": [5, (visitor, id) => checkPage(visitor, "/large.xml", awkward(id), ["public/large.xml"], [`${ROWS}`])],
   "stylesheet that comes and goes": [20, checkFragile],

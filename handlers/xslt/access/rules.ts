@@ -17,8 +17,6 @@ import { hasFlag, type XsltOptions } from "../options.js";
 import { Access } from "./access.js";
 import type { SitePolicy } from "./policy.js";
 
-export type { Access };
-
 /** A policy with all that it comes to remember about addresses, besides its key. */
 const BYTES_PER_POLICY = 16 * 1024;
 
@@ -71,10 +69,6 @@ export class AccessRules {
     this.roots = [...new Set([...files.map(dirname), ...catalogFolders(catalogs), ...options.AllowPath])];
     this.origins = [...origins, ...options.AllowNetwork];
     this.policies = site.shared(createPolicies);
-  }
-
-  withUpstream(request: Request, proxied: Proxied | undefined): Access {
-    return this.for(request, proxied);
   }
 
   /** `proxied` is given if the page's document came from an upstream. */

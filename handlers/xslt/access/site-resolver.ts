@@ -5,7 +5,7 @@ import { pathOf, realLocation } from "../../../engine/resources/confinement.js";
 import type { Dependencies, Version } from "../../../engine/resources/dependencies.js";
 import { listFolder } from "../../../engine/resources/files.js";
 import type { Network } from "../../../engine/resources/network/downloads.js";
-import { Resolver } from "../../../engine/resources/resolver.js";
+import { type Purpose, Resolver, type Resource } from "../../../engine/resources/resolver.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
 import { fileOf } from "../../../engine/resources/uri.js";
 import { addressesOf, type SitePolicy } from "./policy.js";
@@ -36,6 +36,8 @@ const stampOf = (isAllowed: boolean) => (isAllowed ? "allowed" : "denied");
 
 /** Reads for one visitor of a site: addresses mean what they meant to a browser, and the visitor's are guarded. */
 export class SiteResolver extends Resolver {
+  /** For an engine that cannot say where its addresses came from. It refuses by throwing. */
+  beforeDocumentRead: ((uri: string) => void) | undefined = undefined;
   private readonly addresses: SiteAddresses;
 
   constructor(
@@ -56,6 +58,11 @@ export class SiteResolver extends Resolver {
       const onSite = this.addresses.resolve(reference, baseUri, (uri) => this.exists(uri));
       return onSite === undefined ? super.resolve(reference, baseUri) : this.indexOf(onSite);
     });
+  }
+
+  override read(uri: string, purpose: Purpose): Resource {
+    if (purpose === "document") this.beforeDocumentRead?.(uri);
+    return super.read(uri, purpose);
   }
 
   /** What was made for one visitor serves another only if the site's checks give both the same answers. */

@@ -111,12 +111,15 @@ export class Pages {
 
     const { bytes, mediaType, encoding, impurity, control } = report.product;
     const { DefaultContentType, CacheExpires } = this.options;
-    const isStorable = impurity === "none" || (impurity === "clock" && CacheExpires !== undefined);
+    const dependencies = new Dependencies(report.record);
+    const isIncomplete = dependencies.hasFailure;
+    const isStorable = !isIncomplete && (impurity === "none" || (impurity === "clock" && CacheExpires !== undefined));
     return {
       body: new StoredBody(bytes),
       contentType: withCharset(DefaultContentType ?? mediaType, encoding),
       control,
-      dependencies: new Dependencies(report.record),
+      dependencies,
+      isIncomplete,
       pure: impurity === "none",
       expires: isStorable ? start + (CacheExpires ?? Number.POSITIVE_INFINITY) * 1000 : 0,
       compressedSize: 0,

@@ -12,6 +12,8 @@ export interface Page {
   readonly dependencies: Dependencies;
   /** It follows from its parameters and dependencies alone. */
   readonly pure: boolean;
+  /** It lacks something because of an error that may pass, so no cache anywhere may keep it. */
+  readonly isIncomplete: boolean;
   /** On the clock of `performance.now()`. Zero for a page that serves only the request that it was made for. */
   readonly expires: number;
   /** The bytes of the compressed forms that have been made of it. */

@@ -5,6 +5,7 @@ import { HashNeeded } from "../../../engine/extensions/effects/password-hashes.j
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
 import { type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
+import { guardSaxonReads } from "../access/saxon-reads.js";
 import type { SiteResolver } from "../access/site-resolver.js";
 import { postedDocument } from "../form/body/parse.js";
 import { Diagnostics } from "./diagnostics.js";
@@ -21,7 +22,7 @@ import {
   type Report,
   type StageParameter,
 } from "./job.js";
-import { guardsFor } from "./visitor-input.js";
+import { guardsFor, hasVisitorInput } from "./visitor-input.js";
 
 const MAX_MESSAGES = 1000;
 const MAX_MESSAGE_LENGTH = 10_000;
@@ -106,6 +107,7 @@ export class Attempt {
       if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
       return outcome.result;
     };
+    if (settings.engine === "saxon" && hasVisitorInput(job)) guardSaxonReads(this.resolver);
     const guards = guardsFor(job, this.resolver);
     const { result, response } = withEffects(effects, (states) => {
       const optionsOf = (stage: number): RunOptions => ({

@@ -8,7 +8,6 @@ import { HttpError } from "../../core/http-error.js";
 import type { PostedBody } from "../form/body/posted.js";
 
 export type ParameterValue = string | number | { readonly xpath: string };
-export type Parameter = readonly [name: string, value: ParameterValue];
 /** If a visitor had a part in the value, `lead` is the config's own text before that part, which may be empty. */
 export type StageParameter = readonly [name: string, value: ParameterValue, lead?: string];
 

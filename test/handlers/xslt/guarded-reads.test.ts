@@ -3,11 +3,10 @@ import { describe, expect, test } from "vitest";
 import { mockServer } from "../../support/mock-server.js";
 import { FORM, linked, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
-const ANN = { Authorization: `Basic ${btoa("ann:secret")}` };
+const ANN = { "X-Staff": "ann" };
 const XML = { "Content-Type": "text/xml" };
-const GUARDED = { site: 'CheckAuth BasicAuth UserFile=users Condition="&regexp(/staff/*,$U)"' };
+const GUARDED = { site: 'CheckAccess RefuseFileByMask Mask=/staff/* Condition="&not(&header(X-Staff))"' };
 const FILES = {
-  users: `ann:{SHA}${createHash("sha1").update("secret").digest("base64")}\n`,
   "public/staff/pay.xml": "<s>hidden</s>",
   "public/menu.xml": "<m>menu</m>",
   "public/doc.xml": '<page><include href="staff/pay.xml"/></page>',
@@ -185,9 +184,11 @@ describe("an address that a visitor had a part in reads only what that visitor c
   });
 
   test("a page that was made for a login is private, and is not another visitor's", async () => {
-    const site = await serve(page(value("document($q)")));
+    const users = `ann:{SHA}${createHash("sha1").update("secret").digest("base64")}`;
+    const guard = { site: 'CheckAuth BasicAuth UserFile=users Condition="&regexp(/staff/*,$U)"' };
+    const site = await serveWith(page(value("document($q)")), "QueryVariables q", { ...FILES, users }, guard);
     for (let round = 0; round < 3; round++) {
-      const own = await site.get(ask("/staff/pay.xml"), ANN);
+      const own = await site.get(ask("/staff/pay.xml"), { Authorization: `Basic ${btoa("ann:secret")}` });
       expect([own.text, own.headers["cache-control"]]).toEqual(["hidden", expect.stringContaining("private")]);
       expect(await site.text(ask("/staff/pay.xml"))).toBe("");
     }

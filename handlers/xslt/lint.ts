@@ -2,7 +2,6 @@ import { relative, sep } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import type { Environment } from "../../engine/environment.js";
 import { PixslError, StylesheetError, TransformError } from "../../engine/errors.js";
-import { sqlExtensions } from "../../engine/extensions/sql/index.js";
 import { loadDocument } from "../../engine/input/parse.js";
 import { whenDownloaded } from "../../engine/resources/network/settle.js";
 import { splitFragment } from "../../engine/resources/uri.js";
@@ -12,6 +11,7 @@ import { type Finding, lintStylesheet } from "../../engine/xslt/lint/index.js";
 import type { Request } from "../core/request.js";
 import type { Site } from "../core/site.js";
 import type { Access } from "./access/access.js";
+import { siteExtension } from "./access/site-extension.js";
 import type { EngineSettings } from "./run/job.js";
 
 /** For the error page of `--dev`: all the mistakes in the stylesheets of a request that has failed. */
@@ -44,7 +44,7 @@ export class Linter {
       await ifReadable(() => sources.add(loadDocument(document, inputs.source, environment, "source")));
     }
     const [address, id] = splitFragment(uri);
-    const extensions = [...sqlExtensions, ...this.site.extensions];
+    const extensions = [...this.site.extensions, siteExtension];
     const options = { input: inputs.stylesheet, extensions, sources, isLibrary: this.isLibrary };
     const findings = await ifReadable(() => {
       const file = loadDocument(address, inputs.stylesheet, environment, "stylesheet");

@@ -12,10 +12,19 @@ import { escapeMarkup } from "../../expressions/escape.js";
 import { isHttpError } from "../../handlers/core/http-error.js";
 import type { Request } from "../../handlers/core/request.js";
 import { type UsedFiles, usedFilesOf } from "../../handlers/shared/used-files.js";
+import { findingsByRequest } from "../../handlers/xslt/lint.js";
 import { assetPath } from "../load/config-source.js";
 import { excerptOf } from "./excerpt.js";
 
-const MAX_FAULTS = 20;
+const MAX_SHOWN = 20;
+
+interface Mistake extends Location {
+  readonly reason: string;
+}
+
+/** The linter words an error as the engine does, and may add a likely fix. */
+const restates = (finding: Mistake, error: Mistake) =>
+  located(finding, finding.reason).startsWith(located(error, error.reason));
 
 const placeOf = (location: Location) => escapeMarkup(located(location, "").replace(/: $/, ""));
 
@@ -25,17 +34,24 @@ function sourceOf({ file, line, column }: Location, files: UsedFiles): string {
   if (excerpt === undefined) return "";
   const { lines, lead } = excerpt;
   // Tabs are kept, so that the caret stands under the same stops.
-  const caret = lead === undefined ? "" : `<span class="fault caret">${lead.replace(/[^\t]/gu, " ")}^\n</span>`;
+  const caret = lead === undefined ? "" : `<span class="marked caret">${lead.replace(/[^\t]/gu, " ")}^\n</span>`;
   const rows = lines.map(({ number, text }) => {
     const row = `data-line="${number}">${escapeMarkup(text)}\n</span>`;
-    return number === line ? `<span class="fault" ${row}${caret}` : `<span ${row}`;
+    return number === line ? `<span class="marked" ${row}${caret}` : `<span ${row}`;
   });
   return `<pre>${rows.join("")}</pre>\n`;
 }
 
-function faultOf(fault: PixslError, files: UsedFiles): string {
-  const place = placeOf(fault);
-  return `<h1>${place && `<code>${place}</code> `}${escapeMarkup(fault.reason)}</h1>\n${sourceOf(fault, files)}`;
+function headedSource(mistake: Mistake, heading: "h1" | "h3", files: UsedFiles): string {
+  const place = placeOf(mistake);
+  const text = `${place && `<code>${place}</code> `}${escapeMarkup(mistake.reason)}`;
+  return `<${heading}>${text}</${heading}>\n${sourceOf(mistake, files)}`;
+}
+
+function listOf(mistakes: readonly Mistake[], heading: "h1" | "h3", files: UsedFiles): string {
+  const shown = mistakes.slice(0, MAX_SHOWN).map((mistake) => headedSource(mistake, heading, files));
+  const rest = mistakes.length - shown.length;
+  return shown.join("") + (rest > 0 ? `<h2><code>pixsl check</code> lists ${rest} more.</h2>\n` : "");
 }
 
 function chainOf(frames: readonly TemplateFrame[]): string {
@@ -47,17 +63,22 @@ function chainOf(frames: readonly TemplateFrame[]): string {
   return `<h2>In these templates, innermost first</h2>\n<ol>\n${items.join("")}</ol>\n`;
 }
 
-function causeOf({ failure, site }: Request): string {
+function causeOf(request: Request): string {
+  const { failure, site } = request;
   const origin = isHttpError(failure) && failure.cause instanceof PixslError ? failure.cause : failure;
   if (!(origin instanceof PixslError)) {
     const calls = origin instanceof Error && !isHttpError(origin) ? origin.stack?.match(/(?<=^ +)at .*/gm) : undefined;
     const stack = calls ? `<pre class="stack">${escapeMarkup(calls.join("\n"))}</pre>\n` : "";
     return `<h1>${escapeMarkup(messageOf(origin))}</h1>\n${stack}`;
   }
-  const faults = origin instanceof StylesheetError ? origin.faults : [origin];
-  const shown = faults.slice(0, MAX_FAULTS).map((fault) => faultOf(fault, usedFilesOf(site)));
-  if (faults.length > MAX_FAULTS) shown.push(`<h2>The error log has ${faults.length - MAX_FAULTS} more.</h2>\n`);
-  return shown.join("") + (origin instanceof TransformError ? chainOf(origin.templates) : "");
+  const files = usedFilesOf(site);
+  const errors = origin instanceof StylesheetError ? origin.faults : [origin];
+  const findings = findingsByRequest.get(request) ?? [];
+  const causes = errors.map((error) => findings.find((finding) => restates(finding, error)) ?? error);
+  const others = findings.filter((finding) => !causes.includes(finding));
+  const chain = origin instanceof TransformError ? chainOf(origin.templates) : "";
+  const further = others.length > 0 ? `<h2>Also in this stylesheet</h2>\n${listOf(others, "h3", files)}` : "";
+  return listOf(causes, "h1", files) + chain + further;
 }
 
 /** The page for a request's failure under `--dev`: the cause, its place in the source, and the templates that led there. */

@@ -5,16 +5,16 @@ import { XML_ENCODING_RULES } from "../../engine/xml/input-text.js";
 
 export interface Excerpt {
   readonly lines: readonly { readonly number: number; readonly text: string }[];
-  /** What stands before the fault on its line, as the line is shown. */
+  /** The text before the error on its line, as the line is shown. */
   readonly lead: string | undefined;
 }
 
 const CONTEXT_LINES = 3;
-/** Generated XML is often one long line, of which only the part around the fault is shown. */
+/** Generated XML is often one long line, of which only the part around the error is shown. */
 const WIDTH = 200;
 const VISIBLE_WIDTH = 110;
 
-/** Leniently, since the fault to be shown may be one of encoding. */
+/** Decodes leniently, since the error to be shown may be one of encoding. */
 function readText(file: string): string | undefined {
   try {
     const bytes = readFileSync(file);

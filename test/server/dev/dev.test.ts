@@ -32,6 +32,13 @@ test("a failure shows its line, a caret and the chain of templates", async () =>
   expect(text).not.toContain("<b>stop");
 });
 
+test("the mistakes that the request did not reach are shown too, each with its likely fix", async () => {
+  const site = await serveWith(says("{$nmae}{cuont(*)}", "name"), "", {}, DEV);
+  const { text } = await site.get("/doc.xml");
+  expect(pointedAt(text)).toEqual([expect.stringMatching(/^select="\$nmae"/), expect.stringMatching(/^select="cuont/)]);
+  expect(textOf(text)).toMatch(/Did you mean "\$name".*Also in this stylesheet.*Did you mean "count"/s);
+});
+
 test("without --dev there is no source, script or endpoint", async () => {
   const site = await serveWith(FAILING);
   expect(await site.text("/doc.xml", BROWSER)).not.toMatch(/xsl|script/);

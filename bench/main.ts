@@ -1,14 +1,16 @@
-// `npm run bench [engine] [http] [scaling]`
+// `npm run bench [engine] [http] [posts] [scaling]`
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { benchEngine } from "./engine.js";
 import { benchHttp } from "./http.js";
+import { benchPosts } from "./posts.js";
 import { benchScaling } from "./scaling.js";
 
 const BENCHMARKS = new Map<string, (folder: string) => Promise<void> | void>([
   ["engine", benchEngine],
   ["http", benchHttp],
+  ["posts", benchPosts],
   ["scaling", benchScaling],
 ]);
 

@@ -49,8 +49,8 @@ export async function run(args: readonly string[]): Promise<number> {
   siteCommand(program, "check", "list the errors in a config, its documents and its stylesheets")
     .option("--strict", "exit with 1 for warnings too")
     .addOption(new Option("--format <name>", "json is for editors and CI").choices(["text", "json"]))
-    .action(async (site) => {
-      exitCode = await (await import("./check.js")).check(site);
+    .action(async (site, options) => {
+      exitCode = await (await import("./check.js")).check(site, options);
     });
 
   siteCommand(program, "build", "write a site as static files")

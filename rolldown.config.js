@@ -21,12 +21,15 @@ const bytecode = {
 export default {
   input: "dist/cli/transform.js",
   platform: "node",
+  // All that the command always needs stays in one chunk, where V8 can treat its constants as constant.
+  preserveEntrySignatures: "allow-extension",
   external: /^[^./](?!:)/,
   plugins: [bytecode],
   output: {
     dir: "dist/cli/bundle",
     format: "cjs",
     strict: true,
+    cleanDir: true,
     dynamicImportInCjs: false,
     entryFileNames: "[name].cjs",
     chunkFileNames: "[name].cjs",

@@ -14,6 +14,7 @@ import { Utf8Parser } from "../../engine/xml/utf8/utf8-parser.js";
 import { Utf8Source } from "../../engine/xml/utf8-source.js";
 import { toText } from "../../engine/xpath/convert.js";
 import { evaluateXPath } from "../../engine/xpath/standalone.js";
+import { SpaceStripper } from "../../engine/xslt/runtime/strip-space.js";
 import { fuzz, mutated } from "./support.js";
 
 const WITHOUT_DTD = [
@@ -22,6 +23,7 @@ const WITHOUT_DTD = [
 ];
 const WITH_DTD = `<!DOCTYPE a [<!-- ]'> --><!ENTITY t "é>]"><!ENTITY m "x<b id='i'>&t;</b>y">\r\n<!ATTLIST b id ID #IMPLIED k NMTOKEN " d ">]>
 <a v="&t;">s&t;&amp;<![CDATA[c]]>&m;t<b k=" e " id="j"/>&t;</a>`;
+const SPACED = `<!DOCTYPE a [<!ENTITY s " ">]><a> <b xml:id="i">&#32;</b>&s;<b xml:space="preserve"> <c> </c></b><![CDATA[ ]]>\r\n<b/> </a>`;
 const TOKENS = [
   ..."<>&;\"'[]?!#/=:- \r\té\uFFFF\x01",
   "]]>",
@@ -111,6 +113,18 @@ describe("the XML parsers", () => {
       expect(summary(read(text, layout))).toEqual(summary(read(text)));
     });
     await fuzz(property, 500);
+  });
+
+  it("strips the same space from a table as from a tree", async () => {
+    const stripper = new SpaceStripper([{ test: { kind: "any" }, strips: true, precedence: 0 }]);
+    const stripped = (text, layout) => {
+      const root = stripper.strip(read(text, layout).root.document).root;
+      return [everythingAbout(root), toText(evaluateXPath(PATHS, root))];
+    };
+    const property = fc.property(texts([...WITHOUT_DTD, WITH_DTD, SPACED]), (text) => {
+      if (read(text, "tree") !== null) expect(stripped(text, "table")).toEqual(stripped(text, "tree"));
+    });
+    await fuzz(property);
   });
 
   it("accepts what saxes accepts, and reads the same nodes", async () => {

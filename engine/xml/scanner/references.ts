@@ -1,4 +1,5 @@
 // The references that need no DTD: the five predefined entities, and characters by number.
+import { replaceEach } from "../../encoding/slices.js";
 import { isXmlCharacter, joined, SEMICOLON } from "../characters.js";
 import { standsAt } from "./tag-names.js";
 
@@ -55,4 +56,10 @@ export function unescapeText(written: string): string {
     plain = referenceEnd(written, at);
   }
   return joined(text, written.slice(plain));
+}
+
+/** The value of a well-formed attribute that has no other references, with its white space made spaces (XML 3.3.3). */
+export function unescapeValue(written: string): string {
+  if (!/[&\t\n\r]/.test(written)) return written;
+  return unescapeText(replaceEach(written, /\r\n|[\t\n\r]/g, " "));
 }

@@ -20,6 +20,7 @@ export class NamespaceBinder {
   private readonly bindings = new Map([["xml", [XML_NAMESPACE]]]);
   /** The scope outside each open element. */
   private readonly outerScopes: (NamespaceScope | null)[] = [];
+  private depth = 0;
   private defaultUri = "";
   private readonly warn: (text: string, offset: number) => void;
 
@@ -28,12 +29,12 @@ export class NamespaceBinder {
   }
 
   enter(tag: StartTag): void {
-    this.outerScopes.push(this.scope);
+    this.outerScopes[this.depth++] = this.scope;
     if (tag.declares) this.declare(tag);
   }
 
   leave(): void {
-    const outer = this.outerScopes.pop() ?? null;
+    const outer = this.outerScopes[--this.depth];
     if (outer !== this.scope) this.restore(outer);
   }
 

@@ -5,10 +5,9 @@ import type { NamespaceScope } from "../namespaces.js";
 import { NodeSink } from "../node-sink.js";
 import type { XmlDocument, XmlNode } from "../tree.js";
 import type { Utf8Source } from "../utf8-source.js";
-import { COLUMNS, DATA, ESCAPED_TEXT, NAME, NEXT, NONE, NodeTable, OFFSET, PARENT, PLAIN_TEXT } from "./node-table.js";
+import { BYTES_PER_TABLE_NODE, NodeTable } from "./node-table.js";
+import { COLUMNS, DATA, ESCAPED_TEXT, NAME, NEXT, NONE, OFFSET, PARENT, PLAIN_TEXT } from "./rows.js";
 
-/** The object that a transform may make for a row. It is counted now, because a cached document grows unseen. */
-const BYTES_PER_OBJECT = 80;
 const FIRST_ROWS = 65_536;
 
 /** Stands for an attribute value that is to be read from the source. No real value has a NUL in it. */
@@ -54,16 +53,25 @@ export class TableBuilder extends NodeSink {
   text(value: string, offset: number): void {
     const { table, lastChild } = this;
     if (value === "") return;
-    if (this.endsInText()) table.setValue(lastChild, joined(table.leafValue(lastChild), value));
-    else this.lastChild = this.addRow(PLAIN_TEXT, lastChild, offset, table.keep(value));
+    if (!table.isText(lastChild)) {
+      this.lastChild = this.addRow(PLAIN_TEXT, lastChild, offset, table.keep(value));
+      return;
+    }
+    const data = table.cell(lastChild, DATA);
+    const text = joined(table.leafValue(lastChild), value);
+    if (data < 0) table.strings[~data] = text;
+    else table.cells[lastChild * COLUMNS + DATA] = table.keep(text);
   }
 
   /** Adds the text between two offsets of the source. */
   writtenText(start: number, end: number, isEscaped: boolean): void {
     const { table, lastChild } = this;
-    if (!this.endsInText()) {
+    if (!table.isText(lastChild)) {
       this.lastChild = this.addRow(isEscaped ? ESCAPED_TEXT : PLAIN_TEXT, lastChild, start, end - start);
-    } else if (table.cell(lastChild, DATA) === start - table.cell(lastChild, OFFSET)) {
+    } else if (
+      table.cell(lastChild, DATA) > 0 &&
+      table.cell(lastChild, OFFSET) + table.cell(lastChild, DATA) === start
+    ) {
       table.cells[lastChild * COLUMNS + NAME] = ESCAPED_TEXT;
       table.cells[lastChild * COLUMNS + DATA] += end - start;
     } else this.text(table.escapedText(start, end), start);
@@ -78,15 +86,7 @@ export class TableBuilder extends NodeSink {
   }
 
   finish(): XmlDocument {
-    const { document, table } = this;
-    document.root.firstChild = table.node(1);
-    document.root.value = null;
-    return document;
-  }
-
-  private endsInText(): boolean {
-    const name = this.table.cell(this.lastChild, NAME);
-    return name === PLAIN_TEXT || name === ESCAPED_TEXT;
+    return this.table.finish();
   }
 
   private addLeaf(name: Name, value: string, offset: number): XmlNode {
@@ -95,8 +95,8 @@ export class TableBuilder extends NodeSink {
   }
 
   private addRow(name: number, previous: number, offset: number, data: number): number {
-    takeMemory(BYTES_PER_OBJECT);
-    const row = this.document.nodeCount++;
+    takeMemory(BYTES_PER_TABLE_NODE);
+    const row = this.table.count++;
     const at = row * COLUMNS;
     if (at === this.table.cells.length) this.grow(row, offset);
     const { cells } = this.table;

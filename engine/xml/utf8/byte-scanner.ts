@@ -10,6 +10,7 @@ import {
   checkCharacter,
   HAS_REFERENCE,
   IN_NAME,
+  NEEDS_DTD,
   notWellFormed,
   STOPS_SECTION,
   STOPS_TEXT,
@@ -50,11 +51,13 @@ export class ByteScanner {
   pos = 0;
   /** The joined `BYTE_CLASSES` of the text or value that was passed last. */
   classes = 0;
+  private readonly words: DataView;
   private readonly maxValueLength: number;
 
   constructor(source: Utf8Source, maxValueLength: number) {
     this.source = source;
     this.bytes = source.bytes;
+    this.words = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
     this.maxValueLength = maxValueLength;
   }
 
@@ -102,7 +105,6 @@ export class ByteScanner {
     for (let byte = this.skipTo(STOPS_SECTION); !this.seesSectionEnd(byte); byte = this.skipTo(STOPS_SECTION)) {
       this.passCharacter(byte);
     }
-    this.classes &= ~HAS_REFERENCE;
   }
 
   /** Passes an attribute's value with its quotes. */
@@ -113,6 +115,8 @@ export class ByteScanner {
     this.classes = 0;
     for (let byte = this.skipTo(STOPS_VALUE); byte !== quote; byte = this.skipTo(STOPS_VALUE)) {
       if (byte === LESS_THAN) notWellFormed();
+      if (byte === AMPERSAND)
+        this.classes |= simpleReferenceEnd(this.bytes, this.pos) > this.pos ? HAS_REFERENCE : NEEDS_DTD;
       this.passCharacter(byte);
     }
     // The general parser counts characters, not bytes, and may yet accept it.
@@ -121,10 +125,17 @@ export class ByteScanner {
 
   /** Moves to the next byte of a class, and gives it. Most of a document's bytes pass through this loop. */
   private skipTo(stop: number): number {
-    const { bytes } = this;
+    const { bytes, words } = this;
     // V8 looks up an imported name each time that it is used.
     const table = BYTE_CLASSES;
     let { pos, classes } = this;
+    // Four bytes at a step take half the time.
+    for (; pos + 4 < bytes.length; pos += 4) {
+      const word = words.getInt32(pos, true);
+      const joined = table[word & 0xff] | table[(word >> 8) & 0xff] | table[(word >> 16) & 0xff] | table[word >>> 24];
+      if ((joined & stop) !== 0) break;
+      classes |= joined;
+    }
     for (; pos < bytes.length; pos++) {
       const byteClass = table[bytes[pos]];
       if ((byteClass & stop) !== 0) {

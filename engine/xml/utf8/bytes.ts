@@ -22,7 +22,9 @@ import {
 /** The bits of `BYTE_CLASSES`. A scan joins those of the bytes that it passes, and so learns what a token needs. */
 export const NOT_ASCII = 1;
 export const HAS_RETURN = 2;
+/** The scanner adds these two when it meets a reference. */
 export const HAS_REFERENCE = 4;
+export const NEEDS_DTD = 256;
 /** A tab or a line end, which an attribute turns into a space. */
 export const HAS_BREAK = 8;
 export const STOPS_TEXT = 16;
@@ -39,7 +41,7 @@ function classOf(byte: number): number {
   if (byte >= 0x80) return NOT_ASCII | IN_NAME;
   if (byte === RETURN) return HAS_RETURN | HAS_BREAK;
   if (byte === NEWLINE || byte === TAB) return HAS_BREAK;
-  if (byte === AMPERSAND) return HAS_REFERENCE | STOPS_TEXT;
+  if (byte === AMPERSAND) return STOPS_TEXT | STOPS_VALUE;
   if (byte < SPACE) return STOPS_ALL;
   if (byte === LESS_THAN) return STOPS_TEXT | STOPS_VALUE;
   if (byte === QUOTE || byte === APOSTROPHE) return STOPS_VALUE;

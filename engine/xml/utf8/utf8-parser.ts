@@ -1,7 +1,6 @@
 // The fast way through a well-formed document. V8 reads a byte array several times as fast as a string, so tags and
 // text are read here, from UTF-8. Everything rarer is handed to the general parser in ../syntax, a token at a time.
 import { takeMemory } from "../../memory.js";
-import { CHARACTERS_PER_UNIT } from "../../meter.js";
 import {
   EQUALS,
   EXCLAMATION,
@@ -21,7 +20,7 @@ import { readAttributeValue } from "../dtd/references.js";
 import { readDoctype } from "../dtd/subset.js";
 import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
-import { unescapeText } from "../scanner/references.js";
+import { unescapeText, unescapeValue } from "../scanner/references.js";
 import { END, Scanner } from "../scanner/scanner.js";
 import { StartTag } from "../scanner/start-tag.js";
 import { readXmlDeclaration } from "../scanner/xml-declaration.js";
@@ -39,6 +38,7 @@ import {
   HAS_BREAK,
   HAS_REFERENCE,
   HAS_RETURN,
+  NEEDS_DTD,
   NOT_ASCII,
   notWellFormed,
   spaceEnd,
@@ -47,6 +47,9 @@ import {
 
 /** Most text nodes are a line break and an indent. They share these strings. */
 const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1));
+
+const BYTES_PER_COUNT = 1024;
+const BYTES_PER_UNIT = 8;
 
 export class Utf8Parser {
   private readonly context: ParseContext;
@@ -65,13 +68,15 @@ export class Utf8Parser {
   private readonly nameStarts: number[] = [];
   private readonly nameEnds: number[] = [];
   private depth = 0;
+  /** The offset up to which the work has been counted. */
+  private counted = 0;
 
   constructor(source: Utf8Source, context: ParseContext, layout: "tree" | "table") {
     this.context = context;
     this.scanner = new ByteScanner(source, context.limits.valueLength);
     this.table = layout === "table" ? new TableBuilder(source) : null;
     this.builder = this.table ?? new TreeBuilder(source);
-    if (this.table === null) takeMemory(source.size * 3);
+    if (this.table === null) takeMemory(source.size);
     this.latin1 = this.table === null ? source.bytes.toString("latin1") : "";
     this.place = new Scanner(source, 0, "");
     this.elements = new ElementBuilder(this.builder, context, this.place);
@@ -95,7 +100,10 @@ export class Utf8Parser {
     }
     if (bytes[scanner.pos] !== LESS_THAN) notWellFormed();
     this.startTag();
-    while (this.depth > 0) this.nextToken();
+    while (this.depth > 0) {
+      this.nextToken();
+      this.countWork();
+    }
     this.miscellany();
     if (scanner.pos < bytes.length) notWellFormed();
     return builder.finish();
@@ -104,7 +112,7 @@ export class Utf8Parser {
   private miscellany(): void {
     const { scanner } = this;
     do {
-      this.context.work.spend(1);
+      this.countWork();
       scanner.pos = spaceEnd(scanner.bytes, scanner.pos);
     } while (this.commentOrInstruction());
   }
@@ -126,7 +134,14 @@ export class Utf8Parser {
       else if (tokenAt("<![CDATA[", bytes, start)) this.section();
       else if (!this.commentOrInstruction()) notWellFormed();
     }
-    this.context.work.spend(1 + (((scanner.pos - start) / CHARACTERS_PER_UNIT) | 0));
+  }
+
+  /** Counting each token would cost more than reading it, so the work is counted by the bytes passed. */
+  private countWork(): void {
+    const passed = this.scanner.pos - this.counted;
+    if (passed < BYTES_PER_COUNT) return;
+    this.counted += passed;
+    this.context.work.spend(passed / BYTES_PER_UNIT);
   }
 
   private text(): void {
@@ -173,8 +188,14 @@ export class Utf8Parser {
     else if (textEnd > textStart) table.writtenText(start, scanner.pos, true);
   }
 
+  private slice(start: number, end: number, classes: number): string {
+    if (this.table === null && (classes & NOT_ASCII) === 0) return this.latin1.slice(start, end);
+    takeMemory((end - start) * 2);
+    return this.scanner.source.slice(start, end);
+  }
+
   private decode(start: number, end: number, classes: number): string {
-    const written = (classes & NOT_ASCII) === 0 ? this.latin1.slice(start, end) : this.scanner.source.slice(start, end);
+    const written = this.slice(start, end, classes);
     const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
     return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
   }
@@ -211,7 +232,7 @@ export class Utf8Parser {
       if (!isSpaced || bytes[equals] !== EQUALS || tag.has(name)) notWellFormed();
       scanner.pos = spaceEnd(bytes, equals + 1);
       tag.add(name, this.value(mayWait && name.declares === null && name.text !== "xml:id"), start);
-      context.work.spend(1);
+      this.countWork();
     }
   }
 
@@ -220,13 +241,10 @@ export class Utf8Parser {
     const start = scanner.pos;
     scanner.value();
     const { pos: end, classes } = scanner;
-    if ((classes & (HAS_REFERENCE | HAS_BREAK)) !== 0) {
-      return readAttributeValue(scanner.tokenUpTo(end, start), this.context);
-    }
-    if (this.table === null) return this.decode(start + 1, end - 1, classes);
+    if ((classes & NEEDS_DTD) !== 0) return readAttributeValue(scanner.tokenUpTo(end, start), this.context);
     if (mayWait) return AS_WRITTEN;
-    takeMemory((end - start) * 2);
-    return scanner.source.slice(start + 1, end - 1);
+    const written = this.slice(start + 1, end - 1, classes);
+    return (classes & (HAS_REFERENCE | HAS_BREAK)) === 0 ? written : unescapeValue(written);
   }
 
   private endTag(): void {

@@ -85,7 +85,7 @@ export interface CallContext extends Focus {
 export interface ExtensionFunction {
   readonly args: readonly ArgumentDeclaration[];
   readonly returns: ValueType;
-  /** The same arguments always give the same result, with no side effect, so pages that call it may be stored. */
+  /** The same arguments always give the same result, with no side effect, so pages that call it may be cached. */
   readonly pure?: boolean;
   /** `call` takes a `CallContext` before the arguments. */
   readonly context?: boolean;

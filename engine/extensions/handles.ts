@@ -2,7 +2,7 @@ import { PixslError } from "../errors.js";
 import { typeName } from "../xpath/convert.js";
 import { External, type Value } from "../xpath/values.js";
 
-/** What an external object holds, if it is of this class. `expected` says in words where one comes from. */
+/** Gives what an external object holds, which must be of this class. `expected` describes it for the error message. */
 export function unwrap<Content>(value: Value, type: new (...args: never[]) => Content, expected: string): Content {
   if (value instanceof External && value.content instanceof type) return value.content;
   const found = value instanceof External ? "another external object" : `a ${typeName(value)}`;

@@ -8,7 +8,7 @@ import { inBothSpellings } from "./spelling.js";
 type Method = (...args: unknown[]) => unknown;
 
 export interface MethodOptions {
-  /** Every method gives the same result for the same arguments and has no side effect, so pages may be stored. */
+  /** Every method gives the same result for the same arguments and has no side effect, so pages may be cached. */
   readonly pure?: boolean;
   /** Declarations for single methods, by their names in the object. What is left out keeps its default. */
   readonly methods?: Readonly<Record<string, Partial<Omit<ExtensionFunction, "call">>>>;

@@ -5,7 +5,7 @@ const camelCase = (name: string) => name.replace(/-(.)/g, (_hyphen, letter: stri
 /** `formatPrice` is `format-price`, and `toHTMLTable` is `to-html-table`. */
 const hyphenated = (name: string) => name.replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, "-").toLowerCase();
 
-/** Adds `format-price` for `formatPrice` and the reverse, as Java's processors do. A name that is given stays as it is. */
+/** Adds `format-price` for `formatPrice` and the reverse, as Java's processors do. A given name stays as it is. */
 export function inBothSpellings<Member>(members: Readonly<Record<string, Member>>): Record<string, Member> {
   const given = Object.entries(members);
   const respelt = given.map(([name, member]) => [name.includes("-") ? camelCase(name) : hyphenated(name), member]);

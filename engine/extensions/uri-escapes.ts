@@ -10,7 +10,7 @@ export function percentEscapes(bytes: Buffer): string {
   return bytes.toString("hex").toUpperCase().replace(/../g, "%$&");
 }
 
-/** EXSLT has a question mark stand for a character that the encoding lacks. */
+/** In EXSLT, a character that the encoding lacks becomes a question mark. */
 function encodeLoosely(text: string, encoding: Encoding): Buffer {
   if (encoding.unicode) return encoding.encode(text);
   return encoding.encode(text.replace(/./gsu, (one) => (encoding.canEncode(one.codePointAt(0) as number) ? one : "?")));
@@ -50,7 +50,7 @@ export const decodeUri = withRun(["string", "string?"], "string", ({ run }, text
   }
 });
 
-/** Here U+FEFF is a character like any other, where `Encoding.decode` takes it for the mark of a file. */
+/** Here U+FEFF is a character like any other, where `Encoding.decode` drops it as a byte-order mark. */
 export function decodeKeepingMark(bytes: Buffer, encoding: Encoding): string {
   const text = encoding.decode(bytes);
   return encoding === UTF_8 ? bytes.toString() : text;

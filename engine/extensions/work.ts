@@ -20,7 +20,7 @@ export function textWithin(run: RunServices, node: XmlNode): string {
   return text;
 }
 
-/** Adding short strings one by one would take more memory for the joints than for the text. */
+/** Concatenating short strings one by one would take more memory for V8's rope nodes than for the text. */
 const PIECES_PER_JOIN = 4096;
 
 /** Joins pieces of text within the run's limits on time and size. */
@@ -48,7 +48,7 @@ export class GrowingText {
   }
 }
 
-/** `String.replace` within the limits. That one lists all its matches first, and V8 aborts if they are too many. */
+/** Replaces within the limits. `String.replace` lists all its matches first, and V8 aborts if they are too many. */
 export function rewrite(run: RunServices, text: string, pattern: RegExp, replace: (found: string) => string): string {
   const result = new GrowingText(run);
   let end = 0;
@@ -65,10 +65,10 @@ export function asXmlText(run: RunServices, text: string): string {
   return text.length <= 4096 ? replaceForbidden(text) : rewrite(run, text, /.{1,4096}/gsu, replaceForbidden);
 }
 
-/** Far more than any name, address or list of options needs. */
+/** This is far more than any name, address or list of options needs. */
 const MAX_SETTING_LENGTH = 65_536;
 
-/** Passes on a string that is meant to be short, so that it can be taken apart without counting the work. */
+/** Checks that a string is short, so that it can be parsed without counting the work. `what` names it in the error. */
 export function short(text: string, what: string): string {
   if (text.length > MAX_SETTING_LENGTH) throw new PixslError(`${what} is longer than ${MAX_SETTING_LENGTH} characters`);
   return text;

@@ -43,7 +43,7 @@ test("in Chromium with no JavaScript, a visitor joins with a photo, signs out an
 
   await page.getByLabel("Photo").setInputFiles(photo);
   await submit("Join the club", { Username: "zoe", Password: PASSWORD });
-  expect(await page.locator("#zoe h2").textContent()).toBe(`${name} zoe`);
+  expect(await page.locator("#zoe h2").innerText()).toBe(`${name} zoe`);
   const address = await page.locator("#zoe img").getAttribute("src");
   expect((await (await page.request.get(url + address)).body()).equals(photo.buffer)).toBe(true);
   expect((await get(address)).status).toBe(303);

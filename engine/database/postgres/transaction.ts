@@ -95,7 +95,7 @@ function command(client: Pg.PoolClient, sql: string): Promise<Pg.QueryResult> {
   return client.query(sql).catch((error) => Promise.reject(databaseErrorOf(error)));
 }
 
-/** The value that a serial or identity column was last given. `lastval()` fails if there is none, hence the savepoint. */
+/** The last value of a serial or identity column. `lastval()` fails if there is none, hence the savepoint. */
 async function lastSequenceValue(client: Pg.PoolClient): Promise<bigint> {
   try {
     const results = await client.query("SAVEPOINT last_id; SELECT lastval() AS id; RELEASE last_id");

@@ -8,7 +8,7 @@ import { PendingUploads } from "./pending-uploads.js";
 
 export type SessionEntries = readonly (readonly [name: string, value: string])[];
 
-/** What a transform may do besides making its result. It is plain data, so that it can pass to a worker thread. */
+/** What a transform may do besides making its result. As plain data, it can pass to a worker thread. */
 export interface EffectSettings {
   /** The databases that `sql:new()` may name. */
   readonly databases?: ReadonlyMap<string, DatabaseSettings>;
@@ -22,6 +22,8 @@ export interface EffectSettings {
   readonly session?: SessionEntries | null;
   /** The password hashes that earlier tries asked for. If it is absent, the transform computes its own. */
   readonly solvedHashes?: readonly SolvedHash[];
+  /** Called before the commit. A worker thread adds it, so that it is not ended with its effects half done. */
+  readonly onCommit?: () => void;
 }
 
 /** What a stylesheet asked of the HTTP response. It is plain data, and its names and values have been checked. */
@@ -72,6 +74,7 @@ class Effects {
 
   /** Writing files is the likelier to fail, so it comes while the databases can still be rolled back. */
   commit(): void {
+    this.settings.onCommit?.();
     this.uploads.writeDrafts();
     this.files.commit();
     try {

@@ -11,7 +11,7 @@ export interface PendingFile {
   readonly parts: Uint8Array[];
   /** Further writes add to it, where they would otherwise replace it. */
   open: boolean;
-  /** That of the first part, which the others keep. */
+  /** The output method of the first part, which the later parts keep. */
   method?: OutputMethod;
 }
 

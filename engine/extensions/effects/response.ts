@@ -46,7 +46,7 @@ const NOT_IN_URI = /[^\w\-.~:/?#[\]@!$&'()*+,;=%]+|%(?![\da-f]{2})/gi;
 const NOT_IN_COOKIE = /[^!#$&-+\--:<-[\]-~]+/g;
 
 function element(attributes: string, run: (context: ElementContext) => void): ExtensionElement {
-  // Pure, because what they set is stored with the page.
+  // They are pure, because what they set is cached with the page.
   return { attributes: templates(attributes.split(" ")), pure: true, run };
 }
 

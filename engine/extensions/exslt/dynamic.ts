@@ -10,7 +10,7 @@ import { EXSLT_COMMON } from "./common.js";
 
 const WRAPPER_SCOPE = declareNamespace(null, "exsl", EXSLT_COMMON);
 
-/** EXSLT has a malformed expression select nothing. */
+/** In EXSLT, a malformed expression gives an empty node-set. */
 function compileOrWarn(context: CallContext, expression: string): Deferred {
   try {
     return expression === "" ? () => [] : context.compile(expression);

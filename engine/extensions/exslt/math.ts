@@ -8,7 +8,7 @@ type Pick = (a: number, b: number) => number;
 
 const numbersOf = (run: RunServices, nodes: NodeSet) => nodes.map((node) => textToNumber(textWithin(run, node)));
 
-/** NaN if there are no numbers, or if one of them is NaN. */
+/** The result is NaN if there are no numbers, or if one of them is NaN. */
 function extremeOf(numbers: number[], pick: Pick): number {
   return numbers.length === 0 ? Number.NaN : numbers.reduce((a, b) => pick(a, b));
 }
@@ -25,7 +25,7 @@ function extremeNodes(pick: Pick) {
   });
 }
 
-/** More digits than a number holds, so that cutting them short never shows a rounded one. EXSLT misspells SQRT2. */
+/** These have more digits than a number holds, so truncating never shows a rounded digit. EXSLT misspells SQRT2. */
 const CONSTANTS = new Map([
   ["PI", "3.14159265358979323846264"],
   ["E", "2.71828182845904523536028"],
@@ -36,12 +36,12 @@ const CONSTANTS = new Map([
   ["SQRT1_2", "0.70710678118654752440084"],
 ]);
 
-/** As in libexslt, the precision counts characters, the point among them. */
+/** As in libexslt, the precision counts characters, including the decimal point. */
 function constant(name: string, precision: number): number {
   return precision >= 1 ? Number(CONSTANTS.get(name)?.slice(0, precision)) : Number.NaN;
 }
 
-/** NaN in gives NaN out; otherwise as C's pow(), which differs from JavaScript's at 1 to an infinite power. */
+/** A NaN argument gives NaN. Otherwise this is C's pow(), which, unlike JavaScript's, gives 1 for 1 ** Infinity. */
 function power(base: number, exponent: number): number {
   if (Number.isNaN(base) || Number.isNaN(exponent)) return Number.NaN;
   return Math.abs(base) === 1 && !Number.isFinite(exponent) ? 1 : base ** exponent;

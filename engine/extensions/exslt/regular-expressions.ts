@@ -44,7 +44,7 @@ function expressionFor(run: RunServices, pattern: string, flags: string): RE2JS 
   return expression;
 }
 
-/** The matcher at each match, or at the first alone without the flag `g`. */
+/** Yields the matcher once for each match. Without the flag `g` it stops after the first. */
 function* matchesIn(run: RunServices, text: string, pattern: string, flags: string): Iterable<Matcher> {
   const matcher = expressionFor(run, pattern, flags).matcher(text);
   const isGlobal = flags.includes("g");

@@ -9,7 +9,7 @@ function membership(nodes: NodeSet): (node: XmlNode) => boolean {
   return (node) => members.has(node);
 }
 
-/** The first node for each key. */
+/** Keeps the first node for each key. */
 export function firstOfEach(nodes: NodeSet, keyOf: (node: XmlNode, index: number) => string): NodeSet {
   const seen = new Set<string>();
   return nodes.filter((node, index) => seen.size < seen.add(keyOf(node, index)).size);
@@ -26,14 +26,14 @@ export const distinct = withRun(["nodes"], "nodes", ({ run }, nodes) =>
   firstOfEach(nodes, (node) => textWithin(run, node)),
 );
 
-/** Xalan's and Saxon's test of equality, which is not EXSLT's test of overlap. */
+/** Xalan and Saxon test whether two node-sets are equal. EXSLT's `has-same-node` tests whether they overlap. */
 export const hasSameNodes = pure(
   ["nodes", "nodes"],
   "boolean",
   (a, b) => a.length === b.length && a.every((node, index) => node === b[index]),
 );
 
-/** The part of a node-set to one side of the first of `marks`, which must be in it. */
+/** Gives the nodes before or after the first of `marks`, which must itself be in the node-set. */
 function part(cut: (nodes: NodeSet, index: number) => NodeSet) {
   return pure(["nodes", "nodes"], "nodes", (nodes, marks) => {
     if (marks.length === 0) return nodes;

@@ -77,7 +77,7 @@ function textsOf(run: RunServices, value: Value): string[] {
   return isNodeSet(value) ? value.map((node) => textWithin(run, node)) : [toText(value)];
 }
 
-/** The substitutions by the first unit of what they search for, the longest first. */
+/** Groups the substitutions by the first code unit of their search strings. In each group the longest comes first. */
 function indexSubstitutions(searches: string[], replacements: string[]): Map<number, Substitution[]> {
   const byFirst = new Map<number, Substitution[]>();
   const all = searches.map((search, index): Substitution => [search, replacements[index] ?? ""]);
@@ -90,7 +90,7 @@ function indexSubstitutions(searches: string[], replacements: string[]): Map<num
   return byFirst;
 }
 
-/** One pass from the left, as in libexslt. An empty search string matches between two characters that stay. */
+/** Replaces in one pass from the left, like libexslt. An empty search string matches between unreplaced characters. */
 function replaceAll(run: RunServices, text: string, searches: string[], replacements: string[]): string {
   const byFirst = indexSubstitutions(searches, replacements);
   const between = replacements[searches.indexOf("")] ?? "";

@@ -27,7 +27,7 @@ function contentOf(parent: XmlNode, flags: string): Item[] {
   return flags.includes("w") ? items.filter((item) => typeof item !== "string" || !isBlank(item)) : items;
 }
 
-/** All that must agree in two nodes but their children, as one string. */
+/** Puts all that must be equal in two nodes, apart from their children, into one string. */
 function signature(node: XmlNode, flags: string): string {
   const name = flags.includes("F") ? `${node.name.prefix} ${node.key}` : node.key;
   if (node.kind !== ELEMENT && node.kind !== ROOT) return `${name}\0${node.value}`;
@@ -36,7 +36,7 @@ function signature(node: XmlNode, flags: string): string {
   return [name, ...attributes.sort(), ...namespaces.sort()].join("\0");
 }
 
-/** A list of work in place of recursion, because trees may be deeper than the stack. */
+/** This uses a work list and not recursion, because a tree may be deeper than the call stack. */
 function sameItems(run: RunServices, first: readonly Item[], second: readonly Item[], flags: string): boolean {
   const pending = [[first, second]];
   for (let lists = pending.pop(); lists !== undefined; lists = pending.pop()) {

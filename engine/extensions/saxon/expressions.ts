@@ -48,7 +48,7 @@ function numbersOf(run: RunServices, nodes: NodeSet, expression?: Value): number
   return nodes.map((_node, index) => toNumber(keyAt(index)));
 }
 
-/** Unlike EXSLT, Saxon passes over what is not a number. */
+/** Unlike EXSLT, Saxon skips values that are not numbers. */
 function best(numbers: number[], sign: 1 | -1): number {
   return numbers.reduce((found, next) => (sign * next > sign * found ? next : found), -sign * Number.POSITIVE_INFINITY);
 }
@@ -67,7 +67,7 @@ export function extremeNodes(sign: 1 | -1, ties: "first" | "all") {
   });
 }
 
-/** The index of the first node at which the expression has the given truth, or -1. */
+/** The index of the first node at which the expression has the given boolean value, or -1. */
 function firstWhere(run: RunServices, nodes: NodeSet, test: Value, truth: boolean): number {
   const keyAt = keysOf(run, nodes, test);
   return nodes.findIndex((_node, index) => toBoolean(keyAt(index)) === truth);

@@ -12,7 +12,7 @@ import { NewNodes, nodesFor } from "../new-nodes.js";
 import { PathFinder } from "../node-path.js";
 import { short, textWithin } from "../work.js";
 
-/** A function of the first of some nodes, by default of the context node. With no node it gives `otherwise`. */
+/** Makes a function of one node: its argument's first, or the context node. With no node it gives `otherwise`. */
 function ofNode<Returns extends ValueType>(
   returns: Returns,
   otherwise: ValueTypes[Returns],
@@ -30,7 +30,7 @@ function lineOf(node: XmlNode): number {
 
 const paths: Scoped<PathFinder> = { create: () => new PathFinder() };
 
-/** The resolver records that the file was looked at, so a stored page goes stale with it. */
+/** The resolver records that the file was looked at, so a cached page is remade when the file changes. */
 function modificationTime({ environment }: RunServices, uri: string): string {
   try {
     const modified = uri === "" ? 0 : environment.resolver.inspect(uri, "document").modified;
@@ -49,7 +49,7 @@ function namespaceNode({ run }: CallContext, prefix: string, uri: string): XmlNo
   const tree = new NewNodes(run);
   const holder = tree.element(elementName("namespace"), "", declareNamespace(null, prefix, uri));
   tree.finish();
-  // The first is that of `xml`.
+  // The first namespace node is the one for the prefix `xml`.
   return [firstNamespace(holder)?.next as XmlNode];
 }
 

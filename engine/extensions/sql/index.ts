@@ -90,7 +90,7 @@ const pquery = defineFunction({
   },
 });
 
-/** SQLite's own limit. */
+/** This is SQLite's own limit. PostgreSQL's is higher. */
 const MAX_PARAMETERS = 32_766;
 
 /** A function that changes the parameters of a connection, and gives the empty string. */

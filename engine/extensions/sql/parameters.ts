@@ -19,7 +19,7 @@ function refuse(value: Value, type: string): never {
   throw new PixslError(`the parameter ${JSON.stringify(toText(value).slice(0, 40))} is not ${type}`);
 }
 
-/** From the text, so that all 64 bits are kept. */
+/** This reads the text and not an XPath number, so that all 64 bits are kept. */
 function toInteger(value: Value): bigint {
   const digits = /^\s*([+-]?\d{1,19})\s*$/.exec(toText(value))?.[1];
   const integer = digits === undefined ? undefined : BigInt(digits);

@@ -29,7 +29,7 @@ export function daysInMonth(year: number, month: number): number {
   return dayNumber({ year, month: month + 1, day: 1 }) - dayNumber({ year, month, day: 1 });
 }
 
-/** The same day some months on, or the last of that month if it is shorter. */
+/** Gives the same day some months later, or the last day of that month if it is shorter. */
 export function addMonths(start: Day, months: number): Day {
   const count = 12 * start.year + start.month - 1 + months;
   const year = Math.floor(count / 12);

@@ -5,14 +5,14 @@ import { SECONDS_PER_DAY } from "./calendar.js";
 export interface Duration {
   readonly months: number;
   readonly days: number;
-  /** From zero to less than a day: a second before nought is -1 day and 86,399 seconds. */
+  /** It is never negative, and less than a day: minus one second is -1 day and 86,399 seconds. */
   readonly seconds: number;
 }
 
-/** Sums of decimal fractions are not exact in binary; what they stray by is far less than this. */
+/** Sums of decimal fractions are not exact in binary; their rounding error is far smaller than this. */
 const toNanoseconds = (seconds: number) => Math.round(seconds * 1e9) / 1e9;
 
-/** Undefined if it is too long to be counted exactly. */
+/** Gives undefined for a duration that is too long to be counted exactly. */
 export function durationOf(months: number, days: number, seconds: number): Duration | undefined {
   const rest = toNanoseconds(seconds % SECONDS_PER_DAY);
   const carry = Math.floor(rest / SECONDS_PER_DAY);
@@ -31,7 +31,7 @@ export function parseDuration(text: string): Duration | undefined {
   return durationOf(12 * years + months, days, 3600 * hours + 60 * minutes + seconds);
 }
 
-/** Undefined if the months and the days of the sum differ in sign, for then it has no written form. */
+/** Gives undefined if the months and the days of the sum differ in sign, because such a duration cannot be written. */
 export function addDurations(a: Duration | undefined, b: Duration | undefined): Duration | undefined {
   const sum = a && b && durationOf(a.months + b.months, a.days + b.days, a.seconds + b.seconds);
   return sum === undefined || sum.months * totalSeconds(sum) < 0 ? undefined : sum;

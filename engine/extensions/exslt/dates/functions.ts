@@ -42,7 +42,7 @@ function parseWith(parts: number, text: string): Moment | undefined {
   return moment !== undefined && (moment.parts & parts) === parts ? moment : undefined;
 }
 
-/** A function of one value, by default the present. It gives `otherwise` unless the value has all of `parts`. */
+/** Makes a function of one date, which defaults to now. It gives `otherwise` unless the value has all of `parts`. */
 function reader<Returns extends ValueType>(returns: Returns, otherwise: ValueTypes[Returns]) {
   return (parts: number, read: (moment: Moment) => ValueTypes[Returns]) =>
     withRun(["string?"], returns, ({ run }, text) => {

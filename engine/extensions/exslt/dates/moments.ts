@@ -2,14 +2,14 @@ import { numberToText } from "../../../xpath/convert.js";
 import { addMonths, type Day, dayAt, dayNumber, daysInMonth } from "./calendar.js";
 import { clockOf, type Duration, durationOf } from "./durations.js";
 
-/** The parts that a value has. XML Schema's eight types of date and time are sums of these. */
+/** The parts that a value has. XML Schema's eight types of date and time are combinations of these bits. */
 export const YEAR = 1;
 export const MONTH = 2;
 export const DAY = 4;
 export const TIME = 8;
 export const DATE = YEAR | MONTH | DAY;
 
-/** A date, a time, or a part of one. The fields that it lacks have their first values. */
+/** A date, a time, or a part of one. The fields that it lacks have their lowest values, such as January. */
 export interface Moment extends Day {
   readonly parts: number;
   readonly hour: number;
@@ -95,7 +95,7 @@ export function formatMoment(moment: Moment, parts = moment.parts): string {
 
 const secondsIntoDay = ({ hour, minute, second }: Moment) => 3600 * hour + 60 * minute + second;
 
-/** The result has further parts only where it needs them. Undefined if it is too far off to be counted exactly. */
+/** The result gains a part, such as a time, only if it needs one. It is undefined if it is too large to be exact. */
 export function addDuration(start: Moment, { months, days, seconds }: Duration): Moment | undefined {
   const sum = durationOf(0, dayNumber(addMonths(start, months)) + days, secondsIntoDay(start) + seconds);
   if (sum === undefined) return undefined;
@@ -110,7 +110,7 @@ export function elapsed(from: Moment, to: Moment): Duration | undefined {
   return durationOf(0, dayNumber(to) - dayNumber(from), seconds);
 }
 
-/** Only the parts that both have count. Without days, the result is in months. */
+/** Only the parts that both moments have are compared. Without days, the result is in months. */
 export function difference(from: Moment, to: Moment): Duration | undefined {
   const shared = from.parts & to.parts;
   if (shared & TIME) return elapsed(from, to);

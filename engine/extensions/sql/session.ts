@@ -1,1 +1,0 @@
-export { type EffectSettings as SqlSettings, isRefusedWrite } from "../effects/effects.js";

@@ -1,6 +1,8 @@
 import { deferredTextsOf, deferText } from "../../extensions/deferred-text.js";
 import { isBlank } from "../../strings.js";
 import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
+import { tableOf } from "../../xml/table/node-table.js";
+import { withoutBlankText } from "../../xml/table/strip-space.js";
 import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { TreeBuilder } from "../../xml/tree-builder.js";
 import type { SpaceRule } from "../syntax.js";
@@ -26,23 +28,25 @@ export class SpaceStripper {
 
   strip(document: XmlDocument): XmlDocument {
     if (this.rules.length === 0) return document;
-    if (!this.copies.has(document)) {
-      const isDropped = this.dropTest(deferredTextsOf(document));
-      let node = document.root.firstChild;
-      while (node !== null && !isDropped(node)) node = nextWithin(node, null);
-      this.copies.set(document, node === null ? null : copyWithout(document, isDropped));
-    }
+    if (!this.copies.has(document)) this.copies.set(document, this.strippedCopy(document));
     return this.copies.get(document) ?? document;
   }
 
-  private dropTest(deferred: ReadonlySet<XmlNode> | undefined): (node: XmlNode) => boolean {
+  /** Null if there is nothing to strip. */
+  private strippedCopy(document: XmlDocument): XmlDocument | null {
     const verdicts = new Map<Name, boolean>();
-    return (node) => {
-      if (node.kind !== TEXT || deferred?.has(node) || !isBlank(node.value as string)) return false;
-      const parent = node.parent as XmlNode;
+    const stripsIn = (parent: XmlNode): boolean => {
       if (!verdicts.has(parent.name)) verdicts.set(parent.name, parent.kind === ELEMENT && this.strips(parent.name));
       return verdicts.get(parent.name) === true && (this.ignoresXmlSpace || !preservesSpace(parent));
     };
+    const table = tableOf(document);
+    if (table !== undefined) return withoutBlankText(table, stripsIn);
+    const deferred = deferredTextsOf(document);
+    const isDropped = (node: XmlNode): boolean =>
+      node.kind === TEXT && !deferred?.has(node) && isBlank(node.value as string) && stripsIn(node.parent as XmlNode);
+    let node = document.root.firstChild;
+    while (node !== null && !isDropped(node)) node = nextWithin(node, null);
+    return node === null ? null : copyWithout(document, isDropped);
   }
 
   private strips({ key, uri }: Name): boolean {

@@ -37,3 +37,20 @@ export function quirkyNumberText(value: number): string {
 function withoutTrailingZeros(decimal: string): string {
   return decimal.replace(/\.?0+$/, "");
 }
+
+/**
+ * Rounds `size * scale` to a whole number as Chromium's `format-number()` does. It works with a binary remainder, so
+ * that it rounds about half of the ties down: 2.675 gives 2.67.
+ */
+export function quirkyRounding(size: number, scale: number): number {
+  const raised = size + 0.5 / scale;
+  const rounded = raised - (raised % (1 / scale));
+  const whole = Math.floor(rounded);
+  return whole * scale + Math.floor((rounded - whole) * scale + 0.5);
+}
+
+/** The value of `digits / scale` as libxml2 reads it: it adds the fraction to the whole part, which can lose a bit. */
+export function quirkyDecimal(digits: number, scale: number): number {
+  const fraction = digits % scale;
+  return (digits - fraction) / scale + fraction / scale;
+}

@@ -1,7 +1,7 @@
 import type { Budget } from "../budget.js";
 import { UTF_8 } from "../encoding/index.js";
 import type { XmlDocument } from "../xml/tree.js";
-import { UnencodableError } from "./encoding/charset.js";
+import { encodingOf, SerializedText, UnencodableError } from "./encoding/charset.js";
 import type { Output } from "./output.js";
 import { serialize, serializeTree } from "./serialize.js";
 import type { OutputSettings, Serialized } from "./settings.js";
@@ -17,17 +17,26 @@ interface Producer {
 const SHOWN_AS_TEXT =
   /^\s*(?:text\/(?:plain|css|javascript)|application\/(?:javascript|(?:[\w.-]+\+)?json))\s*(?:;|$)/i;
 
+/** Our XML declaration, where a second one or a byte-order mark follows it. */
+const NEEDLESS_DECLARATION = /^<\?xml [^>]*>\n(?=<\?xml\s|\xEF\xBB\xBF)/;
+const DECLARATION_BYTES = 100;
+
 /** The serializer keeps what it has worked out from settings, if it gets the same object each time. */
 const browserSettings = new WeakMap<OutputSettings, OutputSettings>();
 
-/** Serializes a result so that a browser shows what Chromium showed when it ran the stylesheet itself. */
-export function serializeAsBrowser(declared: OutputSettings, budget: Budget, producer: Producer): Serialized {
-  const hidesText = declared.method === "text" && !SHOWN_AS_TEXT.test(declared.mediaType ?? "");
-  const mediaType = hidesText ? undefined : declared.mediaType;
-  const settings = browserSettings.get(declared) ?? { ...declared, mediaType, asBrowser: true };
-  browserSettings.set(declared, settings);
+function settingsFor(declared: OutputSettings): OutputSettings {
+  let settings = browserSettings.get(declared);
+  if (settings === undefined) {
+    const hidesText = declared.method === "text" && !SHOWN_AS_TEXT.test(declared.mediaType ?? "");
+    settings = { ...declared, mediaType: hidesText ? undefined : declared.mediaType, asBrowser: true };
+    browserSettings.set(declared, settings);
+  }
+  return settings;
+}
+
+/** A browser never encoded its result, so no character could fail it. What the encoding cannot hold is sent as UTF-8. */
+function serializeInAnyEncoding(settings: OutputSettings, budget: Budget, producer: Producer): Serialized {
   if (formatOf(settings).encoding.unicode) return serialize(settings, budget, producer.write);
-  // A browser never encoded its result, so no character could fail it. What the encoding cannot hold is sent as UTF-8.
   const tree = producer.tree();
   try {
     return serializeTree(tree, settings, budget);
@@ -35,4 +44,19 @@ export function serializeAsBrowser(declared: OutputSettings, budget: Budget, pro
     if (!(error instanceof UnencodableError)) throw error;
     return serializeTree(tree, { ...settings, encoding: UTF_8.name }, budget);
   }
+}
+
+/** Chromium wrote no XML declaration, so a stylesheet could write its own. Two would make the page malformed. */
+function withOneDeclaration(result: Serialized): Serialized {
+  const { method, mediaType, bytes } = result;
+  const needless = NEEDLESS_DECLARATION.exec(String.fromCharCode(...bytes.subarray(0, DECLARATION_BYTES)));
+  return needless
+    ? new SerializedText(bytes.subarray(needless[0].length), method, mediaType, encodingOf(result))
+    : result;
+}
+
+/** Serializes a result so that a browser shows what Chromium showed when it ran the stylesheet itself. */
+export function serializeAsBrowser(declared: OutputSettings, budget: Budget, producer: Producer): Serialized {
+  const result = serializeInAnyEncoding(settingsFor(declared), budget, producer);
+  return result.method === "xml" ? withOneDeclaration(result) : result;
 }

@@ -22,10 +22,7 @@ const recorded = (path) => readFileSync(recordingOf(path), "utf8");
 
 /** Those that docs/from-browser.md lists: what Chromium showed, and what pixsl shows. */
 const DIFFERENCES = {
-  "differs/alternate-first.xml": ['reads "second"', 'reads "first"'],
-  "differs/print-first.xml": ['reads "print"', 'reads "first"'],
   "differs/text.xml": ['reads "1. a < b\\n2. é & ü"', 'reads "1. a < b\\n2. é & ü\\n"'],
-  "differs/xhtml-called-html.xml": ["XML in", "HTML in"],
   "differs/xhtml-entities.xml": ['reads "a"', 'reads "a\u00a0©"'],
 };
 

@@ -11,10 +11,21 @@ import { isXslt, type StaticContext, tolerate, words } from "./reading.js";
 import { laterFunctionIn } from "./unknown-names.js";
 import { USE_SAXON, unknownLaterFunction } from "./vocabulary.js";
 
-/** An attribute that the element must have. `key` is `@name`. */
-export function required(element: XmlNode, key: string, { reader }: StaticContext): XmlNode | null {
+/** Finds an attribute by its key, such as `@select`. libxslt takes `xsl:select` for it too. */
+function attributeOf(element: XmlNode, key: string, { reader }: StaticContext): XmlNode | null {
   const attribute = attributeNode(element, key);
-  if (attribute === null) reader.error(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
+  if (attribute !== null || reader.compatibility === undefined) return attribute;
+  let other = element.firstAttribute;
+  while (other !== null && !(isXslt(other) && key === `@${other.name.local}`)) other = other.next;
+  if (other !== null) reader.warn(other, "this attribute should have no prefix,");
+  return other;
+}
+
+/** Finds an attribute that the element must have. */
+export function required(element: XmlNode, key: string, context: StaticContext): XmlNode | null {
+  const attribute = attributeOf(element, key, context);
+  if (attribute === null)
+    context.reader.error(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
   return attribute;
 }
 
@@ -137,12 +148,12 @@ export function requiredTemplate(element: XmlNode, key: string, context: StaticC
 }
 
 export function optionalExpression(element: XmlNode, key: string, context: StaticContext): XPath | undefined {
-  const attribute = attributeNode(element, key);
+  const attribute = attributeOf(element, key, context);
   return attribute === null ? undefined : readExpression(attribute, context);
 }
 
 export function optionalTemplate(element: XmlNode, key: string, context: StaticContext): XPath | undefined {
-  const attribute = attributeNode(element, key);
+  const attribute = attributeOf(element, key, context);
   return attribute === null ? undefined : readTemplate(attribute, context);
 }
 

@@ -154,6 +154,20 @@ const readNumber: Read = (element, site, context) => {
   };
 };
 
+/** libxslt writes any name as it is, so a name such as `php echo` holds the start of the content too. */
+const readProcessingInstruction: Read = (element, site, context, locals) => {
+  const name = requiredTemplate(element, "@name", context);
+  const body = readContent(element, context, locals);
+  const spaced = name.expression.kind === "string" ? /^(\S+)\s+(.*)$/s.exec(name.expression.value) : null;
+  if (spaced === null || context.reader.compatibility === undefined) {
+    return { kind: "processing-instruction", site, name, body };
+  }
+  context.reader.warn(element, "the name of a processing instruction cannot hold a space");
+  const target: XPath = { expression: { kind: "string", value: spaced[1] }, site: name.site };
+  const start: Instruction = { kind: "text", site, value: body.length > 0 ? `${spaced[2]} ` : spaced[2], raw: false };
+  return { kind: "processing-instruction", site, name: target, body: [start, ...body] };
+};
+
 const READERS = new Map<string, Read>(
   Object.entries<Read>({
     text: readText,
@@ -200,12 +214,7 @@ const READERS = new Map<string, Read>(
       site,
       body: readContent(element, context, locals),
     }),
-    "processing-instruction": (element, site, context, locals) => ({
-      kind: "processing-instruction",
-      site,
-      name: requiredTemplate(element, "@name", context),
-      body: readContent(element, context, locals),
-    }),
+    "processing-instruction": readProcessingInstruction,
     message(element, site, context, locals) {
       context.reader.effects++;
       const terminate = readFlag(element, "@terminate", context, true) === true;

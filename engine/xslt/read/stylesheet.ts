@@ -1,3 +1,4 @@
+import { withQuirks } from "../../compatibility.js";
 import type { Environment } from "../../environment.js";
 import { type PixslError, StylesheetError } from "../../errors.js";
 import type { XmlNode } from "../../xml/tree.js";
@@ -38,7 +39,8 @@ export function readDespiteErrors(
   if (options.imports !== undefined) loader.import(options.imports);
   loader.import(stylesheet);
   const isComplete = reader.errors.length === 0;
-  const declarations = readDeclarations(loader.levels, environment.watchdog);
+  const asBrowser = options.compatibility === "browser";
+  const declarations = withQuirks(asBrowser, () => readDeclarations(loader.levels, environment.watchdog));
   for (const [uri, document] of loader.documents) declarations.modules.set(uri, document);
   refuseAttributeSetCycles(declarations, reader);
   // A file that is imported twice has its errors found twice.

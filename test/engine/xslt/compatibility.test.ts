@@ -26,6 +26,8 @@ describe.for([
   [values("count(key('k', 3))"), key("u:r"), "0", /"u" is not declared/],
   ['<xsl:apply-templates select="r/a"/>', '<xsl:template match="a||b"/>', "310", /matches nothing/],
   ['<xsl:element name="a{}">.</xsl:element>', "", ".", /no expression between/],
+  ['<xsl:value-of xsl:select="1"/>', "", "1", /should have no prefix/],
+  ['<xsl:processing-instruction name="php echo"/>.', "", ".", /cannot hold a space/],
   [values("r/a |"), "", "3", /last "\|" is ignored/],
 ])("%s %s", ([body, top, text, warning]) => {
   test("runs with a warning, as in libxslt", () => {
@@ -40,6 +42,8 @@ describe.for([
 test.for([
   [values("1000000 * 1000000", "1 div 10000000", "8.7"), "", SOURCE, "1e+12|1e-07|8.699999999999999"],
   [values("1000000000.5", "0.1 + 0.2", "format-number(-1, '0;0')"), "", SOURCE, "1.0000000005e+09|0.3|1"],
+  [values("format-number(2.675, '0.00')", "format-number(6.785, '0.00')"), "", SOURCE, "2.67|6.78"],
+  [values("5.8245 div 7", "r div 7"), "", "<r> -5.8245</r>", "0.832071428571429|-0.832071428571429"],
   [values("count(r/@x/following::*)"), "", SOURCE, "0"],
   [values("element-available('xsl:when')"), "", SOURCE, "true"],
   [values("count(*/*/namespace::*)"), "", '<r xmlns="urn:r"><i xmlns=""/></r>', "2"],

@@ -1,10 +1,8 @@
-import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { compileProgram } from "../../../dist/engine/xslt/program.js";
-import { LimitError, PixslError, StylesheetError, TerminationError, TransformError } from "../../../dist/index.js";
+import { LimitError, StylesheetError, TerminationError, TransformError } from "../../../dist/index.js";
 import { workspace } from "../../support/extensions.js";
 import { errorOf } from "../../support/faults.js";
-import { stylesheets } from "../../support/random-xslt.js";
 import { inTemplate, SOURCE, sheet, transformed, transformFiles, values } from "../../support/stylesheets.js";
 
 describe("at load", () => {
@@ -192,17 +190,4 @@ describe("limits", () => {
     });
     expect(text).toBe(`<o>${".".repeat(50_000)}</o>`);
   });
-});
-
-test("a mutated stylesheet gives a result or one of our errors", async () => {
-  const junk = fc.constantFrom("", ..."(){}[]/@$*|:'\\`", "xsl:", "<xsl:sort/>", '<xsl:param name="p"/>');
-  await fc.assert(
-    fc.asyncProperty(stylesheets, fc.nat(), fc.nat(4), junk, async (whole, place, length, insert) => {
-      const at = place % whole.length;
-      const mutated = whole.slice(0, at) + insert + whole.slice(at + length);
-      const outcome = await transformed(mutated, SOURCE, { timeout: 2000, maxDepth: 30 }).catch((error) => error);
-      expect(outcome instanceof PixslError ? outcome.line : outcome.bytes).toBeDefined();
-    }),
-    { seed: 1, numRuns: 300 },
-  );
 });

@@ -1,4 +1,4 @@
-// Bundles `pixsl/browser`: the engine as it is, except for the four modules that tie it to Node.
+// Bundles `pixsl/browser`: the engine as it is, except for the few modules that tie it to Node.
 import { fileURLToPath } from "node:url";
 
 const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -6,6 +6,7 @@ const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const REPLACEMENTS = new Map([
   [pathOf("../engine/platform.ts"), pathOf("engine/platform.ts")],
   [pathOf("../engine/encoding/index.ts"), pathOf("engine/encodings.ts")],
+  [pathOf("../engine/xml/input-text.ts"), pathOf("engine/input-text.ts")],
   [pathOf("../engine/input/parse.ts"), pathOf("engine/parse.ts")],
   [pathOf("../engine/extensions/built-in.ts"), pathOf("engine/extensions.ts")],
 ]);

@@ -2,8 +2,6 @@
 // An encoding is therefore only a name here, for the `meta` element, and the bytes behind it are always UTF-8.
 import type { Encoding } from "../../engine/encoding/encoding.js";
 
-export { DecodingError } from "../../engine/encoding/encoding.js";
-
 const [decoder, encoder] = [new TextDecoder(), new TextEncoder()];
 const decode = (bytes: Uint8Array) => decoder.decode(bytes);
 const encode = (text: string) => encoder.encode(text) as Buffer;
@@ -13,13 +11,7 @@ function named(name: string): Encoding {
 }
 
 export const UTF_8 = named("UTF-8");
-export const UTF_16 = named("UTF-16");
 export const ISO_8859_1 = named("ISO-8859-1");
 export const US_ASCII = named("US-ASCII");
 
 export const findEncoding = (label: string): Encoding => (/^utf-?8$/i.test(label) ? UTF_8 : named(label));
-
-export const markedEncoding = (): Encoding | undefined => undefined;
-
-/** The browser has dropped any byte-order mark. */
-export const withoutUtf8Mark = (bytes: Uint8Array): Uint8Array => bytes;

@@ -38,7 +38,7 @@ const resolver: Pick<Resolver, "resolve" | "read"> = {
   },
   read(address) {
     const { uri, text } = fetchText(address);
-    return { uri, bytes: UTF_8.encode(text), charset: UTF_8.name };
+    return { uri, bytes: UTF_8.encode(text) };
   },
 };
 

@@ -20,11 +20,6 @@ export function decodeHtmlEntities(text: string): string {
   return new DOMParser().parseFromString(`<body>${text}`, "text/html").body.textContent;
 }
 
-export const isAscii = (bytes: Uint8Array): boolean => bytes.every((byte) => byte < 0x80);
-
-/** The only bytes that the engine sees here are those of `TextEncoder`. */
-export const isUtf8 = (): boolean => true;
-
 export const allocateBytes = (size: number): Uint8Array => new Uint8Array(size);
 
 export function copyBytes(source: Uint8Array, length: number, target: Uint8Array, at: number): void {

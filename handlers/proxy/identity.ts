@@ -2,7 +2,12 @@ import type { Reserve } from "../../engine/resources/network/http-body.js";
 import type { Expression } from "../../expressions/expression.js";
 import type { Request } from "../core/request.js";
 import { reserveMemory } from "../shared/memory.js";
-import type { HeaderRule, OutgoingHeaders } from "./request-headers.js";
+
+/** A `RequestHeader` line. */
+export interface HeaderRule {
+  readonly name: string;
+  readonly value: Expression;
+}
 
 /** The Proxy's options that say who is asking. */
 export interface IdentityOptions {
@@ -20,7 +25,8 @@ export class Identity {
   /** Equal for two visitors whose credentials and configured headers are equal. */
   readonly key: string;
   readonly reserve: Reserve;
-  private readonly headers: (readonly [name: string, text: string])[] = [];
+  /** The configured headers. An empty text removes one. */
+  readonly headers: (readonly [name: string, text: string])[] = [];
 
   constructor(request: Request, { preserveHost, rules, credentials }: IdentityOptions) {
     const { response } = request;
@@ -35,14 +41,9 @@ export class Identity {
     if (readsVisitor && this.key !== "") response.markPrivate();
   }
 
-  /** Sets and removes the configured headers. */
-  apply(headers: OutgoingHeaders): void {
-    for (const [name, text] of this.headers) headers.setText(name, text);
-  }
-
   /** Whether the config decides a header, whatever the visitor sends. */
   decides(name: string): boolean {
-    return this.headers.some(([configured]) => configured.toLowerCase() === name);
+    return this.headers.some(([configured]) => configured.toLowerCase().replaceAll("_", "-") === name);
   }
 
   /** Whether a request holds a cookie or a login of the visitor's own. */

@@ -7,8 +7,9 @@ import { textWithExpression } from "../../config/option-types.js";
 import { defineHandler } from "../core/contract.js";
 import { option } from "../core/options.js";
 import { decodePath } from "../core/url-path.js";
+import type { HeaderRule } from "./identity.js";
 import { ProxyHandler } from "./proxy.js";
-import { type HeaderRule, isSettable } from "./request-headers.js";
+import { isSettable } from "./request-headers.js";
 import { Upstream } from "./upstream.js";
 
 /** The longest delay that Node's timers take. */

@@ -37,8 +37,7 @@ export class VisitorLink implements UpstreamLink {
       const value = name === "cookie" ? cookies : sent.get(name);
       if (value) headers.set(name, value);
     }
-    identity.apply(headers);
-    const { values, spellings } = headers;
+    const { values, spellings } = headers.configure(identity);
     const path = url.pathname + url.search;
     return this.upstream.send({ origin: url, path, method: "GET", headers: values, spellings, signal }, identity);
   }

@@ -48,6 +48,8 @@ class Transfer implements Receiver {
         const { statusCode: status = 0, headers, rawHeaders } = answer;
         // The body may fail before anyone reads it. Its reader still finds the error.
         body.on("error", () => {});
+        // Nobody reads such a body, and closing it unread would lose the connection.
+        if (status === 204 || status === 304) body.resume();
         if (status >= 200 || body !== answer) resolve({ status, headers, rawHeaders, body });
         else outgoing.destroy(networkError("HPE_INVALID_STATUS", `status ${status}`));
       };

@@ -38,6 +38,8 @@ export interface Prolog {
 /** A small piece of the document is read first, and a larger one if the root element was not in that. */
 const HEAD_LENGTHS = [2048, 32 * 1024, 1024 * 1024];
 const MAX_LINKS = 100;
+/** It does not match a line of a log, such as `[error] …`. */
+const START_OF_JSON = /^\s*(?:["{]|\[\s*(?:["[{]|[\w.+-]+\s*,))/;
 
 function decodeHead(bytes: Uint8Array, charset: string | undefined): string {
   const label = charset ?? XML_ENCODING_RULES.declared?.(ISO_8859_1.decode(bytes.subarray(0, 1024)));
@@ -51,7 +53,7 @@ function decodeHead(bytes: Uint8Array, charset: string | undefined): string {
  * is skipped here, so that the parser gets to repair it or to name it.
  */
 function startOfXml(text: string): number {
-  if (/^\s*["[{]/.test(text)) return -1;
+  if (START_OF_JSON.test(text)) return -1;
   const first = text.indexOf("<");
   // In a well-formed document, a later declaration could only be inside something that starts in one of these ways.
   const marked = text.search(/<[?!]|<html/i);

@@ -75,6 +75,14 @@ describe("a kept connection", () => {
     expect(device.requests.map(({ count }) => count)).toEqual([1, 2, 1, 2]);
   });
 
+  test("outlasts a 304 and a redirect", async () => {
+    const { site, device } = await behind((socket, { path }) =>
+      socket.write(rawAnswer([`HTTP/1.1 ${path.slice(1, 4)} Other`, "Content-Length: 0"])),
+    );
+    for (const path of ["/304.css", "/302", "/304.css"]) await site.get(path);
+    expect(device.requests.map(({ count }) => count)).toEqual([1, 2, 3]);
+  });
+
   test.each(["with", "after"])("never gives the next visitor an answer that came unasked %s the last", async (when) => {
     const unasked = okAnswer("<stray/>");
     const { site, device } = await behind((socket, { path }) =>

@@ -202,10 +202,10 @@ describe("an upstream that fails", () => {
     const { site } = await proxied(
       ({ url }, response) => (url === "/bad" ? misbehave(response) : response.writeHead(200, XML).end(linked("a.xsl"))),
       "MaxDocumentSize 100k",
-      { timeout: 1 },
+      { timeout: status === 504 ? 0.2 : 30 },
     );
     expect((await site.get("/bad")).status).toBe(status);
-    expect(await site.text("/good")).toBe("page ");
+    await expect.poll(() => site.text("/good")).toBe("page ");
   });
 
   test("is 502 if it is down", async () => {

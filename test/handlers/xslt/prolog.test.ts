@@ -16,6 +16,7 @@ test.each([
   ["two byte-order marks", `\ufeff\ufeff${DECLARATION}`],
   ["a comment", `<!-- <b> -->${DECLARATION}`],
   ["a PHP warning", `<br />\n<b>Warning</b>: x in <b>feed.php</b><br />\n${DECLARATION}`],
+  ["a line of a log", `[23-Dec 10:00] Deprecated\n${DECLARATION}`],
   ["a plain warning", "Notice: x\n"],
   ["a long comment", `<!--${"é".repeat(40_000)}-->`],
   ["many spaces", " ".repeat(5000)],

@@ -1,6 +1,6 @@
 /**
- * Is asked for room before it is used, and answers with how many bytes may be taken before it is asked again.
- * It refuses by throwing.
+ * A function that approves memory before it is used. It returns how many bytes, these included, may be taken before
+ * it is asked again, and refuses by throwing.
  */
 export type MemoryGuard = (bytes: number) => number;
 

@@ -12,7 +12,7 @@ function badBody(cause: Error): HttpError {
   return new HttpError(400, `the body cannot be read${place}: ${reason}`, { expose: true });
 }
 
-/** The error that gives a failed job its status. What is the site's own fault stays as it is, and is a 500. */
+/** The error that gives a failed job its status. An error of the site's own stays as it is, and is a 500. */
 export function failureOf({ failure: cause, blame }: { failure: Error; blame?: Blame }, access: Access): Error {
   if (blame === "edit") return new StylesheetChanged(cause.message);
   if (blame === "posted") return badBody(cause);

@@ -34,8 +34,8 @@ export class Pages {
   private readonly cache: PageCache;
   /** Sets this object's keys apart from those of the others. */
   private readonly id: number;
-  private readonly stores: boolean;
-  /** What is being made. Each gives nothing if its client left. */
+  private readonly isCaching: boolean;
+  /** The pages that are being made, for single flight. One that gives undefined must be made again. */
   private readonly underWay = new Map<string, Promise<Page | undefined>>();
   /** The documents whose last page could not be shared, so that waiting for another's would be in vain. */
   private readonly unshared = new RecentKeys();
@@ -52,9 +52,9 @@ export class Pages {
     const shared = site.shared(createShared);
     this.cache = shared.cache;
     this.id = shared.users++;
-    const isWatched =
+    const isTraced =
       hasFlag(options, "Profile") || hasFlag(options, "Debug") || (hasFlag(options, "Verbose") && site.log.debugging);
-    this.stores = options.Cache && options.CacheExpires !== 0 && !isWatched;
+    this.isCaching = options.Cache && options.CacheExpires !== 0 && !isTraced;
     this.hits = site.metrics.counter("pixsl_cache_hits_total", "Pages that were answered from the cache.");
     this.misses = site.metrics.counter("pixsl_cache_misses_total", "Pages that had to be made.");
     this.durations = site.metrics.histogram("pixsl_transform_seconds", "The time to make a page, waiting included.");
@@ -83,7 +83,9 @@ export class Pages {
   /** Makes the page, for this request and for the equal ones that come meanwhile. */
   private async lead(key: string, flight: string, request: Request, job: RenderJob, access: Access): Promise<Page> {
     const making = this.make(request, job, access);
-    const shared = making.catch((error) => (request.signal.aborted ? undefined : Promise.reject(error)));
+    // The others try for themselves if this client left, or if the error may come from what this visitor may not read.
+    const isOwnError = () => request.signal.aborted || access.waits > 0;
+    const shared = making.catch((error) => (isOwnError() ? undefined : Promise.reject(error)));
     shared.catch(() => {});
     this.underWay.set(flight, shared);
     try {
@@ -113,7 +115,7 @@ export class Pages {
     const { DefaultContentType, CacheExpires } = this.options;
     const dependencies = new Dependencies(report.record);
     const isIncomplete = dependencies.hasFailure;
-    const isStorable = !isIncomplete && (impurity === "none" || (impurity === "clock" && CacheExpires !== undefined));
+    const isCacheable = !isIncomplete && (impurity === "none" || (impurity === "clock" && CacheExpires !== undefined));
     return {
       body: new StoredBody(bytes),
       contentType: withCharset(DefaultContentType ?? mediaType, encoding),
@@ -121,17 +123,18 @@ export class Pages {
       dependencies,
       isIncomplete,
       pure: impurity === "none",
-      expires: isStorable ? start + (CacheExpires ?? Number.POSITIVE_INFINITY) * 1000 : 0,
+      expires: isCacheable ? start + (CacheExpires ?? Number.POSITIVE_INFINITY) * 1000 : 0,
       compressedSize: 0,
     };
   }
 
-  /** All that a page depends on besides the files that it reads. Undefined if it may not be stored. */
+  /** All that a page depends on besides the files that it reads. Undefined if it may not be cached. */
   private keyOf(request: Request, { source, stages }: RenderJob, { resolver }: Access): string | undefined {
     const { CacheKey, CacheDependsOn } = this.options;
-    if (!this.stores || source.content?.noStore || !READ_METHODS.includes(request.method)) return undefined;
+    if (!this.isCaching || source.content?.noStore || !READ_METHODS.includes(request.method)) return undefined;
     // No URI or stamp holds a line end, and each other text has its length before it.
-    let key = `${this.id} ${resolver.cacheKey} ${source.json} ${source.fromVisitor} ${source.content?.digest ?? ""}\n${source.uri}`;
+    const { json, fromVisitor, content, uri } = source;
+    let key = `${this.id} ${resolver.cacheKey} ${json} ${fromVisitor} ${content?.digest ?? ""}\n${uri}`;
     for (const { stylesheet, params } of stages) {
       key += `\n${stylesheet.uri}\n`;
       for (const [name, value, lead] of params) {

@@ -36,8 +36,8 @@ export function isCurrent(page: Page, resolver: Resolver): boolean {
 }
 
 /**
- * Finished pages, within a budget of bytes. A new page is kept on trial, in a small part of the budget, and moves to
- * the rest when it is asked for again. So a flood of addresses that come once displaces nothing that is in use.
+ * Finished pages, within a budget of bytes. This is a segmented LRU: a new page is kept on trial, in a small part of
+ * the budget, and moves to the rest when it is asked for again. So addresses that come once displace nothing in use.
  */
 export class PageCache {
   private readonly kept: LRUCache<string, Page>;
@@ -58,7 +58,7 @@ export class PageCache {
     });
   }
 
-  /** The stored page, if `resolver` would still read what it was made from. It may wait for the network. */
+  /** The cached page, if `resolver` would still read what it was made from. It may wait for the network. */
   find(key: string, resolver: Resolver): Page | undefined {
     let page = this.kept.get(key);
     if (page === undefined) {
@@ -83,7 +83,7 @@ export class PageCache {
     };
   }
 
-  /** Pages that are kept only briefly cost the collector dearly, so the trial takes its own size a second at most. */
+  /** A token bucket that admits the size of the trial part each second. Pages that die young there slow the collector. */
   private admits(size: number): boolean {
     const now = performance.now();
     const full = Math.max(this.busyUntil, now) + (1000 * size) / this.onTrial.maxSize;

@@ -15,7 +15,7 @@ type Named = Pick<Choice, "uri" | "within" | "namedAt">;
 const createCache = (site: Site) =>
   new ResourceCache<ReadonlySet<string>>(cacheShare(site, "declaredParameters"), (names) => names.size * 200);
 
-/** A stylesheet that cannot be read is a fault of the instruction that names it. */
+/** A stylesheet that cannot be read is reported at the instruction that names it. */
 export function atInstruction(failure: Error, namedAt: Choice["namedAt"]): Error {
   if (!(failure instanceof ResourceError) || failure.file !== undefined || namedAt === undefined) return failure;
   return new ResourceError(failure.code, `the stylesheet ${failure.reason}`, namedAt);
@@ -47,7 +47,7 @@ export class DeclaredParameters {
     return declared ?? this.compile(named, access, request);
   }
 
-  /** The same, but it asks the engine whatever is known here. */
+  /** As `parametersOf`, but it asks the engine even if the parameters are known. */
   async compile(named: Named, access: Access, request?: Request): Promise<ReadonlySet<string>> {
     const { uri, within, namedAt } = named;
     const key = this.keyOf(named);

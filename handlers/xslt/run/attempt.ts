@@ -2,9 +2,10 @@ import type { Environment } from "../../../engine/environment.js";
 import { Interruption, LimitError, type Message, ResourceError, XmlError } from "../../../engine/errors.js";
 import { isDatabaseUnavailable, isRefusedWrite, withEffects } from "../../../engine/extensions/effects/effects.js";
 import { HashNeeded } from "../../../engine/extensions/effects/password-hashes.js";
+import type { Serialized } from "../../../engine/output/settings.js";
 import type { XmlDocument } from "../../../engine/xml/tree.js";
 import type { Value } from "../../../engine/xpath/values.js";
-import { type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
+import { type Program, type RunOptions, type RunResult, XPathParameter } from "../../../engine/xslt/api.js";
 import { guardSaxonReads } from "../access/saxon-reads.js";
 import type { SiteResolver } from "../access/site-resolver.js";
 import { postedDocument } from "../form/body/parse.js";
@@ -26,6 +27,18 @@ import { guardsFor, hasVisitorInput } from "./visitor-input.js";
 
 const MAX_MESSAGES = 1000;
 const MAX_MESSAGE_LENGTH = 10_000;
+
+interface InputDocuments {
+  /** The first stage's source. */
+  readonly first: XmlDocument;
+  /** The value of `REQUESTED_DOCUMENT`, if a stylesheet declares that. */
+  readonly requested: XmlDocument | undefined;
+}
+
+/** A later stage's result, which depends on all that the earlier one did. */
+function after<Result>(earlier: RunResult<unknown>, later: RunResult<Result>): RunResult<Result> {
+  return earlier.impurity === "none" || later.impurity === "other" ? later : { ...later, impurity: earlier.impurity };
+}
 
 function paramsOf(given: readonly StageParameter[], requested: XmlDocument | undefined) {
   const params = new Map<string, Value | XPathParameter>();
@@ -84,57 +97,70 @@ export class Attempt {
   }
 
   private render(job: RenderJob): Rendered {
-    const { source, posted, stages, effects } = job;
-    const { engineCache, settings, environment } = this;
-    const diagnostics = new Diagnostics(settings.diagnostics, this.notes);
-    const programs = stages.map(({ stylesheet }) => engineCache.program(stylesheet, settings, environment));
-    if (!stages.every(({ declared }, i) => covers(declared, programs[i].parameters))) {
-      this.blame = "edit";
-      throw new Error("a stylesheet changed while the page was being made");
-    }
+    const diagnostics = new Diagnostics(this.settings.diagnostics, this.notes);
+    const programs = this.programsOf(job);
     diagnostics.lap("compile");
+    const documents = this.documentsOf(job, programs);
+    diagnostics.lap("parse");
+    const { result: run, response } = withEffects(job.effects, (states) => {
+      const finished = this.runStages(job, programs, documents, { tracer: diagnostics.tracer, states });
+      diagnostics.lap("transform");
+      // This is still inside, because once the effects are committed nothing may interrupt the attempt.
+      diagnostics.finish(finished.result, this.environment);
+      return finished;
+    });
+    const { bytes, mediaType, encoding } = run.result;
+    return { bytes, mediaType, encoding, impurity: run.impurity, control: response };
+  }
 
+  private programsOf({ stages }: RenderJob): Program[] {
+    const { engineCache, settings, environment } = this;
+    const programs = stages.map(({ stylesheet }) => engineCache.program(stylesheet, settings, environment));
+    if (stages.every(({ declared }, i) => covers(declared, programs[i].parameters))) return programs;
+    this.blame = "edit";
+    throw new Error("a stylesheet changed while the page was being made");
+  }
+
+  private documentsOf({ source, posted }: RenderJob, programs: readonly Program[]): InputDocuments {
+    const { engineCache, settings, environment } = this;
     const loadRequested = () => this.parse("source", () => engineCache.source(source, settings, environment));
-    let document = posted
+    const first = posted
       ? this.parse("posted", () => postedDocument(posted, source.uri, environment))
       : loadRequested();
     const isWanted = programs.some(({ parameters }) => parameters.has(REQUESTED_DOCUMENT));
-    const requested = !isWanted ? undefined : posted ? loadRequested() : document;
-    diagnostics.lap("parse");
-
-    let impurity: Rendered["impurity"] = "none";
-    const take = <Result>(outcome: RunResult<Result>): Result => {
-      if (impurity === "none" || outcome.impurity === "other") impurity = outcome.impurity;
-      return outcome.result;
-    };
-    if (settings.engine === "saxon" && hasVisitorInput(job)) guardSaxonReads(this.resolver);
-    const guards = guardsFor(job, this.resolver);
-    const { result, response } = withEffects(effects, (states) => {
-      const optionsOf = (stage: number): RunOptions => ({
-        params: paramsOf(stages[stage].params, requested),
-        input: settings.inputs.document,
-        loadDocument: engineCache.loadDocument,
-        addressGuard: guards[stage],
-        sortLocale: settings.sortLocale,
-        maxDepth: settings.maxDepth,
-        maxOutputSize: settings.maxOutputSize,
-        watchdog: environment.watchdog,
-        outputUri: settings.outputUri,
-        tracer: diagnostics.tracer,
-        states,
-      });
-      const last = programs.length - 1;
-      for (let i = 0; i < last; i++) document = take(programs[i].runToTree(document, environment, optionsOf(i)));
-      const serialized = take(programs[last].run(document, environment, optionsOf(last)));
-      diagnostics.lap("transform");
-      // Still inside, because once the effects are committed nothing may interrupt the attempt.
-      diagnostics.finish(serialized, environment);
-      return serialized;
-    });
-    return { bytes: result.bytes, mediaType: result.mediaType, encoding: result.encoding, impurity, control: response };
+    return { first, requested: !isWanted ? undefined : posted ? loadRequested() : first };
   }
 
-  /** A document that is malformed or over a limit is the fault of whoever sent it. */
+  /** Gives the last stage's result, and the greatest impurity of any stage. */
+  private runStages(
+    job: RenderJob,
+    programs: readonly Program[],
+    { first, requested }: InputDocuments,
+    { tracer, states }: Pick<RunOptions, "tracer" | "states">,
+  ): RunResult<Serialized> {
+    const { engineCache, settings, environment, resolver } = this;
+    if (settings.engine === "saxon" && hasVisitorInput(job)) guardSaxonReads(resolver);
+    const guards = guardsFor(job, resolver);
+    const optionsOf = (stage: number): RunOptions => ({
+      params: paramsOf(job.stages[stage].params, requested),
+      input: settings.inputs.document,
+      loadDocument: engineCache.loadDocument,
+      addressGuard: guards[stage],
+      sortLocale: settings.sortLocale,
+      maxDepth: settings.maxDepth,
+      maxOutputSize: settings.maxOutputSize,
+      watchdog: environment.watchdog,
+      outputUri: settings.outputUri,
+      tracer,
+      states,
+    });
+    const last = programs.length - 1;
+    let soFar: RunResult<XmlDocument> = { result: first, impurity: "none" };
+    for (let i = 0; i < last; i++) soFar = after(soFar, programs[i].runToTree(soFar.result, environment, optionsOf(i)));
+    return after(soFar, programs[last].run(soFar.result, environment, optionsOf(last)));
+  }
+
+  /** A document that is malformed or over a limit is blamed on whoever sent it. */
   private parse(sender: Blame, read: () => XmlDocument): XmlDocument {
     try {
       return read();

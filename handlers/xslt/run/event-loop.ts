@@ -21,6 +21,7 @@ const MEMORY_STEP = 256 * 1024;
 /** A job starts again after each wait for `mayGet`. On a thread it does not. */
 const INLINE_WAITS = 8;
 
+/** Interrupts a job on the event loop, so that it can start again on a thread. */
 export class TooHeavy extends Interruption {
   /** Another try on the event loop would end the same way, however short it is. */
   readonly always: boolean;
@@ -58,7 +59,10 @@ export class InlineResolver extends SiteResolver {
   private allowance = INLINE_BYTES;
 
   constructor(access: Access) {
-    const mayGet = (uris: readonly string[]) => (access.waits > INLINE_WAITS ? handOverOnce() : access.mayGet(uris));
+    const mayGet = (uris: readonly string[]) => {
+      if (access.waits > INLINE_WAITS) throw new TooHeavy(false);
+      return access.mayGet(uris);
+    };
     super(access.policy, { get: (uri) => fetchForJob(access, uri) }, { mayGet });
   }
 
@@ -76,10 +80,6 @@ export class InlineResolver extends SiteResolver {
       throw error;
     }
   }
-}
-
-function handOverOnce(): never {
-  throw new TooHeavy(false);
 }
 
 function handOver(): never {

@@ -94,10 +94,10 @@ export interface Products {
   parse: undefined;
 }
 
-/** Whose fault a failure is, where that is not the site's. */
+/** What a failure is blamed on, where that is not the site. */
 export type Blame = "posted" | "source" | "write" | "database" | "network" | "edit";
 
-/** What happened on the way, whether or not the job succeeded. */
+/** The messages and diagnostics of a job, whether or not the job succeeded. */
 export interface Notes {
   readonly messages: Message[];
   /** How often a worker thread's watchdog was called: a measure of work that a busy machine does not distort. */

@@ -5,7 +5,7 @@ import { usedFilesOf } from "../../shared/used-files.js";
 import { hasFlag, type XsltOptions } from "../options.js";
 import type { Report } from "./job.js";
 
-/** Passes on what the engine had to say: messages, warnings, and what the flags of `Options` ask for. */
+/** Logs what a job has reported: messages, warnings, and what the flags of `Options` ask for. */
 export class Reporter {
   private readonly warnsOfEntities: boolean;
   private readonly times: boolean;

@@ -81,7 +81,7 @@ export class Scheduler {
     if ("report" in tried) return tried.report as Report<Products[J["kind"]]>;
 
     const report = await this.pool.run(job, settings, access, deadline);
-    // It only seemed slow, on a busy machine or in a cold process. Shorter tries would make it seem so ever more often.
+    // A job that did this little only seemed slow, on a busy machine or in a cold process. It gets full tries again.
     if ((report.notes.checks ?? 0) <= FEW_CHECKS) this.history.noteQuick(job);
     return report as Report<Products[J["kind"]]>;
   }

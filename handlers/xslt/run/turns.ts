@@ -1,9 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 
 /**
- * Shares the event loop out when slow pages arrive together. Each would get its first try before any other request
- * is looked at. So once one has been interrupted, the rest get a short try, and then their full tries one by one,
- * with new requests served between.
+ * Keeps the event loop fair when slow pages arrive together. Without this, each would use up its full try before any
+ * other request is read. So once one has been interrupted, the rest get a short try, and then their full tries one by
+ * one, with new requests served between.
  */
 export class Turns {
   /** A try has been interrupted since the event loop last looked for new requests. */

@@ -37,6 +37,8 @@ type Threads = Piscina<Task, PackedReport>;
 
 /** How long an abandoned job has to stop by itself before its thread is ended. */
 const GRACE_MS = 500;
+/** Ending a thread while it commits would leave the drafts of its uploads behind, or rows without their files. */
+const COMMIT_GRACE_MS = 60_000;
 /** Most jobs need no more, and so never have to ask. */
 const FIRST_RESERVATION = 1024 * 1024;
 /** V8's own limit is the last resort against memory that nothing counts, such as a plugin's. It lies this far beyond. */
@@ -115,19 +117,27 @@ export class Pool {
   }
 
   /** A job that finishes although it was told to stop has committed its effects, so its report counts. */
-  private async supervise(threads: Threads, task: Omit<Task, "abandoned">, stop: AbortSignal): Promise<PackedReport> {
+  private async supervise(
+    threads: Threads,
+    task: Omit<Task, "abandoned" | "committing">,
+    stop: AbortSignal,
+  ): Promise<PackedReport> {
     stop.throwIfAborted();
     const abandoned = new Int32Array(new SharedArrayBuffer(4));
+    const committing = new Int32Array(new SharedArrayBuffer(4));
     const kill = new AbortController();
     let grace: NodeJS.Timeout | undefined;
     stop.addEventListener("abort", () => {
       Atomics.store(abandoned, 0, stop.reason instanceof LimitError ? OUT_OF_TIME : UNWANTED);
-      grace = setTimeout(() => kill.abort(), GRACE_MS);
+      grace = setTimeout(() => {
+        if (Atomics.load(committing, 0) === 0) kill.abort();
+        else grace = setTimeout(() => kill.abort(), COMMIT_GRACE_MS);
+      }, GRACE_MS);
     });
     try {
       const databaseLine = hasDatabases(task.job) ? task.job.effects.databaseLine : undefined;
       const transferList = databaseLine ? [task.line.port, databaseLine.port] : [task.line.port];
-      return await threads.run({ ...task, abandoned }, { signal: kill.signal, transferList });
+      return await threads.run({ ...task, abandoned, committing }, { signal: kill.signal, transferList });
     } catch (error) {
       stop.throwIfAborted();
       if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;

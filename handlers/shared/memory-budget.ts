@@ -8,6 +8,8 @@ export class Reservation {
   bytes = 0;
   /** The part of `bytes` that is for its upload. */
   uploadBytes = 0;
+  /** The request has finished. Work that it left behind, such as a fetch, must not take what nobody will release. */
+  isClosed = false;
 
   /** A client that has sent a body is told that it is too large, whatever the memory was needed for. */
   constructor(readonly hasBody = false) {}
@@ -73,23 +75,30 @@ export class MemoryBudget {
   release(reservation: Reservation, bytes: number, use: MemoryUse): void {
     const held = use === "upload" ? reservation.uploadBytes : reservation.bytes - reservation.uploadBytes;
     this.count(reservation, -Math.min(bytes, held), use);
-    for (const [claim, wake] of this.waiting) {
-      if (this.tryTake(claim.reservation, claim.bytes, claim.use)) wake();
-    }
+    this.wakeWaiting();
   }
 
   releaseAll(reservation: Reservation): void {
     this.count(reservation, -reservation.uploadBytes, "upload");
-    this.release(reservation, reservation.bytes, "work");
+    this.count(reservation, -reservation.bytes, "work");
+    reservation.isClosed = true;
+    this.wakeWaiting();
   }
 
   /** Counts the bytes as taken, whether or not they are free. */
   count(reservation: Reservation, bytes: number, use: MemoryUse): void {
+    if (reservation.isClosed) return;
     reservation.bytes += bytes;
     this.total.bytes += bytes;
     if (use !== "upload") return;
     reservation.uploadBytes += bytes;
     this.total.uploadBytes += bytes;
+  }
+
+  private wakeWaiting(): void {
+    for (const [claim, wake] of this.waiting) {
+      if (this.tryTake(claim.reservation, claim.bytes, claim.use)) wake();
+    }
   }
 
   /** Whether a claim could be met if `others` were all that is held, the claimant's own memory included. */

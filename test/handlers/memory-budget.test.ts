@@ -52,6 +52,16 @@ describe("MemoryBudget", () => {
     await expect(taking).rejects.toMatchObject({ status });
   });
 
+  test("what a finished request was still waiting for is not lost", async () => {
+    const budget = new MemoryBudget(64 * MIB);
+    const [first, second] = [holding(budget, 40), new Reservation()];
+    const waiting = budget.take(second, 40 * MIB, "fetch", signal);
+    budget.releaseAll(second);
+    budget.releaseAll(first);
+    await waiting;
+    expect(budget.used).toBe(0);
+  });
+
   test("two requests do not wait for each other", async () => {
     const budget = new MemoryBudget(64 * MIB);
     const [first, second] = [holding(budget, 25), holding(budget, 25)];

@@ -1,8 +1,5 @@
-import type { Piscina } from "piscina";
 import { openDatabaseLine } from "../../../../engine/database/line.js";
-import { LimitError } from "../../../../engine/errors.js";
 import { whenDownloaded } from "../../../../engine/resources/network/settle.js";
-import { HttpError } from "../../../core/http-error.js";
 import type { Site } from "../../../core/site.js";
 import { cacheShare } from "../../../shared/cache-shares.js";
 import { memoryBudgetOf } from "../../../shared/memory.js";
@@ -24,7 +21,8 @@ import { CacheLedger } from "./cache-ledger.js";
 import { unpackError } from "./errors.js";
 import { openLine, type Services } from "./line.js";
 import { Slots } from "./slots.js";
-import { OUT_OF_TIME, type PackedReport, type Task, UNWANTED, type WorkerSettings } from "./task.js";
+import { supervise, type Threads } from "./supervise.js";
+import type { WorkerSettings } from "./task.js";
 
 export interface PoolSettings {
   readonly threads: number;
@@ -33,15 +31,10 @@ export interface PoolSettings {
   readonly maxMemory: number;
 }
 
-type Threads = Piscina<Task, PackedReport>;
-
-/** How long an abandoned job has to stop by itself before its thread is ended. */
-const GRACE_MS = 500;
-/** Ending a thread while it commits would leave the drafts of its uploads behind, or rows without their files. */
-const COMMIT_GRACE_MS = 60_000;
 /** Most jobs need no more, and so never have to ask. */
 const FIRST_RESERVATION = 1024 * 1024;
-/** V8's own limit is the last resort against memory that nothing counts, such as a plugin's. It lies this far beyond. */
+/** V8's own limit is the last resort against memory that nothing counts, such as a plugin's, so it lies well beyond. */
+const HEAP_FACTOR = 1.5;
 const HEAP_MARGIN = 128 * 1024 * 1024;
 
 const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads"));
@@ -90,11 +83,7 @@ export class Pool {
     const limits = { maxMemory, largestReservation: memoryBudgetOf(this.site).largest, reserved: FIRST_RESERVATION };
     let report: Report | undefined;
     try {
-      const packed = await this.supervise(
-        threads,
-        { job, settings, policy: access.policy, limits, line: line.end },
-        stop,
-      );
+      const packed = await supervise(threads, { job, settings, policy: access.policy, limits, line: line.end }, stop);
       report = packed.failure ? { ...packed, failure: unpackError(packed.failure) } : packed;
       return report;
     } finally {
@@ -116,37 +105,6 @@ export class Pool {
     };
   }
 
-  /** A job that finishes although it was told to stop has committed its effects, so its report counts. */
-  private async supervise(
-    threads: Threads,
-    task: Omit<Task, "abandoned" | "committing">,
-    stop: AbortSignal,
-  ): Promise<PackedReport> {
-    stop.throwIfAborted();
-    const abandoned = new Int32Array(new SharedArrayBuffer(4));
-    const committing = new Int32Array(new SharedArrayBuffer(4));
-    const kill = new AbortController();
-    let grace: NodeJS.Timeout | undefined;
-    stop.addEventListener("abort", () => {
-      Atomics.store(abandoned, 0, stop.reason instanceof LimitError ? OUT_OF_TIME : UNWANTED);
-      grace = setTimeout(() => {
-        if (Atomics.load(committing, 0) === 0) kill.abort();
-        else grace = setTimeout(() => kill.abort(), COMMIT_GRACE_MS);
-      }, GRACE_MS);
-    });
-    try {
-      const databaseLine = hasDatabases(task.job) ? task.job.effects.databaseLine : undefined;
-      const transferList = databaseLine ? [task.line.port, databaseLine.port] : [task.line.port];
-      return await threads.run({ ...task, abandoned, committing }, { signal: kill.signal, transferList });
-    } catch (error) {
-      stop.throwIfAborted();
-      if ((error as NodeJS.ErrnoException).code !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
-      throw new HttpError(500, `the page needs more memory than MaxMemory (${this.settings.maxMemory} bytes)`);
-    } finally {
-      clearTimeout(grace);
-    }
-  }
-
   private start(): Promise<Threads> {
     const { site, settings } = this;
     const workerData: WorkerSettings = {
@@ -156,7 +114,7 @@ export class Pool {
     return startThreads(site, {
       module: new URL("./worker.js", import.meta.url),
       maxThreads: settings.threads,
-      maxHeap: 1.5 * (settings.maxMemory + workerData.cacheSize) + HEAP_MARGIN,
+      maxHeap: HEAP_FACTOR * (settings.maxMemory + workerData.cacheSize) + HEAP_MARGIN,
       workerData,
     });
   }

@@ -4,6 +4,7 @@ import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../../../config/errors.js";
+import { collectGarbage } from "../../../../engine/garbage.js";
 import type { StoredBytes } from "../../../../engine/resources/uploads.js";
 import { HttpError, RETRY_AFTER } from "../../../core/http-error.js";
 import type { Request } from "../../../core/request.js";
@@ -15,7 +16,18 @@ export const SHORT_BODY_BYTES = 16 * 1024;
 const DISK_BYTES = 1024 ** 3;
 const LARGEST_BODIES_AT_ONCE = 4;
 
+/** Node makes a new buffer for each chunk that arrives. Left alone, V8 lets 40 MB of written ones pile up. */
+const BYTES_PER_COLLECTION = 4 * 1024 * 1024;
+
 let bytesOnDisk = 0;
+let bytesSinceCollection = 0;
+
+function noteWritten(bytes: number): void {
+  bytesSinceCollection += bytes;
+  if (bytesSinceCollection < BYTES_PER_COLLECTION) return;
+  bytesSinceCollection = 0;
+  collectGarbage("young");
+}
 
 export interface SizeLimit {
   readonly bytes: number;
@@ -60,6 +72,7 @@ class TemporaryFile {
     bytesOnDisk += bytes.length;
     this.length += bytes.length;
     await this.handle.writeFile(bytes).catch((error) => Promise.reject(noRoom(messageOf(error))));
+    noteWritten(bytes.length);
   }
 }
 

@@ -12,7 +12,7 @@ import { cachedOnDisk } from "./disk-cache.js";
 import { Modules } from "./modules.js";
 import { findCompiler, saxonVersions } from "./saxon-js.js";
 
-const TIME_LIMIT_SECONDS = 300;
+export const COMPILE_LIMIT_SECONDS = 300;
 
 const REPORT = /^Error (\S+?)(?: on line (\d+) in (\S+))?:\n\s*([\s\S]*)/m;
 const IN_XPATH = /^Static error in XPath on line (\d+) in (\S+) \{([\s\S]*)\}: ([\s\S]*)/;
@@ -34,10 +34,10 @@ function runCompiler(compiler: string, main: string, modules: Modules): string {
   const { status, stderr, error } = spawnSync(
     process.execPath,
     [compiler, `-xsl:${main}`, `-export:${exported}`, "-nogo"],
-    { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], timeout: 1000 * TIME_LIMIT_SECONDS },
+    { encoding: "utf8", stdio: ["ignore", "ignore", "pipe"], timeout: 1000 * COMPILE_LIMIT_SECONDS },
   );
   if ((error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT") {
-    throw new LimitError("Timeout", `SaxonJS took over ${TIME_LIMIT_SECONDS} s to compile`, modules.locate("", 0));
+    throw new LimitError("Timeout", `SaxonJS took over ${COMPILE_LIMIT_SECONDS} s to compile`, modules.locate("", 0));
   }
   if (status !== 0) throw new StylesheetError([errorIn(error?.message ?? stderr, modules)]);
   return readFileSync(exported, "utf8");

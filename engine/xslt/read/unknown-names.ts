@@ -49,9 +49,10 @@ export function checkAttributes(element: XmlNode, reader: Reader): void {
     if (uri !== (isLiteral ? XSLT_NAMESPACE : "") || known.has(local) || isGuarded(element)) continue;
     // A type changes how content is read, but only confirms what `select` gives.
     if (local === "as" && attributeNode(element, "@select") !== null) continue;
-    const cause = `the attribute "${qualified}" of ${element.name.qualified} is ignored`;
-    if (isLaterAttribute(attribute, element)) reader.warn(element, `${cause}: it is not part of XSLT 1.0 ${USE_SAXON}`);
-    else reader.warn(element, `${cause}: XSLT has no such attribute`, didYouMean(local, known));
+    const cause = `${element.name.qualified} has no attribute "${qualified}"`;
+    if (isLaterAttribute(attribute, element))
+      reader.warn(element, `${cause} in XSLT 1.0, so it is ignored ${USE_SAXON}`);
+    else reader.warn(element, `${cause}, so it is ignored`, didYouMean(local, known));
   }
 }
 

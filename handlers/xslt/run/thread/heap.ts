@@ -1,7 +1,7 @@
 // The memory of a worker thread. The engine says what it is about to take, and the thread's heap says what it holds.
 // Adding up the first alone would count garbage, and so stop a long transform whose temporary trees are all small.
-import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { getHeapSpaceStatistics, getHeapStatistics } from "node:v8";
+import { collectGarbage } from "../../../../engine/garbage.js";
 import { HttpError } from "../../../core/http-error.js";
 import { JobRefused } from "../job.js";
 
@@ -17,16 +17,10 @@ const COLLECT_FROM = 1 / 8;
 /** More garbage than this is collected when a job ends, since no request pays for it any more. */
 const IDLE_GARBAGE = 8 * MIB;
 
-let collector: (() => void) | undefined;
-
-function collectGarbage(): void {
-  if (collector === undefined) {
-    setFlagsFromString("--expose-gc");
-    collector = runInNewContext("gc") as () => void;
-  }
-  collector();
+function collectAll(): void {
+  collectGarbage("all");
   // V8 frees buffers in the background, and finishes with those of one collection when the next starts.
-  if (getHeapStatistics().external_memory > IDLE_GARBAGE) collector();
+  if (getHeapStatistics().external_memory > IDLE_GARBAGE) collectGarbage("all");
 }
 
 /** The young generation is left out: it has a fixed size, and holds mostly garbage. */
@@ -40,7 +34,7 @@ let inUseWhenIdle = heapInUse();
 /** Gives the garbage of finished jobs back. The more a thread keeps, the longer that takes, and the rarer it is. */
 export function tidyHeap(): void {
   if (heapInUse() - inUseWhenIdle < Math.max(IDLE_GARBAGE, inUseWhenIdle / 4)) return;
-  collectGarbage();
+  collectAll();
   inUseWhenIdle = heapInUse();
 }
 
@@ -74,7 +68,7 @@ export class HeapGuard {
   readonly take = (bytes: number): number => {
     let needed = heapInUse() - this.start + bytes;
     if (needed > this.reserved && needed > this.collectAt) {
-      collectGarbage();
+      collectAll();
       needed = heapInUse() - this.start + bytes;
       this.collectAt = Math.min(Math.max(this.collectAt, 2 * needed), this.limit * NEARLY_FULL);
       if (needed > this.limit * NEARLY_FULL) needed /= NEARLY_FULL;

@@ -52,6 +52,11 @@ export function readSource(source: Source | XmlDocument, options: InputOptions, 
   );
 }
 
+/** A document keeps its bytes and reads them later, so one that outlives the call must not share the caller's. */
+export function withOwnBytes<Given extends Source | XmlDocument>(source: Given): Given {
+  return "bytes" in source ? { ...source, bytes: Buffer.from(source.bytes) } : source;
+}
+
 /**
  * Parses a document, which any number of transforms can then share.
  *
@@ -60,6 +65,6 @@ export function readSource(source: Source | XmlDocument, options: InputOptions, 
  */
 export async function parseXml(source: Source, options: ParseOptions = {}): Promise<XmlDocument> {
   return settle(environmentFor(options, namedBy(source, options)), (environment) =>
-    readSource(source, options, environment),
+    readSource(withOwnBytes(source), options, environment),
   );
 }

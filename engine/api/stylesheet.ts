@@ -14,7 +14,7 @@ import { findStylesheet } from "../xslt/embedded.js";
 import { compileProgram } from "../xslt/program.js";
 import { environmentFor, environmentOf, Policies, uriOf } from "./access.js";
 import { TransformResult } from "./result.js";
-import { commonInput, namedBy, type ParseOptions, readSource, type Source } from "./source.js";
+import { commonInput, namedBy, type ParseOptions, readSource, type Source, withOwnBytes } from "./source.js";
 
 /** A string stays a string, whatever quotes it holds. `{ xpath }` is evaluated at the source's root. */
 export type Parameter = string | number | boolean | XmlDocument | { readonly xpath: string };
@@ -169,7 +169,7 @@ export async function compileStylesheet(
   return settle(environmentFor(options, namedBy(source, options)), (environment) => {
     // One object of options often serves both calls, and `validate` or `format` in it is meant for the source.
     const input = options.embedded ? options : commonInput(options);
-    const node = stylesheetIn(readSource(source, input, environment), options.embedded);
+    const node = stylesheetIn(readSource(withOwnBytes(source), input, environment), options.embedded);
     return new CompiledStylesheet(node, compile, environment, options);
   });
 }

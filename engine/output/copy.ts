@@ -9,7 +9,7 @@ export function copyLeaf(node: XmlNode, out: Output): boolean {
   if (node.kind === TEXT) {
     if (node.document.unescaped?.has(node)) out.raw(value);
     else out.textOf(node);
-  } else if (node.kind === ATTRIBUTE) return out.copyAttribute(node);
+  } else if (node.kind === ATTRIBUTE) return out.attribute(node.name, node);
   else if (node.kind === COMMENT) out.comment(value);
   else if (node.kind === INSTRUCTION) out.instruction(node.name.local, value);
   else if (node.kind === NAMESPACE) return out.namespace(node.name.local, value);
@@ -23,7 +23,7 @@ export function copyTree(top: XmlNode, out: Output, budget: Budget): void {
     budget.tick();
     if (node.kind === ELEMENT) {
       out.startElement(node.name, node.namespaces);
-      for (let item = node.firstAttribute; item !== null; item = item.next) out.copyAttribute(item);
+      for (let item = node.firstAttribute; item !== null; item = item.next) out.attribute(item.name, item);
     } else if (node !== top) copyLeaf(node, out);
     if (node.firstChild !== null) {
       node = node.firstChild;

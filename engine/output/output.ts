@@ -1,6 +1,6 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
-import type { XmlNode } from "../xml/tree.js";
+import { stringValue, type XmlNode } from "../xml/tree.js";
 import {
   END_TAG,
   type Literal,
@@ -9,6 +9,13 @@ import {
   type LiteralTag,
   type LiteralText,
 } from "./writers/literals.js";
+
+/** Text, or a node that stands for its string-value. The serializer can often copy a node's bytes from its source. */
+export type TextSource = string | XmlNode;
+
+export function textFrom(source: TextSource): string {
+  return typeof source === "string" ? source : stringValue(source);
+}
 
 /** Takes a result as events in document order. Empty text is no event. */
 export interface Output {
@@ -22,16 +29,15 @@ export interface Output {
   literalElement(element: LiteralElement): void;
   endElement(): void;
   /** Replaces an attribute of the same name. False if there is no start tag left to add it to. */
-  attribute(name: Name, value: string): boolean;
+  attribute(name: Name, value: TextSource): boolean;
   literalAttribute(attribute: LiteralAttribute): boolean;
-  copyAttribute(attribute: XmlNode): boolean;
   namespace(prefix: string, uri: string): boolean;
   text(value: string): void;
   literalText(text: LiteralText): void;
   /** The string-value of a node. */
   textOf(node: XmlNode | null): void;
   /** Text with disable-output-escaping. */
-  raw(value: string): void;
+  raw(value: TextSource): void;
   /** An `xsl:comment` that is an empty element has no value. */
   comment(value?: string): void;
   /** Under the HTML method, only the stylesheet's own code (`isCode`) may hold the `>` that ends an instruction. */

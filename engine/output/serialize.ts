@@ -1,4 +1,5 @@
 import { Budget } from "../budget.js";
+import { UTF_8 } from "../encoding/index.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { copyTree } from "./copy.js";
 import { requireEncodable, SerializedText } from "./encoding/charset.js";
@@ -6,16 +7,17 @@ import type { Output } from "./output.js";
 import type { OutputSettings, Serialized } from "./settings.js";
 import { type Format, formatOf } from "./writers/format.js";
 import { MarkupWriter } from "./writers/markup-writer.js";
-import { TextWriter } from "./writers/text-writer.js";
+import { TextWriter, Utf8Writer } from "./writers/text-writer.js";
 
 type Write = (out: Output) => void;
 
-function serializeText({ settings, encoding }: Format, budget: Budget, write: Write): Serialized {
-  const writer = new TextWriter(budget);
+function serializeText(format: Format, budget: Budget, write: Write): Serialized {
+  const { settings, encoding } = format;
+  const writer = encoding === UTF_8 ? new Utf8Writer(format, budget) : new TextWriter(budget);
   write(writer);
-  const text = writer.finish();
-  requireEncodable(text, encoding, "plain text");
-  return new SerializedText(text, "text", settings.mediaType ?? "text/plain", encoding);
+  const content = writer.finish();
+  if (typeof content === "string") requireEncodable(content, encoding, "plain text");
+  return new SerializedText(content, "text", settings.mediaType ?? "text/plain", encoding);
 }
 
 function serializeMarkup(format: Format, budget: Budget, write: Write): Serialized {

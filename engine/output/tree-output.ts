@@ -7,7 +7,7 @@ import { TreeBuilder } from "../xml/tree-builder.js";
 import { Fragment } from "../xpath/fragment.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
-import { type Output, writeLiterals } from "./output.js";
+import { type Output, type TextSource, textFrom, writeLiterals } from "./output.js";
 import type { LiteralAttribute, LiteralElement, LiteralTag, LiteralText } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
@@ -73,7 +73,8 @@ export class TreeOutput implements Output {
     this.depth--;
   }
 
-  attribute(name: Name, value: string): boolean {
+  attribute(name: Name, source: TextSource): boolean {
+    const value = textFrom(source);
     if (!this.inStartTag || this.pending !== "") return false;
     const { attributes, bindings } = this.tree as Tree;
     this.grow(NODE_SIZE + value.length);
@@ -83,10 +84,6 @@ export class TreeOutput implements Output {
 
   literalAttribute({ name, value }: LiteralAttribute): boolean {
     return this.attribute(name, value);
-  }
-
-  copyAttribute(attribute: XmlNode): boolean {
-    return this.attribute(attribute.name, attribute.value as string);
   }
 
   namespace(prefix: string, uri: string): boolean {
@@ -108,7 +105,8 @@ export class TreeOutput implements Output {
     if (node !== null) this.text(stringValue(node));
   }
 
-  raw(value: string): void {
+  raw(source: TextSource): void {
+    const value = textFrom(source);
     if (value === "") return;
     const { builder } = this.beforeNode(value);
     builder.document.unescaped ??= new Set();

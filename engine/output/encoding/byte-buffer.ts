@@ -1,13 +1,13 @@
 import type { Budget } from "../../budget.js";
 import { type Encoding, UTF_8 } from "../../encoding/index.js";
 import { takeMemory } from "../../memory.js";
-import { allocateBytes, copyBytes, utf8Length, writeAscii, writeUtf8 } from "../../platform.js";
-import { codeAt } from "../../strings.js";
+import { allocateBytes, copyBytes, utf8Length, writeUtf8 } from "../../platform.js";
+import { codeAt, lengthOf } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
 import { type CodeTable, codeTableOf } from "./code-table.js";
-import { SPECIAL_IN, UNESCAPED } from "./escape.js";
+import { IN_HTML_ATTRIBUTE, IN_URI, percentEncoded, SPECIAL_IN, UNESCAPED } from "./escape.js";
 import type { Piece } from "./piece.js";
-import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UNIT, PLAIN } from "./text-encoder.js";
+import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UNIT } from "./text-encoder.js";
 
 const FIRST_CAPACITY = 64 * 1024;
 /** One buffer of up to this size is kept for the next result. */
@@ -16,6 +16,12 @@ const KEPT_CAPACITY = 2 * 1024 * 1024;
 const SLACK = 4;
 /** Converting a result at its end takes a string, a copy of that with references, and the new bytes. */
 const CONVERSION_BYTES_PER_BYTE = 6;
+
+/** Up to this many bytes, a loop copies quicker than a call. */
+const LONG_COPY = 160;
+
+/** Whether a text has U+FFFE or U+FFFF, which XML forbids and Node would encode. */
+const hasNonCharacter = (text: string): boolean => text.includes("\ufffe") || text.includes("\uffff");
 
 interface Memory {
   readonly bytes: Buffer;
@@ -87,41 +93,37 @@ export class ByteBuffer implements ByteTarget {
     piece.keep(this.view, start, this.length, this.encoding);
   }
 
-  /** Writes text that is known to be ASCII and to need no escaping. */
-  ascii(text: string): void {
+  /** Copies bytes that are followed by at least three more. */
+  copy(source: DataView, from: number, length: number): void {
     const start = this.length;
-    const { length } = text;
     if (start + length > this.capacity) this.grow(length);
-    const { bytes } = this;
-    if (length >= LONG_TEXT) writeAscii(text, bytes, start);
-    else for (let index = 0; index < length; index++) bytes[start + index] = codeAt(text, index);
+    const { view } = this;
+    if (length > LONG_COPY) this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + from, length), start);
+    else for (let at = 0; at < length; at += 4) view.setInt32(start + at, source.getInt32(from + at, true), true);
     this.length = start + length;
   }
 
-  /** Writes text that needs no escaping, and has neither U+FFFE nor U+FFFF. */
-  unescaped(text: string): void {
-    const { length } = text;
-    if (length < LONG_TEXT || this.table !== null) {
-      this.text(text, UNESCAPED);
-      return;
-    }
-    if (this.length + 3 * length > this.capacity) this.reserve(utf8Length(text));
-    this.length += writeUtf8(text, this.bytes, this.length);
-  }
-
-  /** Escapes and encodes text. Returns what it found out, as the bits `NEEDS_NO_ESCAPES` and `IS_ASCII`. */
-  text(text: string, escaping: number): number {
+  /** Escapes and encodes text. */
+  text(text: string, escaping: number): void {
     const start = this.length;
-    const { length } = text;
-    if (length >= LONG_TEXT || start + length > this.capacity) return this.encode(text, escaping);
-    const { bytes } = this;
-    for (let index = 0; index < length; index++) {
-      const code = codeAt(text, index);
-      if (code > 127 || (SPECIAL_IN[code] & escaping) !== 0) return this.encode(text, escaping);
-      bytes[start + index] = code;
+    const length = lengthOf(text);
+    if (length < LONG_TEXT && start + length <= this.capacity) {
+      const { bytes } = this;
+      let index = 0;
+      for (; index < length; index++) {
+        const code = codeAt(text, index);
+        if (code > 127 || (SPECIAL_IN[code] & escaping) !== 0) break;
+        bytes[start + index] = code;
+      }
+      if (index === length) {
+        this.length = start + length;
+        return;
+      }
     }
-    this.length = start + length;
-    return PLAIN;
+    if (escaping === IN_URI) this.encode(percentEncoded(text), IN_HTML_ATTRIBUTE);
+    else if (escaping === UNESCAPED && length >= LONG_TEXT && this.table === null && !hasNonCharacter(text))
+      this.utf8(text);
+    else this.encode(text, escaping);
   }
 
   /** Leaves a stretch out of the result. */
@@ -152,17 +154,20 @@ export class ByteBuffer implements ByteTarget {
     return encoding.encode(replaceUnencodable(UTF_8.decodeLoosely(result), encoding, (code) => `&#${code};`));
   }
 
-  private encode(text: string, escaping: number): number {
+  private utf8(text: string): void {
+    if (this.length + 3 * text.length > this.capacity) this.reserve(utf8Length(text));
+    this.length += writeUtf8(text, this.bytes, this.length);
+  }
+
+  private encode(text: string, escaping: number): void {
     const { length } = text;
-    let traits = PLAIN;
     for (let start = 0, end = 0; start < length; start = end) {
       end = Math.min(start + CHUNK_LENGTH, length);
       // A chunk must not end between the halves of a surrogate pair.
       if (end < length && (codeAt(text, end - 1) & 0xfc00) === 0xd800) end--;
       this.reserve((end - start) * MAX_BYTES_PER_UNIT);
-      traits &= encodeChunk(end - start === length ? text : text.slice(start, end), escaping, this);
+      encodeChunk(end - start === length ? text : text.slice(start, end), escaping, this);
     }
-    return traits;
   }
 
   /** Closes up the stretches that were cut from `start` on. */

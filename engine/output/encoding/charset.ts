@@ -54,6 +54,8 @@ export function requireEncodable(text: string, encoding: Encoding, part: string)
   );
 }
 
+const hasUtf8Mark = (bytes: Uint8Array): boolean => bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+
 /** A result that was made as text or as bytes. The other form is made when it is first asked for. */
 export class SerializedText implements Serialized {
   readonly method: OutputMethod;
@@ -73,7 +75,9 @@ export class SerializedText implements Serialized {
   }
 
   get text(): string {
-    this.decoded ??= this.charset.decodeLoosely(this.bytes);
+    // A decoder drops a byte-order mark, but here it is the stylesheet's own text, as at the start of a CSV file.
+    this.decoded ??=
+      (this.method === "text" && hasUtf8Mark(this.bytes) ? "\ufeff" : "") + this.charset.decodeLoosely(this.bytes);
     return this.decoded;
   }
 

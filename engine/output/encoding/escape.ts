@@ -2,18 +2,21 @@ import { UTF_8 } from "../../encoding/index.js";
 import { inSlices } from "../../encoding/slices.js";
 
 /** The ways to escape text, as bits. */
-export const UNESCAPED = 0;
-export const IN_TEXT = 1;
-export const IN_ATTRIBUTE = 2;
-export const IN_HTML_ATTRIBUTE = 4;
+export const UNESCAPED = 1;
+export const IN_TEXT = 2;
+export const IN_ATTRIBUTE = 4;
+export const IN_HTML_ATTRIBUTE = 8;
+/** In an attribute of HTML that holds an address. */
+export const IN_URI = 16;
 
 /** For each ASCII character, the ways of escaping that change it. */
 export const SPECIAL_IN = Uint8Array.from({ length: 128 }, (_, code) => {
   const character = String.fromCharCode(code);
-  const everywhere = IN_TEXT | IN_ATTRIBUTE | IN_HTML_ATTRIBUTE;
-  if (character === "\t" || character === "\n") return IN_ATTRIBUTE;
+  const everywhere = IN_TEXT | IN_ATTRIBUTE | IN_HTML_ATTRIBUTE | IN_URI;
+  if (character === " " || character === "\x7f") return IN_URI;
+  if (character === "\t" || character === "\n") return IN_ATTRIBUTE | IN_URI;
   if (code < 32 || "&<>".includes(character)) return everywhere;
-  return character === '"' ? IN_ATTRIBUTE | IN_HTML_ATTRIBUTE : 0;
+  return character === '"' ? everywhere & ~IN_TEXT : 0;
 });
 
 const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };

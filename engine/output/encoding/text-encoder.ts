@@ -1,6 +1,5 @@
 import { allocateBytes, writeUtf16 } from "../../platform.js";
-import { codeAt } from "../../strings.js";
-import { IS_ASCII, NEEDS_NO_ESCAPES } from "../../xml/tree.js";
+import { codeAt, lengthOf } from "../../strings.js";
 import { type CodeTable, MISSING, TOO_LONG } from "./code-table.js";
 import { REFERENCES, SPECIAL_IN } from "./escape.js";
 
@@ -10,8 +9,6 @@ export const CHUNK_LENGTH = 2048;
 export const MAX_BYTES_PER_UNIT = 8;
 /** From this length on, a call into Node copies text quicker than a loop. */
 export const LONG_TEXT = 32;
-/** The traits of text whose characters are its bytes. */
-export const PLAIN = NEEDS_NO_ESCAPES | IS_ASCII;
 
 const REPLACEMENT = 0xfffd;
 
@@ -29,7 +26,7 @@ export interface ByteTarget {
 
 function putAscii(text: string, bytes: Uint8Array, at: number): number {
   const { length } = text;
-  for (let index = 0; index < length; index++) bytes[at + index] = codeAt(text, index);
+  for (let index = 0; index < length; index++) bytes[at + index] = text.charCodeAt(index);
   return at + length;
 }
 
@@ -68,25 +65,21 @@ function putLegacy(code: number, table: CodeTable, bytes: Uint8Array, start: num
   return at;
 }
 
-/**
- * Escapes and encodes at most `CHUNK_LENGTH` units in one pass, into a target that has room for them.
- * Returns what it found out about the text, as the bits `NEEDS_NO_ESCAPES` and `IS_ASCII`.
- */
-export function encodeChunk(text: string, escaping: number, target: ByteTarget): number {
-  const { length } = text;
+/** Escapes and encodes at most `CHUNK_LENGTH` units in one pass, into a target that has room for them. */
+export function encodeChunk(text: string, escaping: number, target: ByteTarget): void {
+  const length = lengthOf(text);
   if (length >= LONG_TEXT) writeUtf16(text, unitBytes);
   else for (let index = 0; index < length; index++) units.setUint16(2 * index, codeAt(text, index), true);
   const { bytes, table } = target;
+  const special = SPECIAL_IN;
   let at = target.length;
-  let traits = PLAIN;
   for (let index = 0; index < length; index++) {
     let code = units.getUint16(2 * index, true);
     if (code < 128) {
-      if ((SPECIAL_IN[code] & escaping) === 0) {
+      if ((special[code] & escaping) === 0) {
         bytes[at++] = code;
         continue;
       }
-      traits &= ~NEEDS_NO_ESCAPES;
       if (REFERENCES[code] !== "") {
         at = putAscii(REFERENCES[code], bytes, at);
         continue;
@@ -95,14 +88,9 @@ export function encodeChunk(text: string, escaping: number, target: ByteTarget):
     } else if (code >= 0xd800) {
       code = text.codePointAt(index) as number;
       if (code > 0xffff) index++;
-      else if (code <= 0xdfff || code >= 0xfffe) {
-        code = REPLACEMENT;
-        traits = 0;
-      }
+      else if (code <= 0xdfff || code >= 0xfffe) code = REPLACEMENT;
     }
-    traits &= ~IS_ASCII;
     at = table === null ? putUtf8(code, bytes, at) : putLegacy(code, table, bytes, at);
   }
   target.length = at;
-  return traits;
 }

@@ -128,7 +128,7 @@ export class HtmlLayout implements Layout {
     if (parent.last !== AFTER_START_TAG) {
       parent.mark = SEVERAL_CHILDREN;
       if (parent.last === AFTER_BLOCK) this.buffer.byte(NEW_LINE);
-    } else if (parent.isBlock) {
+    } else if (parent.isBlock && !parent.hasOneChild) {
       parent.mark = this.buffer.length;
       this.buffer.byte(NEW_LINE);
     }

@@ -1,3 +1,4 @@
+import { lengthOf } from "../../strings.js";
 import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { Piece } from "../encoding/piece.js";
@@ -8,14 +9,16 @@ export class LiteralText {
   readonly kind = "text";
   readonly text: string;
   readonly escaped: Piece;
+  readonly unescaped: Piece;
   private others: Map<string, Piece> | undefined = undefined;
 
   constructor(text: string) {
     this.text = text;
     this.escaped = new Piece(text);
+    this.unescaped = new Piece(text);
   }
 
-  /** The piece for another way of writing it: "raw", "cdata", "script" or "style". */
+  /** The piece for another way of writing it: "cdata", "script" or "style". */
   writtenAs(way: string): Piece {
     this.others ??= new Map();
     let piece = this.others.get(way);
@@ -44,7 +47,7 @@ export class LiteralTexts {
   }
 
   find(text: string): LiteralText | undefined {
-    const { length } = text;
+    const length = lengthOf(text);
     return length >= LONG_LITERAL && this.longLengths.has(length) ? this.byText.get(text) : undefined;
   }
 }
@@ -54,8 +57,10 @@ export class LiteralAttribute {
   readonly kind = "attribute";
   readonly name: Name;
   readonly value: string;
-  /** Its markup for each `AttributeSyntax`. */
-  readonly pieces: (Piece | undefined)[] = [undefined, undefined, undefined];
+  readonly inXml = new Piece();
+  readonly inHtml = new Piece();
+  /** In an element of HTML in which it holds an address. */
+  readonly asUri = new Piece();
 
   constructor(name: Name, value: string) {
     this.name = name;
@@ -71,11 +76,19 @@ export class LiteralTag {
   readonly namespaces: NamespaceScope | null;
   /** None of them needs a namespace declaration. */
   readonly attributes: readonly LiteralAttribute[];
+  /** Its content is known to be one element, so HTML needs no line break that would have to be taken back. */
+  readonly hasOneChild: boolean;
   /** The tag as far as its last constant attribute, where it declares no namespace. */
   readonly inXml = new Piece();
   readonly inHtml = new Piece();
 
-  constructor(name: Name, namespaces: NamespaceScope | null, attributes: readonly LiteralAttribute[]) {
+  constructor(
+    name: Name,
+    namespaces: NamespaceScope | null,
+    attributes: readonly LiteralAttribute[],
+    hasOneChild: boolean,
+  ) {
+    this.hasOneChild = hasOneChild && (markupOf(name).traits & STRUCTURE) === 0;
     this.name = name;
     this.markup = markupOf(name);
     this.namespaces = namespaces;

@@ -4,12 +4,13 @@ import { isBlank } from "../../strings.js";
 import { type Name, XHTML_NAMESPACE } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { hasXsltType, pseudoAttributes } from "../../xml/stylesheet-links.js";
-import { IS_ASCII, NEEDS_NO_ESCAPES, stringValue, type XmlNode } from "../../xml/tree.js";
+import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
-import { IN_TEXT } from "../encoding/escape.js";
+import { IN_TEXT, UNESCAPED } from "../encoding/escape.js";
+import { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
-import { type Output, writeLiterals } from "../output.js";
+import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
 import type { Format } from "./format.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
@@ -35,7 +36,7 @@ import {
   OpenElement,
   VERBATIM,
 } from "./open-element.js";
-import { keptInside, SpecialText, writeUnescaped } from "./special-text.js";
+import { keptInside, SpecialText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
 
 const TAG_END = 62;
@@ -63,6 +64,7 @@ export class MarkupWriter implements Output {
   private readonly format: Format;
   private readonly buffer: ByteBuffer;
   private readonly literals: LiteralTexts;
+  private readonly nodeText: NodeText;
   private readonly tag: StartTag;
   private readonly specialText: SpecialText;
   private element = new OpenElement(null);
@@ -82,7 +84,8 @@ export class MarkupWriter implements Output {
     this.format = format;
     this.literals = literals;
     this.buffer = new ByteBuffer(encoding, budget);
-    this.tag = new StartTag(this.buffer, encoding);
+    this.nodeText = new NodeText(this.buffer);
+    this.tag = new StartTag(this.buffer, this.nodeText, encoding);
     this.specialText = new SpecialText(this.buffer, encoding, literals, budget);
     this.isHtml = settings.method === "html";
     this.isData = !this.isHtml;
@@ -136,7 +139,7 @@ export class MarkupWriter implements Output {
     element.parent.last = layout === null ? AFTER_NODE : layout.after(element);
   }
 
-  attribute(name: Name, value: string): boolean {
+  attribute(name: Name, value: TextSource): boolean {
     if (this.element.last !== IN_START_TAG) return false;
     this.tag.set(name, value);
     return true;
@@ -146,10 +149,6 @@ export class MarkupWriter implements Output {
     if (this.element.last !== IN_START_TAG) return false;
     this.tag.set(attribute.name, attribute);
     return true;
-  }
-
-  copyAttribute(attribute: XmlNode): boolean {
-    return this.attribute(attribute.name, attribute.value as string);
   }
 
   namespace(prefix: string, uri: string): boolean {
@@ -171,23 +170,21 @@ export class MarkupWriter implements Output {
 
   textOf(node: XmlNode | null): void {
     if (node === null) return;
-    const { value, learnt } = node;
+    const { value } = node;
     if (value === null) this.text(stringValue(node));
-    else if (value !== "" && this.takesEscaped(value)) {
-      if ((learnt & NEEDS_NO_ESCAPES) === 0) node.learnt |= this.buffer.text(value, IN_TEXT);
-      else if ((learnt & IS_ASCII) !== 0) this.buffer.ascii(value);
-      else this.buffer.unescaped(value);
-    }
+    else if (value !== "" && this.takesEscaped(value)) this.nodeText.write(node, value, IN_TEXT);
   }
 
-  raw(value: string): void {
+  raw(source: TextSource): void {
+    const value = textFrom(source);
     if (value === "") return;
     this.beforeText(this.element);
     this.specialText.flush(this.element);
     if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
     const literal = this.literals.find(value);
-    if (literal === undefined) writeUnescaped(value, this.buffer);
-    else this.buffer.piece(literal.writtenAs("raw"));
+    if (literal !== undefined) this.buffer.piece(literal.unescaped);
+    else if (typeof source === "string") this.buffer.text(value, UNESCAPED);
+    else this.nodeText.write(source, value, UNESCAPED);
   }
 
   comment(value?: string): void {
@@ -243,6 +240,7 @@ export class MarkupWriter implements Output {
     const parent = this.element;
     if (this.root === undefined) this.chooseMethod(markup);
     const element = parent.open(markup);
+    element.hasOneChild = literal?.hasOneChild ?? false;
     this.element = element;
     this.tag.begin(markup, namespaces, literal);
     if (this.isHtml) {
@@ -290,10 +288,10 @@ export class MarkupWriter implements Output {
   private writeByMethod(inXml: string, inHtml: string): void {
     const { buffer } = this;
     const start = buffer.length;
-    writeUnescaped(this.isHtml ? inHtml : inXml, buffer);
+    buffer.text(this.isHtml ? inHtml : inXml, UNESCAPED);
     if (!this.mayBeHtml) return;
     const middle = buffer.length;
-    writeUnescaped(inHtml, buffer);
+    buffer.text(inHtml, UNESCAPED);
     this.undecided.push({ start, middle, end: buffer.length });
   }
 

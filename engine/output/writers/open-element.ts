@@ -33,6 +33,7 @@ export class OpenElement {
   mark = 0;
   preformatted = false;
   isBlock = false;
+  hasOneChild = false;
   private child: OpenElement | null = null;
 
   constructor(parent: OpenElement | null) {

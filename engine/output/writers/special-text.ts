@@ -35,12 +35,6 @@ export function keptInside(parent: OpenElement, text: string): string {
   return [...names].reduce(withoutEndTag, text);
 }
 
-/** Writes text as it is. Only the characters that XML forbids are replaced. */
-export function writeUnescaped(text: string, buffer: ByteBuffer): void {
-  if (text.includes("\ufffe") || text.includes("\uffff")) buffer.text(text, UNESCAPED);
-  else buffer.unescaped(text);
-}
-
 const LONGEST_UNFINISHED = "</scrip".length;
 const UNFINISHED_END_TAG = /<(?:\/[a-z]*)?$/i;
 
@@ -83,7 +77,7 @@ export class SpecialText {
     if (piece !== undefined && buffer.replay(piece)) return;
     const start = buffer.length;
     if (textMode !== CDATA) requireEncodable(text, encoding, `<${markup.name.qualified}>`);
-    writeUnescaped(textMode === CDATA ? cdataSection(text, encoding) : withoutEndTag(text, markup.folded), buffer);
+    buffer.text(textMode === CDATA ? cdataSection(text, encoding) : withoutEndTag(text, markup.folded), UNESCAPED);
     if (piece !== undefined) buffer.record(piece, start);
   }
 }

@@ -3,26 +3,26 @@ import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable } from "../encoding/charset.js";
-import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, percentEncoded, UNESCAPED } from "../encoding/escape.js";
+import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_URI, UNESCAPED } from "../encoding/escape.js";
+import type { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { AttributeList } from "../namespaces/attribute-list.js";
 import { Bindings } from "../namespaces/bindings.js";
-import type { LiteralAttribute, LiteralTag } from "./literals.js";
+import { type TextSource, textFrom } from "../output.js";
+import { LiteralAttribute, type LiteralTag } from "./literals.js";
 import { holdsUri, isBooleanAttribute, markupOf, type NameMarkup } from "./name-markup.js";
 
 const QUOTE = 34;
 const DEFAULT_DECLARATION = new Piece(' xmlns="');
 const PREFIX_DECLARATION = new Piece(" xmlns:");
 
-/** The ways to write an attribute. */
-const AS_XML = 0;
-const AS_HTML = 1;
-const AS_HTML_URI = 2;
-type AttributeSyntax = typeof AS_XML | typeof AS_HTML | typeof AS_HTML_URI;
+type AttributeValue = TextSource | LiteralAttribute;
 
-type AttributeValue = string | LiteralAttribute;
+function isLiteral(value: AttributeValue): value is LiteralAttribute {
+  return typeof value !== "string" && value.constructor === LiteralAttribute;
+}
 
-const textOf = (value: AttributeValue): string => (typeof value === "string" ? value : value.value);
+const textOf = (value: AttributeValue): string => (isLiteral(value) ? value.value : textFrom(value));
 
 /** The start tag that is still open to attributes and namespaces. */
 export class StartTag {
@@ -32,8 +32,10 @@ export class StartTag {
   private literal: LiteralTag | null = null;
   private readonly encoding: Encoding;
   private readonly buffer: ByteBuffer;
+  private readonly nodeText: NodeText;
 
-  constructor(buffer: ByteBuffer, encoding: Encoding) {
+  constructor(buffer: ByteBuffer, nodeText: NodeText, encoding: Encoding) {
+    this.nodeText = nodeText;
     this.buffer = buffer;
     this.encoding = encoding;
   }
@@ -48,7 +50,7 @@ export class StartTag {
   set(name: Name, value: AttributeValue): void {
     if (this.constantNamed(name.key) !== undefined) this.unpack();
     if (name.uri === "") this.attributes.set(name, value);
-    else this.attributes.set(this.bindings.forAttribute(name), textOf(value));
+    else this.attributes.set(this.bindings.forAttribute(name), isLiteral(value) ? value.value : value);
   }
 
   /** The value of the attribute with a `Name.key`. */
@@ -111,7 +113,7 @@ export class StartTag {
       if (prefix !== "") {
         requireEncodable(prefix, this.encoding, "a name");
         buffer.text(prefix, UNESCAPED);
-        buffer.ascii('="');
+        buffer.text('="', UNESCAPED);
       }
       buffer.text(uri, IN_ATTRIBUTE);
       buffer.byte(QUOTE);
@@ -120,32 +122,29 @@ export class StartTag {
 
   private writeAttribute(element: NameMarkup, name: Name, value: AttributeValue, isHtml: boolean): void {
     const markup = markupOf(name);
-    const syntax = !isHtml ? AS_XML : holdsUri(element, markup) ? AS_HTML_URI : AS_HTML;
-    if (typeof value === "string") {
-      this.encodeAttribute(markup, value, syntax);
+    const escaping = !isHtml ? IN_ATTRIBUTE : holdsUri(element, markup) ? IN_URI : IN_HTML_ATTRIBUTE;
+    if (!isLiteral(value)) {
+      this.encodeAttribute(markup, value, escaping);
       return;
     }
     const { buffer } = this;
-    const piece = value.pieces[syntax] ?? new Piece();
+    const piece = escaping === IN_ATTRIBUTE ? value.inXml : escaping === IN_URI ? value.asUri : value.inHtml;
     if (buffer.replay(piece)) return;
     const start = buffer.length;
-    this.encodeAttribute(markup, value.value, syntax);
+    this.encodeAttribute(markup, value.value, escaping);
     buffer.record(piece, start);
-    value.pieces[syntax] = piece;
   }
 
-  private encodeAttribute(markup: NameMarkup, value: string, syntax: AttributeSyntax): void {
+  private encodeAttribute(markup: NameMarkup, value: TextSource, escaping: number): void {
     const { buffer } = this;
     if (!markup.isAscii) requireEncodable(markup.name.qualified, this.encoding, "a name");
-    if (syntax !== AS_XML && isBooleanAttribute(markup)) {
-      buffer.ascii(` ${markup.name.qualified}`);
+    if (escaping !== IN_ATTRIBUTE && isBooleanAttribute(markup)) {
+      buffer.text(` ${markup.name.qualified}`, UNESCAPED);
       return;
     }
     buffer.piece(markup.open);
-    buffer.text(
-      syntax === AS_HTML_URI ? percentEncoded(value) : value,
-      syntax === AS_XML ? IN_ATTRIBUTE : IN_HTML_ATTRIBUTE,
-    );
+    if (typeof value === "string") buffer.text(value, escaping);
+    else this.nodeText.write(value, textFrom(value), escaping);
     buffer.byte(QUOTE);
   }
 

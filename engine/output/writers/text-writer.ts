@@ -1,24 +1,23 @@
 import type { Budget } from "../../budget.js";
 import { flattened } from "../../strings.js";
 import { stringValue, type XmlNode } from "../../xml/tree.js";
-
-import { type Output, writeLiterals } from "../output.js";
-import type { LiteralElement, LiteralText } from "./literals.js";
+import { ByteBuffer } from "../encoding/byte-buffer.js";
+import { UNESCAPED } from "../encoding/escape.js";
+import { NodeText } from "../encoding/node-text.js";
+import { Piece } from "../encoding/piece.js";
+import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
+import type { Format } from "./format.js";
+import type { LiteralElement, LiteralText, LiteralTexts } from "./literals.js";
 
 /** Pieces are joined at this many characters, so that the collector finds them dead while they are young. */
 const CHUNK_LENGTH = 32 * 1024;
 
-/** Keeps only the text of a result: for the text method, and for the content of attributes and messages. */
-export class TextWriter implements Output {
+/** Passes on only the text of a result. */
+abstract class TextOutput implements Output {
   depth = 0;
   readonly isData = false;
-  private head = "";
-  private tail = "";
-  private readonly budget: Budget;
 
-  constructor(budget: Budget) {
-    this.budget = budget;
-  }
+  abstract text(value: string): void;
 
   startElement(): void {
     this.depth++;
@@ -44,17 +43,8 @@ export class TextWriter implements Output {
     return true;
   }
 
-  copyAttribute(): boolean {
-    return true;
-  }
-
   namespace(): boolean {
     return true;
-  }
-
-  text(value: string): void {
-    this.tail += value;
-    if (this.tail.length > CHUNK_LENGTH) this.settle();
   }
 
   literalText({ text }: LiteralText): void {
@@ -65,13 +55,30 @@ export class TextWriter implements Output {
     if (node !== null) this.text(stringValue(node));
   }
 
-  raw(value: string): void {
-    this.text(value);
+  raw(source: TextSource): void {
+    this.text(textFrom(source));
   }
 
   comment(): void {}
 
   instruction(): void {}
+}
+
+/** Makes a string: the content of an attribute or a message, or the text method's result in another encoding than UTF-8. */
+export class TextWriter extends TextOutput {
+  private head = "";
+  private tail = "";
+  private readonly budget: Budget;
+
+  constructor(budget: Budget) {
+    super();
+    this.budget = budget;
+  }
+
+  text(value: string): void {
+    this.tail += value;
+    if (this.tail.length > CHUNK_LENGTH) this.settle();
+  }
 
   finish(): string {
     return this.budget.made(this.head + this.tail);
@@ -81,5 +88,39 @@ export class TextWriter implements Output {
     this.budget.checkLength(this.head.length + this.tail.length);
     this.head += flattened(this.budget.made(this.tail));
     this.tail = "";
+  }
+}
+
+const NO_PROLOG = new Piece();
+
+/** Writes the text method's result in UTF-8. */
+export class Utf8Writer extends TextOutput {
+  private readonly buffer: ByteBuffer;
+  private readonly nodeText: NodeText;
+  private readonly literals: LiteralTexts;
+
+  constructor({ encoding, literals }: Format, budget: Budget) {
+    super();
+    this.buffer = new ByteBuffer(encoding, budget);
+    this.nodeText = new NodeText(this.buffer);
+    this.literals = literals;
+  }
+
+  text(value: string): void {
+    const literal = this.literals.find(value);
+    if (literal === undefined) this.buffer.text(value, UNESCAPED);
+    else this.literalText(literal);
+  }
+
+  override literalText(literal: LiteralText): void {
+    this.buffer.piece(literal.unescaped);
+  }
+
+  override textOf(node: XmlNode | null): void {
+    if (node !== null) this.nodeText.write(node, stringValue(node), UNESCAPED);
+  }
+
+  finish(): Buffer {
+    return this.buffer.finish(NO_PROLOG);
   }
 }

@@ -2,7 +2,7 @@ import { quirks } from "../../compatibility.js";
 import { meter } from "../../meter.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
-import { TableNode } from "../../xml/table/node-table.js";
+import { TableNode, tableOf } from "../../xml/table/node-table.js";
 import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
 import { lowerBound, NO_NODES, takeArrayMemory } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
@@ -15,8 +15,13 @@ function isAttached(node: XmlNode): boolean {
 /** A search through this many is not worth counting. */
 const FEW_NODES = 32;
 
+/** `instanceof` would take as long as most searches. */
+function isInTable(node: XmlNode): node is TableNode {
+  return node.constructor === TableNode;
+}
+
 export function childNamed(parent: XmlNode | null, key: string): XmlNode | null {
-  if (parent instanceof TableNode) return parent.childNamed(key);
+  if (parent !== null && isInTable(parent)) return parent.childNamed(key);
   let child = parent === null ? null : parent.firstChild;
   let passed = 0;
   for (; child !== null && child.key !== key; child = child.next) passed++;
@@ -27,7 +32,7 @@ export function childNamed(parent: XmlNode | null, key: string): XmlNode | null 
 /** The next sibling with the same name. Most fields of a record have none, and that is found out once. */
 export function nextNamesake(node: XmlNode): XmlNode | null {
   if ((node.learnt & LAST_OF_ITS_NAME) !== 0) return null;
-  if (node instanceof TableNode) return node.nextNamesake();
+  if (isInTable(node)) return node.nextNamesake();
   const { key } = node;
   let sibling = node.next;
   let passed = 0;
@@ -122,8 +127,8 @@ function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
 }
 
 function elementsNamed(document: XmlDocument, key: string): XmlNode[] | undefined {
-  const { firstChild } = document.root;
-  if (firstChild instanceof TableNode) return firstChild.table.elementsNamed(key);
+  const table = tableOf(document);
+  if (table !== undefined) return table.elementsNamed(key);
   document.elementIndex ??= indexElements(document);
   return document.elementIndex.get(key);
 }

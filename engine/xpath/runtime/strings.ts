@@ -1,6 +1,7 @@
 import { inSlices } from "../../encoding/slices.js";
-import { countCharacters } from "../../meter.js";
-import { codeAt, firstNonSpace, flattened, isBlank, isSpace } from "../../strings.js";
+import { CHARACTERS_PER_UNIT, countCharacters } from "../../meter.js";
+import { codeAt, firstNonSpace, isBlank, isSpace, LONG_STRING, lengthOf, takeStringMemory } from "../../strings.js";
+import { intern } from "../../xml/names.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
 const SURROGATE = /[\ud800-\udfff]/;
@@ -25,6 +26,11 @@ function advance(text: string, from: number, count: number): number {
   return index;
 }
 
+/** Past so many characters, a scan of all the text for surrogates is quicker than counting them off. */
+const NEAR = 8;
+const FAR = 24;
+const SHORT_TEXT = 48;
+
 /** Walks only as far as it must, so that recursion over a long string, a character at a time, stays linear. */
 export function substring(text: string, start: number, length?: number): string {
   const first = Math.round(start);
@@ -33,7 +39,7 @@ export function substring(text: string, start: number, length?: number): string 
   const taken = end - 1 - skipped;
   if (!(taken > 0 && skipped < text.length)) return "";
   const toEnd = skipped + taken >= text.length;
-  if ((toEnd ? skipped : skipped + taken) > 24) {
+  if ((toEnd ? skipped : skipped + taken) > (text.length > SHORT_TEXT ? FAR : NEAR)) {
     countCharacters(text.length);
     if (!SURROGATE.test(text)) return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
   }
@@ -83,12 +89,20 @@ export function normalizeSpace(text: string): string {
 
 export { isBlank };
 
+/** What `translate()` makes of a character: another one, or nothing. */
+const DROPPED = -1;
+/** `String.fromCharCode` takes its characters as arguments, which have to fit on the stack. */
+const CODES_PER_CALL = 4096;
+/** Up to this many, adding characters one by one is quicker than that call. */
+const FEW_CHARACTERS = 6;
+
 /** The mapping of one `translate()`. */
 class Translation {
   readonly from: string;
   readonly to: string;
-  private readonly ascii: (string | undefined)[] = new Array(128).fill(undefined);
-  private readonly others = new Map<number, string>();
+  private readonly ascii = Array.from({ length: 128 }, (_, code) => code);
+  private readonly others = new Map<number, number>();
+  private readonly mapsOnlyAscii: boolean;
 
   constructor(from: string, to: string) {
     this.from = from;
@@ -96,34 +110,52 @@ class Translation {
     const replacements = to[Symbol.iterator]();
     for (const character of from) {
       const code = character.codePointAt(0) as number;
-      const replacement = replacements.next().value ?? "";
-      if (code < 128) this.ascii[code] ??= replacement;
-      else if (!this.others.has(code)) this.others.set(code, replacement);
+      const replacement = replacements.next().value?.codePointAt(0) ?? DROPPED;
+      if (this.others.has(code)) continue;
+      this.others.set(code, replacement);
+      if (code < 128) this.ascii[code] = replacement;
     }
+    this.mapsOnlyAscii = !/[\u0080-\uffff]/.test(from);
   }
 
   apply(text: string): string {
+    const { ascii, others, mapsOnlyAscii } = this;
+    const length = lengthOf(text);
     let result = "";
-    let copied = 0;
-    for (let index = 0; index < text.length; index++) {
+    const units: number[] = [];
+    for (let index = 0; index < length; index++) {
       let code = codeAt(text, index);
-      if (code >= 0xd800) code = text.codePointAt(index) as number;
-      const replacement = code < 128 ? this.ascii[code] : this.others.get(code);
-      if (replacement !== undefined) result += copied < index ? text.slice(copied, index) + replacement : replacement;
-      if (code > 0xffff) index++;
-      if (replacement !== undefined) copied = index + 1;
+      if (code < 128) code = ascii[code];
+      else if (!mapsOnlyAscii) {
+        if (code >= 0xd800) code = text.codePointAt(index) as number;
+        if (code > 0xffff) index++;
+        code = others.get(code) ?? code;
+      }
+      if (code === DROPPED) continue;
+      if (length <= FEW_CHARACTERS) result += code > 0xffff ? String.fromCodePoint(code) : String.fromCharCode(code);
+      else if (code > 0xffff) units.push(0xd7c0 + (code >> 10), 0xdc00 | (code & 0x3ff));
+      else units.push(code);
+      if (units.length >= CODES_PER_CALL) result += String.fromCharCode(...units.splice(0));
     }
-    return copied === 0 ? text : result + text.slice(copied);
+    return units.length === 0 ? result : result + String.fromCharCode(...units);
   }
 }
+
+/** A request may choose the alphabets, so longer ones are not kept. */
+const MAX_KEPT_ALPHABET = 4096;
 
 /** One call of `translate()`. Its alphabets are usually variables that never change, so it keeps the last mapping. */
 export class Translator {
   private last: Translation | null = null;
 
   translate(text: string, from: string, to: string): string {
-    if (this.last === null || this.last.from !== from || this.last.to !== to) this.last = new Translation(from, to);
     const { last } = this;
-    return text.length < 1024 ? last.apply(text) : inSlices(text, (slice) => flattened(last.apply(slice)));
+    if (lengthOf(text) >= LONG_STRING) takeStringMemory(text.length);
+    if (last !== null && last.from === from && last.to === to) return last.apply(text);
+    countCharacters(from.length * CHARACTERS_PER_UNIT);
+    if (from.length + to.length > MAX_KEPT_ALPHABET) return new Translation(from, to).apply(text);
+    // An alphabet may be a slice, which would keep its whole document alive.
+    this.last = new Translation(intern(from), intern(to));
+    return this.last.apply(text);
   }
 }

@@ -1,6 +1,6 @@
 import { inSlices } from "../../encoding/slices.js";
 import { copyLeaf, copyTree } from "../../output/copy.js";
-import type { Output } from "../../output/output.js";
+import type { Output, TextSource } from "../../output/output.js";
 import { ELEMENT, ROOT } from "../../xml/names.js";
 import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 import type { XmlNode } from "../../xml/tree.js";
@@ -21,6 +21,16 @@ export function copyNode(run: Run, out: Output, node: XmlNode, site: SourcePosit
 export function copyValue(run: Run, out: Output, value: Value, site: SourcePosition): void {
   if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, site);
   else if (value instanceof Fragment && value.hasTree) copyTree(value.root, out, run);
+  else out.text(toText(value));
+}
+
+export function textSourceIn(value: Value): TextSource {
+  return isNodeSet(value) && value.length > 0 ? value[0] : toText(value);
+}
+
+/** `xsl:value-of`, for a value whose type is known only now. */
+export function writeValueText(out: Output, value: Value): void {
+  if (isNodeSet(value) && value.length > 0) out.textOf(value[0]);
   else out.text(toText(value));
 }
 

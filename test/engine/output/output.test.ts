@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { parse as parseHtml } from "parse5";
 import { describe, expect, test } from "vitest";
-import { compileStylesheet } from "../../../dist/index.js";
+import { compileStylesheet, parseXml } from "../../../dist/index.js";
 import { inTemplate, SOURCE, sheet, transformed, values } from "../../support/stylesheets.js";
 
 const XHTML = 'xmlns="http://www.w3.org/1999/xhtml"';
@@ -122,7 +122,68 @@ describe("constant text", () => {
   );
 });
 
+describe("text of the source", () => {
+  const texts = [
+    "plain words",
+    "é → 😀",
+    "a &amp; b &gt; c",
+    "a > b",
+    "&#233;",
+    "<![CDATA[<b>é</b>]]>",
+    "a<![CDATA[<]]>b",
+    "a\r\nb",
+    "&e;",
+  ];
+  const attributes = ["a b", "é", "a&amp;b", "a\tb", "&#233;", "a>b", "&e;"];
+  const source = `<!DOCTYPE r [<!ENTITY e "an entity">]><r>${texts.map((text) => `<t>${text}</t>`).join("")}${attributes.map((value) => `<t a="${value}" b = '${value}"'/>`).join("")}</r>`;
+  const body = `<p><xsl:for-each select="//t | //@*"><a href="{.}" title="{.}"><xsl:value-of select="."/><xsl:value-of select="." disable-output-escaping="yes"/></a></xsl:for-each></p>`;
+
+  test("is written the same way each time, whatever it was written as before", async () => {
+    const bytes = Buffer.from(source);
+    const shared = await parseXml({ bytes });
+    bytes.fill("<");
+    for (const settings of [
+      'encoding="US-ASCII"',
+      'method="html"',
+      'method="text"',
+      "",
+      'method="html" encoding="windows-1252"',
+    ]) {
+      const stylesheet = await compileStylesheet({
+        text: sheet(`<xsl:output ${settings}/><xsl:template match="/">${body}</xsl:template>`),
+      });
+      const reference = await compileStylesheet({
+        text: sheet(
+          `<xsl:output ${settings}/><xsl:template match="/">${body.replace(/(?<=["{])\.(?=["}])/g, "substring(., 1)")}</xsl:template>`,
+        ),
+      });
+      const expected = (await reference.transform({ text: source })).text;
+      for (let run = 0; run < 3; run++) expect((await stylesheet.transform(shared)).text).toBe(expected);
+    }
+  });
+});
+
+test("a constant element follows its surroundings", async () => {
+  const constant = '<xsl:template name="t"><div><p:a xmlns:p="urn:p"/><style/><ul><li>a</li></ul></div></xsl:template>';
+  const computed = constant
+    .replaceAll("/>", "><xsl:if test='0'>x</xsl:if></#>")
+    .replace("#", "p:a")
+    .replace("#", "style")
+    .replace(">a<", "><xsl:value-of select='concat(\"a\", //none)'/><");
+  const call = '<xsl:call-template name="t"/>';
+  const main = `<xsl:template match="/"><html>${call}${call}<pre>${call}</pre><b xmlns="urn:d" xmlns:p="urn:p">${call}</b><i>${call}text${call}</i></html></xsl:template>`;
+  for (const settings of ['method="html"', 'method="xml" indent="yes"', 'method="xml"']) {
+    const stylesheet = await compileStylesheet({ text: sheet(`<xsl:output ${settings}/>${main}${constant}`) });
+    const { text } = await transformed(sheet(`<xsl:output ${settings}/>${main}${computed}`));
+    for (let run = 0; run < 2; run++) expect((await stylesheet.transform({ text: SOURCE })).text).toBe(text);
+  }
+});
+
 describe("encodings", () => {
+  test("a byte-order mark that a stylesheet writes stays in plain text", async () => {
+    expect((await written('method="text"', "&#xFEFF;a,b")).text).toBe("\ufeffa,b");
+  });
+
   test.for([
     ["windows-1251", "e6 26 23 32 33 33 3b"],
     ["Shift_JIS", "84 77 26 23 32 33 33 3b"],

@@ -10,7 +10,7 @@ import type { InstructionContext } from "../context.js";
 import type { Linker } from "../scope.js";
 import { writeAttributeSets } from "./calls.js";
 import { addLiteral, isInStartTag } from "./literals.js";
-import { constantText, constantTextOf, stringOf, textOfBody } from "./values.js";
+import { constantText, constantTextOf, stringOf, textOfBody, textSourceOf } from "./values.js";
 
 type Named = Instruction<"element" | "attribute">;
 
@@ -78,7 +78,7 @@ interface KnownElement {
 /** The attributes go into the constant tag up to the first that is not constant, so that all keep their order. */
 function writeKnownElement(element: KnownElement, context: InstructionContext): void {
   const { block, out, scope } = context;
-  const { attributeSets, attributes } = element;
+  const { attributeSets, attributes, body } = element;
   const constants: Constants = new Map();
   const { linker } = scope.unit;
   const setsAreConstant =
@@ -91,16 +91,17 @@ function writeKnownElement(element: KnownElement, context: InstructionContext): 
     constants.set(literal.name.key, literal);
     folded++;
   }
-  const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()]);
+  const hasOneChild = body.length === 1 && (body[0].kind === "literal" || body[0].kind === "element");
+  const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()], hasOneChild);
   addLiteral(tag, context);
   if (!setsAreConstant) writeAttributeSets(attributeSets, context);
   for (let index = folded; index < attributes.length; index++) {
     const { name, value } = attributes[index];
     const literal = literals[index];
     if (literal !== undefined) addLiteral(literal, context);
-    else block.add(js`${out}.attribute(${nameCode(name)}, ${stringOf(value, context)})`);
+    else block.add(js`${out}.attribute(${nameCode(name)}, ${textSourceOf(value, context)})`);
   }
-  context.writeBody(element.body);
+  context.writeBody(body);
   addLiteral(END_TAG, context);
 }
 
@@ -134,7 +135,10 @@ export function writeElement(element: Instruction<"element">, context: Instructi
 function addComputed(attribute: Instruction<"attribute">, context: InstructionContext): Code {
   const fixed = constantName(attribute);
   const name = fixed === undefined ? context.block.bind("name", computedName(attribute, context)) : nameCode(fixed);
-  return js`${context.out}.attribute(${name}, ${textOfBody(attribute.body, context)})`;
+  const { body } = attribute;
+  const only = body.length === 1 && !context.scope.unit.linker.tracesInstructions ? body[0] : undefined;
+  const value = only?.kind === "value-of" ? textSourceOf(only.select, context) : textOfBody(body, context);
+  return js`${context.out}.attribute(${name}, ${value})`;
 }
 
 export function writeAttribute(attribute: Instruction<"attribute">, context: InstructionContext): void {

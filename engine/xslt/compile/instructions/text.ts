@@ -1,12 +1,13 @@
 import { type Code, js } from "../../../codegen/code.js";
-import { isNodeTyped } from "../../../xpath/compile/facts.js";
+import { isNodeTyped, typeOf } from "../../../xpath/compile/facts.js";
 import { asFirstNode } from "../../../xpath/compile/paths.js";
 import type { SourcePosition } from "../../../xpath/source-position.js";
 import { type Expression, isCallTo } from "../../../xpath/syntax.js";
+import { writeValueText } from "../../runtime/results.js";
 import type { Instruction } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
 import { addLiteral } from "./literals.js";
-import { literalCode, stringOf } from "./values.js";
+import { literalCode, stringOf, textSourceOf } from "./values.js";
 
 export function addText(text: Code, { block, out, isString }: InstructionContext): void {
   block.add(isString ? js`${out} += ${text}` : js`${out}.text(${text})`);
@@ -29,11 +30,13 @@ function writeValue(expression: Expression, context: InstructionContext, site: S
     for (const part of expression.args) writeValue(part, context, site);
   } else if (expression.kind === "string") writeText({ value: expression.value, raw: false }, context);
   else if (isNodeTyped(expression, cx)) context.block.add(js`${context.out}.textOf(${asFirstNode(expression, cx)})`);
+  else if (typeOf(expression, cx.scope) === "any")
+    context.block.add(js`${writeValueText}(${context.out}, ${cx.asValue(expression)})`);
   else addText(cx.asString(expression), context);
 }
 
 export function writeValueOf({ select, raw }: Instruction<"value-of">, context: InstructionContext): void {
-  if (raw) context.block.add(js`${context.out}.raw(${stringOf(select, context)})`);
+  if (raw) context.block.add(js`${context.out}.raw(${textSourceOf(select, context)})`);
   else if (context.isString) addText(stringOf(select, context), context);
   else writeValue(select.expression, context, select.site);
 }

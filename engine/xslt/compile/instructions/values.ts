@@ -2,7 +2,10 @@ import { type Code, described, joined, js } from "../../../codegen/code.js";
 import { TreeOutput } from "../../../output/tree-output.js";
 import { TextWriter } from "../../../output/writers/text-writer.js";
 import { RUN, type StaticType, type Typed } from "../../../xpath/compile/context.js";
-import { typeOf } from "../../../xpath/compile/facts.js";
+import { isNodeTyped, typeOf } from "../../../xpath/compile/facts.js";
+import { asFirstNode } from "../../../xpath/compile/paths.js";
+import { isCallTo } from "../../../xpath/syntax.js";
+import { textSourceIn } from "../../runtime/results.js";
 import type { Binding, Body, Instruction, XPath } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
 import type { Linker, XsltScope } from "../scope.js";
@@ -53,6 +56,15 @@ export function literalCode(text: string, { literals }: Linker): Code {
 
 export function stringOf(xpath: XPath, context: InstructionContext): Code {
   return context.forXPath(xpath).asString(xpath.expression);
+}
+
+/** The code for a `TextSource`: the node itself where the text is that of a node. */
+export function textSourceOf(xpath: XPath, context: InstructionContext): Code {
+  const { expression } = xpath;
+  const inner = isCallTo(expression, "string") && expression.args.length === 1 ? expression.args[0] : expression;
+  const cx = context.forXPath(xpath);
+  if (isNodeTyped(inner, cx)) return js`(${asFirstNode(inner, cx)} ?? "")`;
+  return typeOf(inner, cx.scope) === "any" ? js`${textSourceIn}(${cx.asValue(inner)})` : cx.asString(inner);
 }
 
 function stringFromTextOnly(body: Body, context: InstructionContext): Code {

@@ -1,4 +1,4 @@
-import { quirks, quirkyNumberText } from "../compatibility.js";
+import { quirks, quirkyDecimal, quirkyNumberText } from "../compatibility.js";
 import { codeAt } from "../strings.js";
 import { stringValue } from "../xml/tree.js";
 import { Fragment } from "./fragment.js";
@@ -42,10 +42,14 @@ export function stringOfNumber(value: number): string {
 }
 
 const NUMERAL = /^[ \t\r\n]*-?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d*)?[ \t\r\n]*$/;
+const SHORT_NUMERAL = /^\s*(-?)([\d.]{1,15})\s*$/;
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 function parseNumeral(text: string): number {
-  return NUMERAL.test(text) ? Number.parseFloat(text) : Number.NaN;
+  if (!NUMERAL.test(text)) return Number.NaN;
+  const short = quirks.enabled ? SHORT_NUMERAL.exec(text) : null;
+  if (short === null) return Number.parseFloat(text);
+  return short[1] === "-" ? -textToNumber(short[2]) : textToNumber(short[2]);
 }
 
 /** XPath's number(), with the exponents that libxslt accepts. */
@@ -62,7 +66,9 @@ export function textToNumber(text: string): number {
     else if (code === 46 && point < 0 && length > 1) point = index;
     else return parseNumeral(text);
   }
-  return point < 0 ? digits : digits / POWERS_OF_TEN[length - point - 1];
+  if (point < 0) return digits;
+  const scale = POWERS_OF_TEN[length - point - 1];
+  return quirks.enabled ? quirkyDecimal(digits, scale) : digits / scale;
 }
 
 export function toText(value: Value): string {

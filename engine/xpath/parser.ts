@@ -10,6 +10,7 @@ import {
   TEXT,
 } from "../xml/names.js";
 import { lookUpPrefix, type NamespaceScope } from "../xml/namespaces.js";
+import { textToNumber } from "./convert.js";
 import {
   ANY_NODE,
   type ArithmeticOperator,
@@ -145,7 +146,7 @@ class Parser {
   private primary(): Expression | undefined {
     const { tokens } = this;
     if (tokens.kind === "string") return { kind: "string", value: tokens.advance() };
-    if (tokens.kind === "number") return { kind: "number", value: Number(tokens.advance()) };
+    if (tokens.kind === "number") return { kind: "number", value: textToNumber(tokens.advance()) };
     if (tokens.kind === "variable") {
       const name = this.expand(tokens.text);
       const written = tokens.advance();
@@ -175,7 +176,9 @@ class Parser {
 
   private step(input: Expression): Expression {
     const { tokens } = this;
-    if (tokens.accept(".")) return input === CONTEXT ? input : step(input, "self", ANY_NODE);
+    // As in libxml2, `$v/.` is allowed even if the variable holds no nodes.
+    if (tokens.accept("."))
+      return input === CONTEXT || input.kind === "variable" ? input : step(input, "self", ANY_NODE);
     if (tokens.accept("..")) return step(input, "parent", ANY_NODE);
     const axis = this.axis();
     const test = this.nodeTest(axis === "attribute" ? ATTRIBUTE : axis === "namespace" ? NAMESPACE : ELEMENT);

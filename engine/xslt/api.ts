@@ -37,8 +37,6 @@ export interface RunOptions {
   readonly addressGuard?: AddressGuard;
   /** The locale of an `xsl:sort` with no `lang`. Default: code points. */
   readonly sortLocale?: string;
-  /** Serialize so that a browser shows what it showed when it ran the stylesheet itself. */
-  readonly asBrowser?: boolean;
   /** Gives the output settings to use in place of those that `xsl:output` declares. */
   readonly adjustOutput?: (declared: OutputSettings) => OutputSettings;
   /** Default 3,000. */

@@ -1,4 +1,4 @@
-import { quirks } from "../../../compatibility.js";
+import { quirks, quirkyRounding } from "../../../compatibility.js";
 import { intern } from "../../../xml/names.js";
 import { numberToText } from "../../../xpath/convert.js";
 import { checkFormatLength, grouped, inFamily } from "./digits.js";
@@ -112,7 +112,8 @@ function pictureOf(picture: string, symbols: Symbols): Picture {
 
 /** The digits before and after the point. Halves round up, as in libxslt. */
 function digitsOf(number: number, places: number): [integer: string, fraction: string] {
-  const scaled = Math.floor(number * 10 ** places + 0.5);
+  const scale = 10 ** places;
+  const scaled = quirks.enabled ? quirkyRounding(number, scale) : Math.floor(number * scale + 0.5);
   if (!(scaled < 1e15)) {
     const [integer, fraction = ""] = numberToText(number).split(".");
     return [integer === "0" ? "" : integer, fraction.padEnd(places, "0").slice(0, places)];

@@ -39,7 +39,7 @@ export function startService(config: string | Config, options: ServerOptions): P
 }
 
 /**
- * Loads a config file, a folder or a config object. It rejects with a `ConfigError` that lists every fault.
+ * Loads a config file, a folder or a config object. It rejects with a `ConfigError` that lists every error.
  *
  * ```ts
  * const server = await createServer("site.pi3");

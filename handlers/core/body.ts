@@ -16,7 +16,7 @@ export class StoredBody {
     else this.bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
   }
 
-  /** From the bytes alone, so that every machine gives the same one. */
+  /** The ETag is a hash of the bytes alone, so every machine gives the same one. */
   get etag(): string {
     this.tag ??= `"${hash("sha1", this.bytes, "base64url")}"`;
     return this.tag;

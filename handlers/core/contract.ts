@@ -61,7 +61,7 @@ export interface Setup<Key extends string = string> {
   readonly site: Site;
   /** The line of an option, or else of the object. */
   placeOf(option?: Key): Place;
-  /** Reports a text or an error, and goes on: the start fails with every fault listed. Throwing reports one too. */
+  /** Reports an error in the config, and goes on, so that the failed start can list them all. Throwing reports one too. */
   fault(cause: unknown, place?: Place): void;
   warn(text: string, place?: Place): void;
   /** Compiles a Pi3Expression. `parameters` lists the letters that may follow `%`. */
@@ -72,9 +72,9 @@ export interface Setup<Key extends string = string> {
   protect(file: string): void;
   /** Opens a log for appending; without a file, standard output. It is reopened at SIGHUP and closed with the site. */
   openLog(file?: string): LogFile;
-  /** Runs once every object is loaded, before the first request. It may report faults. */
+  /** Runs once every object is loaded, before the first request. It may report errors. */
   onReady(task: () => unknown): void;
-  /** For `pixsl check`. `finish` runs after the last file. Both throw a fault, or an `AggregateError` of several. */
+  /** Has `pixsl check` call `check` for each file, and then `finish`. They throw an error, or an `AggregateError`. */
   onCheck(check: FileCheck, finish?: () => unknown): void;
 }
 

@@ -4,6 +4,7 @@ export interface HttpErrorOptions extends ErrorOptions {
   readonly headers?: Readonly<Record<string, string>>;
 }
 
+/** The header for a 503: the client may try again in five seconds. */
 export const RETRY_AFTER = { "Retry-After": "5" };
 
 /** Thrown by a handler to answer with an error status. The message goes to the error log. Any other error is a 500. */
@@ -23,7 +24,7 @@ export class HttpError extends Error {
   }
 }
 
-/** By name, because a plugin may have brought its own copy of this package. */
+/** Tests the name and not the class, because a plugin may have brought its own copy of this package. */
 export function isHttpError(error: unknown): error is HttpError {
   return error instanceof Error && error.name === "HttpError" && "status" in error && "headers" in error;
 }

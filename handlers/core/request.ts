@@ -24,13 +24,13 @@ export type Prober = (request: Request, target: string, method: string) => Promi
 /** One request, and the response that is being described for it. What few requests need is made on first use. */
 export class Request implements Scope {
   readonly response = new Response();
-  /** An error document is fetched with GET, whatever the client used. */
+  /** The client's method, or GET while an `ErrorDocument` is fetched. */
   method: string;
-  /** Decoded and normalised, without the mount path: `$U`. */
+  /** The decoded and normalised path, without the mount path: `$U`. */
   path = "/";
   /** The same path as the client or the last internal redirect spelled it. */
   rawPath = "/";
-  /** As it was sent, without the `?`. */
+  /** The query string as it was sent, without the `?`. */
   query = "";
   readonly socket: Socket;
   host: Host;
@@ -47,19 +47,24 @@ export class Request implements Scope {
   errorStatus: number | undefined = undefined;
   /** The PathMapper's mapping that gave `file`. */
   mapping: Mapping | undefined = undefined;
-  /** What made it fail. */
+  /** The error or text that made the request fail. */
   failure: unknown = undefined;
+  /** The messages of the errors that were logged for it: `$E`. */
   readonly errors: string[] = [];
-  /** By `performance.now()`. */
+  /** When it arrived, by `performance.now()`. */
   readonly startedAt = performance.now();
+
+  // The tracer keeps these four, and only if the debug log or an expression needs them.
   /** How many handlers enclose the current one. */
   depth = 0;
   handlerName = "";
   lastResult: Result | "" = "";
-  /** In milliseconds; measured only if an expression asks for it. */
+  /** How long the last handler took, in milliseconds. */
   lastDuration = 0;
 
-  /** The middleware has let it through to the phases. */
+  /** The site's own Koa middleware has seen it. */
+  hasMiddleware = false;
+  /** It has reached the phases: no middleware has answered it first. */
   isDispatched = false;
   /** For a probe: the request on whose behalf it asks. */
   parent: Request | undefined = undefined;
@@ -146,13 +151,13 @@ export class Request implements Scope {
     return this.aborter.signal;
   }
 
-  /** A request header. The response is taken to depend on it, so it goes into `Vary`. */
+  /** Reads a request header. The response is taken to depend on it, so its name goes into `Vary`. */
   header(name: string): string | undefined {
     this.response.vary(name);
     return this.peekHeader(name);
   }
 
-  /** A request header that does not shape the response, or whose effect a cache already knows. */
+  /** Reads a request header, and leaves `Vary` alone: for one that does not shape the response. */
   peekHeader(name: string): string | undefined {
     const key = name.toLowerCase();
     // Node's own table of headers cannot hold this name.
@@ -177,7 +182,7 @@ export class Request implements Scope {
     return cookieIn(this.header("Cookie"), name);
   }
 
-  /** Lookups propagate from response to request, host, connection and program. */
+  /** One of Pi3Web's five databases. Lookups propagate from response to request, host, connection and program. */
   database(name: DatabaseName): Database {
     switch (name) {
       case "program":
@@ -255,6 +260,8 @@ export class Request implements Scope {
   /** Whether a GET of the decoded path would give this visitor that very resource, or with `file`, that very file. */
   async mayGet(path: string, file?: string, query = ""): Promise<boolean> {
     const probe = await this.probe(path, "GET", query);
+    // Nobody can tell what middleware has read to decide.
+    if (probe.hasMiddleware) this.response.markPrivate();
     return probe.isConfirmed && (file === undefined ? probe.path === path : probe.file === file);
   }
 

@@ -17,11 +17,11 @@ export class Response {
   readonly strings = new Table<string>();
   /** Replacing a stream does not close it: read it, or call `discardBody`. */
   body: Body | undefined = undefined;
-  /** The request headers that shaped it. */
+  /** The names of the request headers that shaped it, for `Vary`. */
   readonly varies: string[] = [];
   /** It depends on who is asking in a way that `Vary` cannot say, so shared caches must not keep it. */
   isPrivate = false;
-  /** The bytes of the body that went out; known in the Log phase. */
+  /** How many bytes of the body went out. It is known in the Log phase. */
   bytesSent = 0;
   /** What `beforeSending` has registered. */
   lastEdits: ((headers: Table<string>) => void)[] | undefined = undefined;

@@ -26,13 +26,13 @@ export interface LogFile {
 
 export type LogFormat = "text" | "json";
 
-/** Each entry is one line, whatever its text holds. A log that cannot be written never fails a request. */
+/** A site's error log. Each entry is one line, whatever its text holds. A log that cannot be written never fails a request. */
 export interface Log {
-  /** There is a debug log. */
+  /** Whether there is a debug log. */
   readonly debugging: boolean;
   error(cause: unknown, context?: string): void;
   warn(text: string, context?: string): void;
-  /** What was asked for and is no fault, such as a timing. */
+  /** Logs something that was asked for and is no error, such as a timing. */
   info(text: string, context?: string): void;
   debug(text: string): void;
 }
@@ -48,6 +48,8 @@ export interface Site {
   readonly cacheSize: number;
   /** `MemoryBudget` in bytes, if the config sets it. */
   readonly memoryBudget: number | undefined;
+  /** How many processes serve this config on this machine. */
+  readonly workers: number;
   readonly log: Log;
   /** `--log-format`. */
   readonly logFormat: LogFormat;
@@ -71,7 +73,7 @@ export interface Site {
   /** The media type of a file by its extension, without a charset unless the config gave one. */
   mediaTypeOf(file: string): string | undefined;
   readonly defaultMediaType: string;
-  /** The one value that `create` makes for this site, such as a cache or a thread pool. */
+  /** Calls `create` once for this site and remembers the value, such as a cache or a thread pool. */
   shared<Value>(create: (site: Site) => Value): Value;
   /** Runs once the site's last request has ended, at reload or shutdown, and after a failed start. Last in, first out. */
   onClose(cleanUp: () => unknown): void;

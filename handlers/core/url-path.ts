@@ -15,7 +15,7 @@ export function normalisePath(path: string): string {
   return `/${kept.join("/")}${isFolder ? "/" : ""}`;
 }
 
-/** The one spelling of a URL's path, or undefined if it is not UTF-8 or holds a NUL. */
+/** Decodes and normalises a URL's path. The result is undefined if it is not UTF-8 or holds a NUL. */
 export function decodePath(rawPath: string): string | undefined {
   if (rawPath.startsWith("/") && !UNUSUAL.test(rawPath)) return rawPath;
   try {

@@ -7,6 +7,7 @@ import type { ListenOptions } from "../listen/listeners.js";
 
 export interface RunOptions extends ListenOptions {
   readonly dev?: boolean;
+  readonly workers?: number;
   readonly logFormat?: LogFormat;
 }
 

@@ -7,7 +7,6 @@ import { ProcessServer } from "./process-server.js";
 import { Supervisor } from "./supervisor.js";
 
 export interface DaemonOptions extends RunOptions {
-  readonly workers?: number;
   readonly onListening: (urls: readonly string[]) => void;
   readonly onReloaded: () => void;
 }
@@ -15,13 +14,13 @@ export interface DaemonOptions extends RunOptions {
 /** Serves until SIGTERM or SIGINT, and reloads at SIGHUP. `read` gives the config as it now stands. */
 export async function runDaemon(read: () => Promise<ConfigModel>, options: DaemonOptions): Promise<void> {
   const model = await read();
-  // Faults are left for the full load, which lists them all.
+  // Errors are left for the full load, which lists them all.
   const { Workers, ShutdownTimeout } = await readSettings(findRoot(model), model.folder, new Faults());
-  const workers = options.workers ?? Workers;
   // Under `--dev`, one process must see every file that the pages use.
-  const server = workers === 1 || options.dev ? new ProcessServer() : new Supervisor(workers, ShutdownTimeout);
+  const workers = options.dev ? 1 : (options.workers ?? Workers);
+  const server = workers === 1 ? new ProcessServer() : new Supervisor(workers, ShutdownTimeout);
   const { port, host, dev, logFormat } = options;
-  const started = server.start(model, { port, host, dev, logFormat });
+  const started = server.start(model, { port, host, dev, workers, logFormat });
 
   async function reload(): Promise<void> {
     try {

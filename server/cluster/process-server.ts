@@ -5,7 +5,7 @@ import { Listeners } from "../listen/listeners.js";
 import { Service } from "../service.js";
 import type { RunOptions, WorkerCalls } from "./channel.js";
 
-/** Serves in this process, which it takes for its own: alone, or as one of several workers. */
+/** The server of one process, which may be the only one or one of several workers. */
 export class ProcessServer implements WorkerCalls {
   private model!: ConfigModel;
   private service: Service | undefined;
@@ -17,12 +17,13 @@ export class ProcessServer implements WorkerCalls {
     this.model = model;
     const service = await Service.start(async () => this.model, {
       dev: options.dev,
+      workers: options.workers,
       logFormat: options.logFormat,
       gatherMetrics: this.gatherMetrics,
     });
     this.service = service;
     this.listeners = new Listeners(service);
-    // A promise that a plugin forgot must not cost every other request.
+    // A rejection that a plugin does not handle must not end the process, and every other request with it.
     process.on("unhandledRejection", (error) => service.dispatcher.site.log.error(error));
     return this.listeners.listen(options).catch(async (error) => {
       await service.close();

@@ -15,14 +15,14 @@ const VERSION_PATH = "/.pixsl/version";
 
 const MAX_PAGE_FILE = 16 * 2 ** 20;
 
-/** A body that can be changed. A stream goes out untouched. */
+/** The bytes of the body, if a script can be put in them. A stream goes out untouched. */
 function bytesOf({ response: { body } }: Request): Buffer | undefined {
   if (body instanceof StoredBody) return body.bytes;
   if (body instanceof FileBody) return body.stats.size > MAX_PAGE_FILE ? undefined : readFileSync(body.path);
   return typeof body === "string" || body instanceof Uint8Array ? Buffer.from(body) : undefined;
 }
 
-/** Before the end tag of the body, or in XML of the root. Undefined for UTF-16, where ASCII cannot be put in. */
+/** Where the script goes: before the end tag of the body, or in XML of the root. UTF-16 has no place for ASCII. */
 function placeForScript(page: Buffer, isHtml: boolean): number | undefined {
   if (page.subarray(0, 4).includes(0)) return undefined;
   const tail = /(?:<\/body\s*>\s*)?<\/[^<>]+>\s*(?:<!--[^<>]*-->\s*)*$/i.exec(page.toString("latin1"));

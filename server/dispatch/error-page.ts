@@ -11,7 +11,7 @@ const STYLE = [
   "p{white-space:pre-wrap;overflow-wrap:anywhere}",
 ].join("");
 
-/** What the client may know of the cause. */
+/** The message of the error, if the client may see it. */
 function detailOf({ failure }: Request): string | undefined {
   return isHttpError(failure) && failure.expose ? failure.message : undefined;
 }

@@ -66,8 +66,6 @@ export class MiddlewareChain {
     try {
       await this.enter(ctx, request, target, async (rewritten) => {
         request.method = ctx.method;
-        // The site's own `Cache-Control` will replace this one, and must not make a guarded page public.
-        if (/private|no-store/i.test(String(ctx.res.getHeader("cache-control")))) request.response.markPrivate();
         isPassed = !(await dispatch(rewritten));
       });
       if (isPassed && ctx.body === body) return false;
@@ -96,8 +94,12 @@ export class MiddlewareChain {
     const url = hasPath ? this.prefix + canonicalTarget(target) : ctx.url;
     ctx.url = url;
     describeClient(ctx, request);
+    request.hasMiddleware = true;
     return this.composed(ctx, () => {
+      // The site's own `Cache-Control` will replace this one, and must not make a guarded page public.
+      if (/private|no-store/i.test(String(ctx.res.getHeader("cache-control")))) request.response.markPrivate();
       if (ctx.url === url) return end(target);
+      request.query = "";
       return end(ctx.url.startsWith(this.prefix) ? ctx.url.slice(this.prefix.length) : ctx.url);
     });
   }
@@ -133,8 +135,6 @@ export class MiddlewareChain {
     } catch (error) {
       failWith(probe, asHttpError(error));
     }
-    // Nobody can tell what the middleware has read.
-    response.markPrivate();
     endProbe(probe, parent);
     return probe;
   }

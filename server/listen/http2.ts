@@ -14,13 +14,17 @@ const OPTIONS: http2.ServerOptions = {
   maxSessionMemory: 4096,
 };
 
-/** How long a client has to read the GOAWAY frame that ends its connection. */
-const GOODBYE_MS = 1000;
+/** A connection that may not stay open still waits for a pause, or a browser would lose the requests on their way. */
+const PAUSE_MS = 1000;
+/** How long a client has to act on GOAWAY. Closing at once could lose it the answers that it has not read yet. */
+const GOODBYE_MS = 5000;
 
-/** One client's connection. It closes when it has had no open stream for too long. */
+/**
+ * One client's connection. It closes when it has had no open stream for too long. `KeepOpenCount` does not apply:
+ * Chromium loses requests when a connection ends in the middle of a page.
+ */
 class Connection {
   private openStreams = 0;
-  private requests = 0;
   private idleTimer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -31,30 +35,22 @@ class Connection {
     session.on("stream", (stream) => {
       clearTimeout(this.idleTimer);
       this.openStreams++;
-      this.requests++;
       stream.once("close", () => --this.openStreams === 0 && this.becomeIdle());
     });
     session.once("close", () => clearTimeout(this.idleTimer));
     this.closeAfter(settings().HeaderTimeout);
   }
 
-  /** `KeepOpenCount` takes effect between requests, because a browser would lose those that are on their way. */
   private becomeIdle(): void {
-    const { KeepOpen, KeepOpenCount, KeepOpenTimeout, HeaderTimeout } = this.settings();
-    if (this.session.destroyed) return;
-    if (KeepOpen && KeepOpenTimeout !== 0 && (KeepOpenCount === 0 || this.requests < KeepOpenCount))
-      this.closeAfter(KeepOpenTimeout * 1000);
-    else {
-      this.session.close();
-      this.closeAfter(HeaderTimeout);
-    }
+    const { KeepOpen, KeepOpenTimeout } = this.settings();
+    if (!this.session.destroyed) this.closeAfter(KeepOpen && KeepOpenTimeout !== 0 ? KeepOpenTimeout * 1000 : PAUSE_MS);
   }
 
-  /** Pings, and headers that never end, do not put this off. */
+  /** Ends the connection unless a request comes first. Pings, and headers that never end, do not count. */
   private closeAfter(ms: number): void {
     if (ms <= 0) return;
     this.idleTimer = setTimeout(() => {
-      this.session.destroy();
+      if (!this.session.destroyed) this.session.goaway();
       setTimeout(() => this.socket.destroy(), GOODBYE_MS).unref();
     }, ms).unref();
   }

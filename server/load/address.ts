@@ -18,7 +18,7 @@ export function formatAddress({ host, port }: Address): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-const LISTEN_FAULTS: Readonly<Record<string, string>> = {
+const LISTEN_ERRORS: Readonly<Record<string, string>> = {
   EADDRINUSE: "the port is already in use; stop the other server, or choose another with --port",
   EACCES: "this user may not open that port",
   EADDRNOTAVAIL: "this machine has no such address",
@@ -27,7 +27,7 @@ const LISTEN_FAULTS: Readonly<Record<string, string>> = {
 };
 
 export function listenFailure(address: Address, cause: NodeJS.ErrnoException): Error {
-  const reason = LISTEN_FAULTS[cause.code ?? ""] ?? cause.message;
+  const reason = LISTEN_ERRORS[cause.code ?? ""] ?? cause.message;
   return Object.assign(new Error(`${formatAddress(address)} is not available: ${reason}`, { cause }), {
     code: cause.code,
   });

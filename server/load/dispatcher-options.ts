@@ -72,7 +72,7 @@ export const SITE_OPTIONS = {
     .map(trustedRange)
     .list(),
   KeepOpen: option.boolean("Keep connections open between requests.").default("On"),
-  KeepOpenCount: option.integer("The most requests on one connection; 0 for no limit.").default("100"),
+  KeepOpenCount: option.integer("The most requests on one HTTP/1 connection; 0 for no limit.").default("100"),
   KeepOpenTimeout: option
     .integer("The seconds for which an idle connection stays open; -1 for no limit.", { min: -1, max: MAX_SECONDS })
     .default("5"),

@@ -39,7 +39,7 @@ export interface LoadedConfig {
   readonly checks: ObjectLoader["checks"];
 }
 
-/** Builds a config's objects as far as its faults allow. The caller closes the site. */
+/** Builds a config's objects as far as its errors allow. The caller closes the site. */
 export async function loadWithFaults(model: ConfigModel, options: LoadOptions, faults: Faults): Promise<LoadedConfig> {
   const root = findRoot(model);
   const site = new LoadedSite(await readSettings(root, model.folder, faults), options);
@@ -107,7 +107,7 @@ function readWiring(root: Definition, loader: ObjectLoader, children: LoadedObje
   return readOptions(DISPATCHER_CLASS, DISPATCHER_OPTIONS, [lines], root.place, context);
 }
 
-/** Builds a config's objects. If it has faults, all that was set up is cleaned up, and one error lists them all. */
+/** Builds a config's objects. If it has errors, all that was set up is cleaned up, and one `ConfigError` lists them. */
 export async function loadConfig(model: ConfigModel, options: LoadOptions): Promise<LoadedConfig> {
   const faults = new Faults();
   const loaded = await loadWithFaults(model, options, faults);

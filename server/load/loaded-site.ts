@@ -15,6 +15,8 @@ import { mediaTypeFinder } from "./media-types.js";
 export interface Surroundings {
   readonly metrics: Metrics;
   readonly dev?: boolean;
+  /** How many processes load the config. Default: 1. */
+  readonly workers?: number;
   /** Nobody is being served: write no access log, and open no log file. */
   readonly dryRun?: boolean;
   /** Takes the error log's lines, where the config names no file. Default: standard error. */
@@ -35,6 +37,7 @@ function openStandardOutput(site: Site): LogFile {
 export class LoadedSite implements Site {
   readonly root: string;
   readonly dev: boolean;
+  readonly workers: number;
   readonly serverStamp: string;
   readonly cacheSize: number;
   readonly memoryBudget: number | undefined;
@@ -63,6 +66,7 @@ export class LoadedSite implements Site {
   ) {
     this.root = settings.ServerRoot;
     this.dev = surroundings.dev ?? false;
+    this.workers = surroundings.workers ?? 1;
     this.serverStamp = settings.ServerStamp;
     this.cacheSize = settings.CacheSize;
     this.memoryBudget = settings.MemoryBudget;

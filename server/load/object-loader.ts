@@ -95,7 +95,7 @@ export class ObjectLoader {
 
   private instance(name: string, args: readonly Setting[], place: Place, { chain }: Owner): Promise<Instance> {
     const blueprint = this.registry.blueprint(name, place);
-    // A ready object has no lines of its own, so it may stand within its own arguments.
+    // An object that a class provides by its name alone has no lines, so naming it in its own arguments is no cycle.
     if (blueprint.settings.length > 0 && chain.includes(name)) {
       throw new Error(`these objects form a cycle: ${[...chain.slice(chain.indexOf(name)), name].join(" -> ")}`);
     }

@@ -60,6 +60,13 @@ test("pages, forms and errors go over HTTP/2, through middleware, beside HTTP/1.
   await expect.poll(() => site.logged().match(/\d+$/gm).join()).toBe("200,304,200,200,413,200,200,200");
 });
 
+test("one connection carries more requests than KeepOpenCount, and more than may be open at once", async () => {
+  const site = await start();
+  await once(site.session, "remoteSettings");
+  const answers = await Promise.all(Array.from({ length: 300 }, () => site.ask("/a.xsl")));
+  expect(answers.filter(({ text }) => text === STYLE)).toHaveLength(300);
+});
+
 test("Proxy passes on a body that has no length, and an answer with repeated headers", async () => {
   const upstream = await mockServer(async (request, response) => {
     const headers = ["Age", "1", "Age", "2", "Set-Cookie", "a=1", "Set-Cookie", "b=2"];
@@ -101,12 +108,11 @@ test("HeaderTimeout ends a connection whose headers never end", async () => {
   expect(socket.alpnProtocol).toBe("h2");
 });
 
-test.each(["KeepOpenTimeout 1", "KeepOpenCount 1\nKeepOpenTimeout -1"])("%j ends the connection", async (main) => {
+test.each(["KeepOpenTimeout 1", "KeepOpen Off\nKeepOpenTimeout -1"])("%j ends the connection", async (main) => {
   const site = await start(main);
   const goodbye = once(site.session, "goaway");
   expect((await site.ask("/a.xml")).status).toBe(200);
   expect((await goodbye)[0]).toBe(constants.NGHTTP2_NO_ERROR);
-  await site.closed;
 });
 
 test("close lets an open stream finish, and then ends the connection", async () => {

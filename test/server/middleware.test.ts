@@ -136,6 +136,15 @@ test("a page that middleware has called private stays so, whatever the config sa
   );
 });
 
+test("a guard on ctx.path holds for a clean address too, whose page stays public", async () => {
+  const guard = (ctx, next) => (ctx.path === "/secret.xml" ? ctx.throw(403) : next());
+  const site = await siteWith([guard], { lines: `CheckPath CleanURLs\n${FILES}` });
+  site.write({ "secret.xml": "<a/>", "about.xml": "<a/>" });
+  expect((await site.get("/secret")).status).toBe(403);
+  const { status, headers } = await site.get("/about");
+  expect([status, headers["cache-control"]]).toEqual([200, undefined]);
+});
+
 test("ctx.ip and ctx.secure follow TrustProxy", async () => {
   const show = (ctx) => void Object.assign(ctx, { body: `${ctx.ip} ${ctx.secure}` });
   const headers = { "x-forwarded-for": "192.0.2.1", "x-forwarded-proto": "https" };

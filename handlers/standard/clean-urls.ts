@@ -19,9 +19,16 @@ export const CleanURLsClass = defineHandler({
       return hasCleanName ? checkAlias(request, path.slice(0, -EXTENSION.length)) : "CONTINUE";
     }
     if (!isFile(file + EXTENSION)) return "CONTINUE";
-    if (request.parent?.path !== path + EXTENSION) return request.redirectInternally(encodePath(path + EXTENSION));
-    // This is the probe that `checkAlias` sent above. The guards must see it under the clean path.
-    request.response.strings.set("Path", file + EXTENSION);
-    return "COMPLETED";
+    if (request.parent?.path === path + EXTENSION) {
+      // This is the probe that `checkAlias` sent above. The guards must see it under the clean path.
+      request.response.strings.set("Path", file + EXTENSION);
+      return "COMPLETED";
+    }
+    const redirect = () => request.redirectInternally(encodePath(path + EXTENSION));
+    // The phases run again after an internal redirect, but middleware sees the other path only in a probe.
+    if (!request.hasMiddleware) return redirect();
+    return Promise.resolve(checkAlias(request, path + EXTENSION)).then((result) =>
+      result === "CONTINUE" ? redirect() : result,
+    );
   },
 });

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { PixslError } from "../errors.js";
-import { optionalPeer } from "../late-packages.js";
+import { lazily } from "../late-packages.js";
 
 /** A node of SaxonJS's own DOM. */
 export interface SaxonNode {
@@ -55,7 +55,16 @@ export interface SaxonJs {
 const ADVICE =
   'the saxon engine needs the optional packages saxon-js and xslt3. Install them with "npm install saxon-js xslt3"';
 
-export const loadSaxon = optionalPeer<SaxonJs>("saxon-js", ADVICE);
+const requireSaxon = lazily<SaxonJs>("saxon-js");
+
+export function loadSaxon(): SaxonJs {
+  try {
+    return requireSaxon();
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw cause;
+    throw new PixslError(ADVICE, {}, { cause });
+  }
+}
 
 /** Finds the script of SaxonJS's compiler without loading it. If a package is missing, the error says what to install. */
 export function findCompiler(): string {

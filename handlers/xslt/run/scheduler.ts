@@ -2,6 +2,7 @@ import { LimitError } from "../../../engine/errors.js";
 import { blockingExtensions } from "../../../engine/extensions/built-in.js";
 import { withMemoryGuard } from "../../../engine/memory.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
+import { COMPILE_LIMIT_SECONDS } from "../../../engine/xslt3/compile.js";
 import type { Site } from "../../core/site.js";
 import { cacheShare } from "../../shared/cache-shares.js";
 import type { Access } from "../access/access.js";
@@ -67,7 +68,7 @@ export class Scheduler {
 
   /** A job that fails gives a report. It rejects only if the job could not be seen through. */
   async run<J extends Job>(job: J, access: Access): Promise<Report<Products[J["kind"]]>> {
-    const { settings } = this;
+    const settings = this.settingsFor(job);
     const deadline = performance.now() + settings.timeout * 1000;
     const checkTime = (): void => {
       if (performance.now() > deadline) throw timedOut(settings.timeout);
@@ -84,6 +85,13 @@ export class Scheduler {
     // A job that did this little only seemed slow, on a busy machine or in a cold process. It gets full tries again.
     if ((report.notes.checks ?? 0) <= FEW_CHECKS) this.history.noteQuick(job);
     return report as Report<Products[J["kind"]]>;
+  }
+
+  /** SaxonJS can take over a minute to compile, once, and a stylesheet that timed out would never be cached. */
+  private settingsFor({ kind }: Job): EngineSettings {
+    const { settings } = this;
+    if (kind !== "compile" || settings.engine !== "saxon") return settings;
+    return { ...settings, timeout: Math.max(settings.timeout, COMPILE_LIMIT_SECONDS) };
   }
 
   /** A job that is cut short only because the event loop `isCrowded` is owed its full try later. */

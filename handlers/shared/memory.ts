@@ -9,17 +9,19 @@ import { MemoryBudget, type MemoryUse, Reservation } from "./memory-budget.js";
 const SHARE_OF_MEMORY = 1 / 3;
 const SHARE_OF_HEAP = 3 / 4;
 
-function defaultSize(): number {
+function defaultSize(workers: number): number {
   // With no container, `constrainedMemory` gives 0, undefined or a huge number, depending on the version of Node.
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return Math.floor(Math.min(memory * SHARE_OF_MEMORY, getHeapStatistics().heap_size_limit * SHARE_OF_HEAP));
+  return Math.floor(
+    Math.min((memory / workers) * SHARE_OF_MEMORY, getHeapStatistics().heap_size_limit * SHARE_OF_HEAP),
+  );
 }
 
 /** By size. A reloaded site shares the budget with the old one, whose requests are still in flight. */
 const budgets = new Map<number, MemoryBudget>();
 
-function findBudget({ memoryBudget }: Site): MemoryBudget {
-  const size = memoryBudget ?? defaultSize();
+function findBudget({ memoryBudget, workers }: Site): MemoryBudget {
+  const size = memoryBudget ?? defaultSize(workers);
   const budget = budgets.get(size) ?? new MemoryBudget(size);
   budgets.set(size, budget);
   return budget;

@@ -30,6 +30,8 @@ export default {
     format: "cjs",
     strict: true,
     cleanDir: true,
+    minify: { compress: false, mangle: false, codegen: { removeWhitespace: false } },
+    comments: false,
     dynamicImportInCjs: false,
     entryFileNames: "[name].cjs",
     chunkFileNames: "[name].cjs",

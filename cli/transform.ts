@@ -109,7 +109,7 @@ async function run(line: TransformLine): Promise<number> {
     printError(TRANSFORM_HELP.trimEnd());
     return EXIT.noArguments;
   }
-  tuneForShortRun();
+  tuneForShortRun(line.operands);
   const transformer = new Transformer(line);
   const code = await transformAll(line, transformer).catch(codeOf);
   if (line.has("load-trace")) transformer.reportLoads();

@@ -2,11 +2,20 @@ import { isAscii, isUtf8, transcode } from "node:buffer";
 import { asBuffer, decodingError, type Encoding, withoutUtf8Mark } from "./encoding.js";
 import { replaceEach } from "./slices.js";
 
-const MAX_TRANSCODED = 1_000_000;
 const LONE_SURROGATES = /\p{Surrogate}/gu;
 
 function withoutMark(text: string): string {
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
+/** Below this many bytes `transcode` costs more than it saves. Above that many, its extra copy takes too much room. */
+const [MIN_TRANSCODED, MAX_TRANSCODED] = [512, 1_000_000];
+
+/** Node's `transcode` uses SIMD. On a long text that is not all ASCII, it is two to ten times as fast as `toString`. */
+export function decodeValidUtf8(bytes: Buffer, start: number, end: number): string {
+  if (end - start < MIN_TRANSCODED || end - start > MAX_TRANSCODED) return bytes.toString(undefined, start, end);
+  const part = bytes.subarray(start, end);
+  return isAscii(part) ? part.toString("latin1") : transcode(part, "utf8", "utf16le").toString("utf16le");
 }
 
 export const UTF_8: Encoding = {
@@ -14,12 +23,8 @@ export const UTF_8: Encoding = {
   unicode: true,
   decode(bytes) {
     const buffer = withoutUtf8Mark(bytes);
-    if (isAscii(buffer)) return buffer.toString("latin1");
     if (!isUtf8(buffer)) throw decodingError("UTF-8", buffer.toString());
-    // Node's `transcode` uses SIMD, and is five times as fast as `toString`. It needs room for a second copy, though.
-    return buffer.length < MAX_TRANSCODED
-      ? transcode(buffer, "utf8", "utf16le").toString("utf16le")
-      : buffer.toString();
+    return decodeValidUtf8(buffer, 0, buffer.length);
   },
   decodeLoosely: (bytes) => withoutUtf8Mark(bytes).toString(),
   canEncode: () => true,

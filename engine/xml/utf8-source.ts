@@ -1,6 +1,7 @@
+import { decodeValidUtf8 } from "../encoding/built-in.js";
 import type { Location } from "../errors.js";
 import { takeMemory } from "../memory.js";
-import { NEWLINE, RETURN } from "./characters.js";
+import { NEWLINE, RETURN, withNormalLineEnds } from "./characters.js";
 import { SourceText } from "./source-text.js";
 
 /** A document that is kept as UTF-8 and never decoded as a whole. Its offsets count bytes. */
@@ -13,16 +14,16 @@ export class Utf8Source extends SourceText {
   }
 
   override get text(): string {
-    return this.slice(0, this.size).replace(/\r\n?/g, "\n");
+    return withNormalLineEnds(this.slice(0, this.size));
   }
 
   override get size(): number {
     return this.bytes.length;
   }
 
-  /** Line ends stay as they are written. */
+  /** The offsets must not be inside a character. Line ends stay as they are written. */
   slice(start: number, end: number): string {
-    return this.bytes.toString(undefined, start, end);
+    return decodeValidUtf8(this.bytes, start, end);
   }
 
   override withUri(uri: string): SourceText {
@@ -32,7 +33,7 @@ export class Utf8Source extends SourceText {
   override locate(offset: number): Location {
     const { file, line, column = 1 } = super.locate(offset);
     takeMemory(column * 2);
-    return { file, line, column: this.slice(offset - column + 1, offset).length + 1 };
+    return { file, line, column: this.bytes.toString(undefined, offset - column + 1, offset).length + 1 };
   }
 
   protected override forEachLineEnd(visit: (nextLineStart: number) => void): void {

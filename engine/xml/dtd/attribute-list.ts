@@ -1,9 +1,12 @@
 import { GREATER_THAN } from "../characters.js";
+import { tagNamed } from "../scanner/tag-names.js";
 import { type AttributeDeclaration, AttributeList, type AttributeType, collapseSpaces } from "./model.js";
 import type { DtdReader } from "./reader.js";
 import { readAttributeValue } from "./references.js";
 
 const KEYWORD_TYPE = /CDATA|ID(REFS?)?|ENTIT(Y|IES)|NMTOKENS?|NOTATION/y;
+/** DocBook's DTD has thousands of these, and reading each in one step saves a third of its time. */
+const PLAIN_DEFINITION = /([A-Za-z][-.:\w]*)[ \t\n]+(CDATA|ID|IDREF|NMTOKEN)[ \t\n]+#IMPLIED/y;
 const NO_CHOICES: readonly string[] = [];
 
 function readType({ scanner }: DtdReader): AttributeType {
@@ -19,6 +22,7 @@ function readChoices(reader: DtdReader, type: AttributeType): readonly string[] 
   const choices: string[] = [];
   reader.scanner.expect("(");
   do {
+    reader.countPart();
     reader.skipSpace();
     choices.push(type === "NOTATION" ? reader.scanner.name("a notation") : reader.scanner.nameToken("a value"));
     reader.skipSpace();
@@ -30,6 +34,12 @@ function readChoices(reader: DtdReader, type: AttributeType): readonly string[] 
 function readDefinition(reader: DtdReader): AttributeDeclaration {
   const { source } = reader.scanner;
   const offset = reader.scanner.offsetOf(reader.scanner.pos);
+  reader.countPart();
+  const plain = reader.scanner.match(PLAIN_DEFINITION);
+  if (plain !== null) {
+    const [name, type] = [tagNamed(plain[1]), plain[2] as AttributeType];
+    return { source, offset, name, type, choices: NO_CHOICES, presence: "optional", defaultValue: undefined };
+  }
   const name = reader.scanner.tagName('an attribute name or ">"');
   reader.requireSpace();
   const type = readType(reader);

@@ -11,6 +11,7 @@ function readRepeat(scanner: Scanner): string {
 }
 
 function readParticle(reader: DtdReader, depth: number): Particle {
+  reader.countPart();
   reader.skipSpace();
   const { scanner } = reader;
   if (scanner.accept("(")) return readGroup(reader, scanner, depth + 1);
@@ -33,6 +34,7 @@ function readGroup(reader: DtdReader, opener: Scanner, depth: number): Particle 
 function readMixed(reader: DtdReader, opener: Scanner): ContentSpec {
   const names: string[] = [];
   for (reader.skipSpace(); reader.scanner.accept("|"); reader.skipSpace()) {
+    reader.countPart();
     reader.skipSpace();
     names.push(reader.scanner.name("an element name"));
   }

@@ -4,7 +4,7 @@ import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import type { ExternalId } from "./model.js";
 
-const BYTES_PER_TOKEN = 80;
+const BYTES_PER_PART = 200;
 const ENTITY_TEXT = /[^%&"']+/y;
 const NOT_IN_PUBLIC_ID = /[^-\w \r\n'()+,./:=?;!*#@$%]/;
 
@@ -29,9 +29,6 @@ export class DtdReader {
 
   /** Skips white space, and enters and leaves parameter entities, whose edges count as white space. */
   skipSpace(betweenDeclarations = false): boolean {
-    // Every token of a declaration comes after a call of this, so here the declarations are counted.
-    takeMemory(BYTES_PER_TOKEN);
-    this.context.work.spend(1);
     for (let spaced = false; ; spaced = true) {
       const { scanner } = this;
       const skipped = scanner.skipSpace();
@@ -49,6 +46,12 @@ export class DtdReader {
         this.scanner = outer;
       }
     }
+  }
+
+  /** Counts one part of a declaration: its head, an attribute, or a member of a group or an enumeration. */
+  countPart(): void {
+    takeMemory(BYTES_PER_PART);
+    this.context.work.spend(4);
   }
 
   requireSpace(): void {

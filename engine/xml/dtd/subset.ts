@@ -69,6 +69,7 @@ export function readSubset(subset: Scanner, context: ParseContext): void {
   const reader = new DtdReader(subset, context);
   const sections: Scanner[] = [];
   for (;;) {
+    reader.countPart();
     reader.skipSpace(true);
     const { scanner } = reader;
     if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;

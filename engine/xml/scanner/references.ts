@@ -1,7 +1,6 @@
 // The references that need no DTD: the five predefined entities, and characters by number.
 import { replaceEach } from "../../encoding/slices.js";
-import { isXmlCharacter, joined, SEMICOLON } from "../characters.js";
-import { standsAt } from "./tag-names.js";
+import { HASH, isXmlCharacter, joined } from "../characters.js";
 
 const PREDEFINED = [
   { reference: "&lt;", character: "<" },
@@ -22,18 +21,19 @@ export function referencedCode(text: string, start: number): number | undefined 
 
 /** The character that the reference at `start` stands for. Undefined if it needs a DTD, or is not allowed. */
 export function referencedCharacter(text: string, start: number): string | undefined {
-  for (let i = 0; i < PREDEFINED.length; i++) {
-    if (standsAt(PREDEFINED[i].reference, text, start)) return PREDEFINED[i].character;
+  if (text.charCodeAt(start + 1) === HASH) {
+    const code = referencedCode(text, start);
+    return code !== undefined && isXmlCharacter(code) ? String.fromCodePoint(code) : undefined;
   }
-  const code = referencedCode(text, start);
-  return code !== undefined && isXmlCharacter(code) ? String.fromCodePoint(code) : undefined;
+  for (let i = 0; i < PREDEFINED.length; i++) {
+    if (text.startsWith(PREDEFINED[i].reference, start)) return PREDEFINED[i].character;
+  }
+  return undefined;
 }
 
 /** The offset after the reference at `start`, which must be well-formed. */
 export function referenceEnd(text: string, start: number): number {
-  let end = start + "&lt".length;
-  while (text.charCodeAt(end) !== SEMICOLON) end++;
-  return end + 1;
+  return text.indexOf(";", start) + 1;
 }
 
 /** Says what is wrong with the `&` or `%` at `start`, which begins no good reference. */

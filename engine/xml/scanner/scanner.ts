@@ -1,11 +1,9 @@
 import { type Location, XmlError } from "../../errors.js";
 import {
-  AMPERSAND,
   APOSTROPHE,
   ASCII_NAME_CLASS,
   codePointName,
   isSpace,
-  LESS_THAN,
   NAME,
   NAME_START,
   NAME_TOKEN,
@@ -14,15 +12,17 @@ import {
 } from "../characters.js";
 import type { SourceText } from "../source-text.js";
 import { referencedCharacter, referenceEnd, referenceError } from "./references.js";
-import { type TagName, tagNameAt } from "./tag-names.js";
+import { type TagName, tagNamed } from "./tag-names.js";
 
 export const END = -1;
 
 // Patterns for all of Unicode are slow to compile, so they run only when a name leaves ASCII.
-const ASCII_NAME = /[:A-Z_a-z][-.:\w]*/y;
-const ASCII_TOKEN = /[-.:\w]+/y;
+const ASCII_NAME = /[:A-Z_a-z][-.:\w]*(?![-.:\w\x80-\uFFFF])/y;
+const ASCII_TOKEN = /[-.:\w]+(?![-.:\w\x80-\uFFFF])/y;
 const ANY_NAME = new RegExp(NAME, "uy");
 const ANY_TOKEN = new RegExp(NAME_TOKEN, "uy");
+const SPACES = /[ \t\n\r]+/y;
+const PLAIN_VALUE = /"[^"<&\t\n\r]*"|'[^'<&\t\n\r]*'/y;
 
 /** Characters that come with text from a web page or a word processor, and that look like the right ones. */
 const LOOK_ALIKES: readonly [pattern: RegExp, description: string][] = [
@@ -45,7 +45,10 @@ function misplacedDeclaration(target: string, start: number): string {
   return 'an XML declaration looks like <?xml version="1.0"?>, and only a file can start with one';
 }
 
-/** The tokens of one decoded text: a document, a DTD, or an entity's replacement. */
+/**
+ * The tokens of one decoded text: a document, a DTD, or an entity's replacement. It scans with regular expressions,
+ * which run as machine code from their first use, where a loop would be slow until V8 has optimized it.
+ */
 export class Scanner {
   readonly source: SourceText;
   readonly text: string;
@@ -95,13 +98,13 @@ export class Scanner {
     this.fail(this.unexpected(what));
   }
 
-  /** A read past the end would make V8 give up its fast code, hence the test. */
   codeAt(pos: number): number {
     return pos < this.text.length ? this.text.charCodeAt(pos) : END;
   }
 
   peek(): number {
-    return this.codeAt(this.pos);
+    const { text, pos } = this;
+    return pos < text.length ? text.charCodeAt(pos) : END;
   }
 
   sees(token: string): boolean {
@@ -126,12 +129,16 @@ export class Scanner {
     return true;
   }
 
+  /** As `skip`, for a pattern with groups. */
+  match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.pos;
+    const match = pattern.exec(this.text);
+    if (match !== null) this.pos = pattern.lastIndex;
+    return match;
+  }
+
   skipSpace(): boolean {
-    const start = this.pos;
-    let pos = start;
-    while (isSpace(this.codeAt(pos))) pos++;
-    this.pos = pos;
-    return pos > start;
+    return this.peek() <= SPACE && this.skip(SPACES);
   }
 
   seesName(pos = this.pos): boolean {
@@ -149,22 +156,8 @@ export class Scanner {
     return this.word(ASCII_TOKEN, ANY_TOKEN, what);
   }
 
-  /** As `name`, for the names that fill a document. */
   tagName(what: string): TagName {
-    const { text, pos: start } = this;
-    let end = start;
-    let hash = 0;
-    let code = this.codeAt(end);
-    while (code > 0 && code < 0x80 && ASCII_NAME_CLASS[code] !== 0) {
-      hash = ((hash << 5) - hash + code) & 0xffffff;
-      code = this.codeAt(++end);
-    }
-    if (code >= 0x80 || end === start || ASCII_NAME_CLASS[text.charCodeAt(start)] !== NAME_START) {
-      const { length } = this.name(what);
-      for (; end < start + length; end++) hash = ((hash << 5) - hash + text.charCodeAt(end)) & 0xffffff;
-    }
-    this.pos = end;
-    return tagNameAt(text, start, end, hash);
+    return tagNamed(this.word(ASCII_NAME, ANY_NAME, what));
   }
 
   /** The text up to `terminator`, which is passed too. `start` is where the construct began. */
@@ -206,19 +199,8 @@ export class Scanner {
 
   /** An attribute's value if it needs no expansion or normalizing. Otherwise null, and nothing is read. */
   plainValue(): string | null {
-    const quote = this.peek();
-    if (quote !== QUOTE && quote !== APOSTROPHE) return null;
-    const { text } = this;
-    const start = this.pos + 1;
-    for (let end = start; end < text.length; end++) {
-      const code = text.charCodeAt(end);
-      if (code === quote) {
-        this.pos = end + 1;
-        return this.bounded(text.slice(start, end), start - 1);
-      }
-      if (code < SPACE || code === AMPERSAND || code === LESS_THAN) break;
-    }
-    return null;
+    const start = this.pos;
+    return this.skip(PLAIN_VALUE) ? this.bounded(this.text.slice(start + 1, this.pos - 1), start) : null;
   }
 
   /** The text up to the next tag or reference. */
@@ -276,10 +258,7 @@ export class Scanner {
 
   private word(ascii: RegExp, any: RegExp, what: string): string {
     const start = this.pos;
-    if (!this.skip(ascii) || this.peek() >= 0x80) {
-      this.pos = start;
-      if (!this.skip(any)) this.expected(what);
-    }
+    if (!this.skip(ascii) && !this.skip(any)) this.expected(what);
     return this.text.slice(start, this.pos);
   }
 

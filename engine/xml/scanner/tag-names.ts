@@ -27,24 +27,14 @@ export class TagName {
   }
 }
 
-const SLOTS = 4096;
-/** One name a slot: a collision only replaces the older name, so no input can make look-ups slow or the table grow. */
-const recent = new Array<TagName | null>(SLOTS).fill(null);
+const MAX_CACHED = 4096;
+const recent = new Map<string, TagName>();
 
-export function standsAt(name: string, text: string, start: number): boolean {
-  if (start + name.length > text.length) return false;
-  for (let i = 0; i < name.length; i++) {
-    if (name.charCodeAt(i) !== text.charCodeAt(start + i)) return false;
-  }
-  return true;
-}
-
-/** The name between two offsets of a text, found without making a string. */
-export function tagNameAt(text: string, start: number, end: number, hash: number): TagName {
-  const slot = (hash ^ (hash >>> 12)) & (SLOTS - 1);
-  const known = recent[slot];
-  if (known !== null && known.text.length === end - start && standsAt(known.text, text, start)) return known;
-  const name = new TagName(text.slice(start, end));
-  if (end - start <= LONGEST_CACHED) recent[slot] = name;
+export function tagNamed(text: string): TagName {
+  const known = recent.get(text);
+  if (known !== undefined) return known;
+  const name = new TagName(text);
+  if (recent.size === MAX_CACHED) recent.clear();
+  if (text.length <= LONGEST_CACHED) recent.set(name.text, name);
   return name;
 }

@@ -6,9 +6,11 @@ import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { StartTag } from "../scanner/start-tag.js";
-import { standsAt } from "../scanner/tag-names.js";
+import { type TagName, tagNamed } from "../scanner/tag-names.js";
 import { locationOf, type XmlNode } from "../tree.js";
 import type { ElementBuilder } from "./element-builder.js";
+
+const PLAIN_ATTRIBUTE = /([ \t\n]+)([A-Za-z][-.:\w]*)="([^"<&\t\n\r]*)"/y;
 
 function describe(element: XmlNode): string {
   return `<${element.name.qualified}> of line ${locationOf(element).line}`;
@@ -94,13 +96,13 @@ export class ContentParser {
     const { tag } = this;
     for (;;) {
       this.context.work.spend(1);
+      if (this.plainAttribute(scanner)) continue;
       const spaced = scanner.skipSpace();
       const code = scanner.peek();
       if (code === GREATER_THAN || code === SLASH) return;
       if (!spaced) scanner.expected('white space, ">" or "/>"');
       const start = scanner.pos;
-      const name = scanner.tagName('an attribute name, ">" or "/>"');
-      if (tag.has(name)) scanner.fail(`the attribute "${name.text}" is given twice`, start);
+      const name = this.newAttributeName(scanner.tagName('an attribute name, ">" or "/>"'), scanner, start);
       scanner.skipSpace();
       if (scanner.peek() !== EQUALS) scanner.expected(`"=" and a value after "${name.text}"`);
       scanner.pos++;
@@ -109,12 +111,27 @@ export class ContentParser {
     }
   }
 
+  /** Reads the next attribute in one step, if it is written in the usual way. */
+  private plainAttribute(scanner: Scanner): boolean {
+    const match = scanner.match(PLAIN_ATTRIBUTE);
+    if (match === null) return false;
+    const start = match.index + match[1].length;
+    const name = this.newAttributeName(tagNamed(match[2]), scanner, start);
+    this.tag.add(name, scanner.bounded(match[3], start), scanner.offsetOf(start));
+    return true;
+  }
+
+  private newAttributeName(name: TagName, scanner: Scanner, start: number): TagName {
+    if (this.tag.has(name)) scanner.fail(`the attribute "${name.text}" is given twice`, start);
+    return name;
+  }
+
   private endTag(scanner: Scanner, floor: number): void {
     const start = scanner.pos;
     const open = this.openNames[this.depth - 1];
     scanner.pos += "</".length;
     if (this.depth === floor) scanner.fail("an entity cannot close an element that it did not open", start);
-    if (standsAt(open, scanner.text, scanner.pos) && scanner.codeAt(scanner.pos + open.length) === GREATER_THAN) {
+    if (scanner.sees(open) && scanner.codeAt(scanner.pos + open.length) === GREATER_THAN) {
       scanner.pos += open.length + 1;
     } else {
       const name = scanner.name("an element name");

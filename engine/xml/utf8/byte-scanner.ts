@@ -2,7 +2,7 @@ import type { Location } from "../../errors.js";
 import { takeMemory } from "../../memory.js";
 import { AMPERSAND, APOSTROPHE, CLOSING_BRACKET, checkedText, isName, LESS_THAN, QUOTE } from "../characters.js";
 import { Scanner } from "../scanner/scanner.js";
-import { LONGEST_CACHED, TagName } from "../scanner/tag-names.js";
+import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
 import { SourceText } from "../source-text.js";
 import type { Utf8Source } from "../utf8-source.js";
 import {
@@ -71,16 +71,18 @@ export class ByteScanner {
     const { bytes, pos: start } = this;
     const table = BYTE_CLASSES;
     const inName = IN_NAME;
+    const { length } = bytes;
     let end = start;
     let hash = 0;
-    for (; end < bytes.length && (table[bytes[end]] & inName) !== 0; end++) {
+    for (; end < length && (table[bytes[end]] & inName) !== 0; end++) {
       hash = ((hash << 5) - hash + bytes[end]) & 0xffffff;
     }
     this.pos = end;
     const slot = (hash ^ (hash >>> 12)) & (SLOTS - 1);
     const known = recentNames[slot];
     if (known === null || known.bytes.length !== end - start) return this.newName(start, slot);
-    for (let at = start; at < end; at++) if (bytes[at] !== known.bytes[at - start]) return this.newName(start, slot);
+    const knownBytes = known.bytes;
+    for (let at = start; at < end; at++) if (bytes[at] !== knownBytes[at - start]) return this.newName(start, slot);
     return known.name;
   }
 
@@ -128,15 +130,16 @@ export class ByteScanner {
     const { bytes, words } = this;
     // V8 looks up an imported name each time that it is used.
     const table = BYTE_CLASSES;
+    const { length } = bytes;
     let { pos, classes } = this;
     // Four bytes at a step take half the time.
-    for (; pos + 4 < bytes.length; pos += 4) {
+    for (; pos + 4 < length; pos += 4) {
       const word = words.getInt32(pos, true);
       const joined = table[word & 0xff] | table[(word >> 8) & 0xff] | table[(word >> 16) & 0xff] | table[word >>> 24];
       if ((joined & stop) !== 0) break;
       classes |= joined;
     }
-    for (; pos < bytes.length; pos++) {
+    for (; pos < length; pos++) {
       const byteClass = table[bytes[pos]];
       if ((byteClass & stop) !== 0) {
         this.pos = pos;
@@ -161,7 +164,7 @@ export class ByteScanner {
     takeMemory((this.pos - start) * 2);
     const text = this.source.slice(start, this.pos);
     if (!isName(text)) notWellFormed();
-    const name = new TagName(text);
+    const name = tagNamed(text);
     if (text.length <= LONGEST_CACHED) {
       recentNames[slot] = { bytes: new Uint8Array(this.bytes.subarray(start, this.pos)), name };
     }

@@ -38,6 +38,7 @@ export class PostgresServer {
       connectionString: url,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       keepAlive: true,
+      keepAliveInitialDelayMillis: CONNECT_TIMEOUT_MS,
       fallback_application_name: "pixsl",
     };
     this.pool = new (loadPg().Pool)({

@@ -26,7 +26,10 @@ export type Field = TextField | UploadField;
 /** A larger upload is made into base64 only if a stylesheet reads it. Most are only saved. */
 const EAGER_UPLOAD_BYTES = 256 * 1024;
 
-const clean = (text: string): string => inSlices(text, (slice) => replaceForbidden(slice.split("\r\n").join("\n")));
+function clean(text: string): string {
+  takeMemory(text.length);
+  return inSlices(text, (slice) => replaceForbidden(slice.split("\r\n").join("\n")));
+}
 
 function base64Of(content: StoredBytes): string {
   takeMemory(Math.ceil(content.length / 3) * 4);

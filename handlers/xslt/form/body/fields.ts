@@ -10,8 +10,8 @@ import { FORM_TYPES, type PostedBody, refusal } from "./posted.js";
 /** RFC 2046 allows 70 characters. Some clients use more. */
 const MAX_BOUNDARY_LENGTH = 200;
 const MAX_CHARSET_LENGTH = 100;
-/** Text is decoded, which may take two bytes for each, and then copied as it is cleaned. */
-const MEMORY_PER_TEXT_BYTE = 4;
+/** A byte may decode to a character that takes two. */
+const MEMORY_PER_TEXT_BYTE = 2;
 
 /** Collects fields, and stops as soon as there are too many. */
 function atMost<Item>(maxFields: number, fields: Iterable<Item>): Item[] {

@@ -120,6 +120,8 @@ export class XmlDocument {
   origins: Map<XmlNode, SourceText> | null = null;
   /** Text nodes that a transform wrote with disable-output-escaping. */
   unescaped: Set<XmlNode> | null = null;
+  /** The values of each `PerDocument`. */
+  derived: WeakMap<object, unknown> | null = null;
 
   constructor(source: SourceText) {
     this.source = source;

@@ -70,7 +70,8 @@ export async function compressBody(request: Request, body: StoredBody, coding: C
   if (bytes.length <= MAX_QUICK_SIZE) {
     const form = coding === "br" ? brotliCompressSync(bytes, QUICK_BROTLI) : gzipSync(bytes, QUICK_GZIP);
     // zlib's result is a view of a 16 KB buffer, and a cache would keep all of that.
-    const copy = Buffer.from(form);
+    const copy = Buffer.allocUnsafeSlow(form.length);
+    form.copy(copy);
     body.addForm(coding, copy);
     return copy;
   }

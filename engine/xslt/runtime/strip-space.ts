@@ -1,6 +1,7 @@
 import { deferredTextsOf, deferText } from "../../extensions/deferred-text.js";
 import { isBlank } from "../../strings.js";
 import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
+import { PerDocument } from "../../xml/per-document.js";
 import { tableOf } from "../../xml/table/node-table.js";
 import { withoutBlankText } from "../../xml/table/strip-space.js";
 import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
@@ -14,7 +15,7 @@ const SPECIFICITY = { name: 2, namespace: 1, kind: 0, any: 0 };
 export class SpaceStripper {
   /** The rule that wins comes first. */
   private readonly rules: readonly SpaceRule[];
-  private readonly copies = new WeakMap<XmlDocument, XmlDocument | null>();
+  private readonly copies = new PerDocument<XmlDocument | null>();
 
   constructor(
     rules: readonly SpaceRule[],
@@ -28,7 +29,7 @@ export class SpaceStripper {
 
   strip(document: XmlDocument): XmlDocument {
     if (this.rules.length === 0) return document;
-    if (!this.copies.has(document)) this.copies.set(document, this.strippedCopy(document));
+    if (this.copies.get(document) === undefined) this.copies.set(document, this.strippedCopy(document));
     return this.copies.get(document) ?? document;
   }
 

@@ -1,23 +1,21 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compileStylesheet, parseXml } from "../index.js";
-import { catalogue, isInstalled, median, printRow, reportOf, stylesheetFile } from "./workloads.js";
+import {
+  catalogue,
+  isInstalled,
+  median,
+  milliseconds,
+  printRow,
+  ROUNDS,
+  reportOf,
+  stylesheetFile,
+} from "./workloads.js";
 
 /** Not "number": xsltproc takes minutes over it, which says nothing about usual pages. */
 const WORKLOADS = ["page", "identity", "sort", "group", "siblings", "descendants", "recursion"];
 /** Large enough for xsltproc's whole milliseconds to mean something. */
 const SOURCE_SIZE = 4_000_000;
-const ROUNDS = 7;
-
-async function milliseconds(work: () => Promise<unknown>): Promise<number> {
-  const times: number[] = [];
-  for (let round = 0; round < 2 * ROUNDS; round++) {
-    const start = performance.now();
-    await work();
-    times.push(performance.now() - start);
-  }
-  return median(times.slice(ROUNDS));
-}
 
 /** What `xsltproc --timing` says it took to parse the source, and to transform it and write the result. */
 function xsltprocTimes(stylesheet: string, source: string, output: string): { parse: number; transform: number } {

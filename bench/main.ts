@@ -1,7 +1,8 @@
-// `npm run bench [engine] [http] [posts] [scaling]`
+// `npm run bench [engine] [compile] [http] [posts] [scaling]`
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { benchCompile } from "./compile.js";
 import { benchEngine } from "./engine.js";
 import { benchHttp } from "./http.js";
 import { benchPosts } from "./posts.js";
@@ -9,6 +10,7 @@ import { benchScaling } from "./scaling.js";
 
 const BENCHMARKS = new Map<string, (folder: string) => Promise<void> | void>([
   ["engine", benchEngine],
+  ["compile", benchCompile],
   ["http", benchHttp],
   ["posts", benchPosts],
   ["scaling", benchScaling],

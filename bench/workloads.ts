@@ -1,10 +1,21 @@
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 export const MAIN = fileURLToPath(new URL("../cli/main.js", import.meta.url));
 
 export function stylesheetFile(name: string): string {
   return fileURLToPath(new URL(`../../bench/stylesheets/${name}.xsl`, import.meta.url));
+}
+
+/** page.xsl with 20 KB of style and script in its head, as the stylesheets of feeds and sitemaps have. */
+export function styledStylesheet(): string {
+  const lines = (count: number, line: (index: number) => string) =>
+    Array.from({ length: count }, (_, index) => line(index)).join("\n");
+  const style = lines(300, (index) => `.shelf-${index} > a::after { content: "→"; margin: ${index}px; }`);
+  const script = lines(80, (index) => `function show${index}(row) { row.hidden = row.rowIndex < ${index}; }`);
+  const head = `<style><![CDATA[${style}]]></style><script><![CDATA[${script}]]></script></head>`;
+  return readFileSync(stylesheetFile("page"), "utf8").replace("</head>", head);
 }
 
 const WORDS = "amber birch copper delta ember fjord granite harbour indigo juniper kelp lichen marble nickel".split(
@@ -44,6 +55,19 @@ export function reportOf(program: string, args: readonly string[]): string {
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+export const ROUNDS = 7;
+
+/** The median time of some work, after as many rounds again that warm it up. */
+export async function milliseconds(work: () => unknown): Promise<number> {
+  const times: number[] = [];
+  for (let round = 0; round < 2 * ROUNDS; round++) {
+    const start = performance.now();
+    await work();
+    times.push(performance.now() - start);
+  }
+  return median(times.slice(ROUNDS));
 }
 
 export function printRow(first: string, ...cells: (string | number)[]): void {

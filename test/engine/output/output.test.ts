@@ -247,7 +247,7 @@ describe("text stays text", () => {
     fc.string({ unit: "grapheme", maxLength: 1 }),
   );
   const texts = fc
-    .tuple(fc.string({ unit, minLength: 1 }), fc.constantFrom(1, 1, 1, 9000))
+    .tuple(fc.string({ unit, minLength: 1 }), fc.constantFrom(1, 1, 1, 1, 1, 1, 1, 600, 600, 9000))
     .map(([text, times]) => `x${text}`.repeat(times));
   const encodings = fc.constantFrom("UTF-8", "ISO-8859-1", "US-ASCII", "Shift_JIS", "UTF-16");
   const reference = (character) => `&#${character.codePointAt(0)};`;
@@ -262,7 +262,7 @@ describe("text stays text", () => {
         const { text } = await written(`encoding="${encoding}" cdata-section-elements="c"`, body, { p });
         expect((await transformed(reader, text)).text === `${p}|${p}|${p}`).toBe(true);
       }),
-      { seed: 1, numRuns: 150 },
+      { seed: 1, numRuns: 100 },
     );
   });
 

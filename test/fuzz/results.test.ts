@@ -1,0 +1,95 @@
+import fc from "fast-check";
+import { parse as parseHtml } from "parse5";
+import { expect, test } from "vitest";
+import { serializeTree } from "../../dist/engine/output/serialize.js";
+import { compileProgram } from "../../dist/engine/xslt/program.js";
+import { workspace } from "../support/extensions.js";
+import { documents } from "../support/random-xpath.js";
+import { stylesheets } from "../support/random-xslt.js";
+import { sheet, values } from "../support/stylesheets.js";
+import { fuzz } from "./support.js";
+
+const outputs = fc.record({
+  method: fc.constantFrom("xml", "html", "text", undefined),
+  indent: fc.constantFrom(true, false, undefined),
+  encoding: fc.constantFrom("UTF-8", "gb18030", "UTF-16"),
+});
+
+/** Markup that is mostly constant, as in the stylesheets of real pages. */
+const { markup } = fc.letrec((again) => ({
+  markup: fc
+    .array(fc.oneof({ maxDepth: 4 }, again("leaf"), again("element"), again("element")), { maxLength: 3 })
+    .map((parts) => parts.join("")),
+  leaf: fc.constantFrom("é &amp; ж", "x", values("."), "<xsl:comment>c</xsl:comment>", '<xsl:call-template name="t"/>'),
+  element: fc
+    .tuple(
+      fc.constantFrom("html", "head", "meta", "div", "p", "pre", "li", "br", "b", "title", "n:e"),
+      fc.constantFrom(
+        "",
+        ' href="a é"',
+        ' id="{name(*)}" checked=""',
+        ' xmlns="http://www.w3.org/1999/xhtml"',
+        ' xmlns:n="urn:m"',
+      ),
+      again("markup"),
+    )
+    .map(([name, attributes, content]) => `<${name}${attributes}>${content}</${name}>`),
+}));
+const pages = fc.tuple(markup, markup).map(([main, called]) =>
+  sheet(
+    `<xsl:template match="/">${main}</xsl:template>
+     <xsl:template name="t">${called.replaceAll('<xsl:call-template name="t"/>', "")}</xsl:template>`,
+    'version="1.0" xmlns:n="urn:n"',
+  ),
+);
+
+test("a result that is written as it is made, with bytes kept from earlier runs, equals its tree serialized", () => {
+  const { parse, environment } = workspace();
+  return fuzz(
+    fc.property(fc.oneof(stylesheets, pages), documents, outputs, (text, sourceText, output) => {
+      const program = compileProgram(parse(text, "page.xsl").root, environment);
+      const source = parse(sourceText);
+      const expected = serializeTree(program.runToTree(source, environment).result, output).bytes;
+      for (let run = 0; run < 3; run++) {
+        expect(program.run(source, environment, { adjustOutput: () => output }).result.bytes).toEqual(expected);
+      }
+    }),
+  );
+});
+
+function elementNames(node) {
+  return (node.childNodes ?? []).flatMap((child) => [
+    ...(child.tagName ? [child.tagName] : []),
+    ...elementNames(child),
+  ]);
+}
+
+test("a parameter cannot make an element in HTML, wherever it is written", () => {
+  const { parse, environment } = workspace();
+  const [source, value] = [parse("<a/>"), values("$p")];
+  const inner = `${value}<xsl:comment>${value}</xsl:comment><xsl:processing-instruction name="i">${value}</xsl:processing-instruction>`;
+  const body = ["div", "title", "textarea", "style", "script", "noscript"].map(
+    (name) => `<${name} id="{$p}">${inner}</${name}>`,
+  );
+  const page = sheet(`<xsl:param name="p"/><xsl:template match="/"><html>${body.join("")}</html></xsl:template>`);
+  const program = compileProgram(parse(page, "page.xsl").root, environment);
+  const pieces = [
+    "<x>",
+    ..."<>-!?/\"'",
+    "-->",
+    "--!>",
+    "<!--",
+    "</title>",
+    "</TEXTAREA>",
+    "</style",
+    "</script>",
+    "</noscript>",
+  ];
+  return fuzz(
+    fc.property(fc.array(fc.constantFrom(...pieces), { maxLength: 6 }), (parts) => {
+      const { text } = program.run(source, environment, { params: new Map([["p", `${parts.join("")}<x>`]]) }).result;
+      expect(elementNames(parseHtml(text))).not.toContain("x");
+    }),
+    500,
+  );
+});

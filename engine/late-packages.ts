@@ -1,7 +1,6 @@
 // Packages that only some documents and stylesheets need. They take milliseconds to load, so that waits for their use.
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
-import { PixslError } from "./errors.js";
 
 const require = createRequire(import.meta.url);
 
@@ -41,17 +40,4 @@ export async function importLatePackages(): Promise<void> {
 export function lazily<Package>(name: string): () => Package {
   let loaded: Package | undefined;
   return () => (loaded ??= require(name) as Package);
-}
-
-/** As `lazily`, for an optional peer. `advice` says what to install. */
-export function optionalPeer<Package>(name: string, advice: string): () => Package {
-  const load = lazily<Package>(name);
-  return () => {
-    try {
-      return load();
-    } catch (cause) {
-      if ((cause as NodeJS.ErrnoException).code !== "MODULE_NOT_FOUND") throw cause;
-      throw new PixslError(advice, {}, { cause });
-    }
-  };
 }

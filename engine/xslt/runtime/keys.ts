@@ -1,4 +1,5 @@
 import { takeMemory } from "../../memory.js";
+import { PerDocument } from "../../xml/per-document.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet, toText } from "../../xpath/convert.js";
 import { inDocumentOrder, NO_NODES } from "../../xpath/node-sets.js";
@@ -34,7 +35,7 @@ class KeyIndex {
 interface Memo {
   document: XmlDocument | null;
   index: KeyIndex | undefined;
-  readonly indexes: WeakMap<XmlDocument, KeyIndex>;
+  readonly indexes: PerDocument<KeyIndex>;
   readonly building: XmlDocument[];
 }
 
@@ -43,13 +44,13 @@ export class Key {
   private readonly fill: Routine;
   private readonly site: SourcePosition;
   /** For a key that depends on the document alone: its indexes, which last as long as their trees. */
-  private readonly lasting: WeakMap<XmlDocument, KeyIndex> | undefined;
+  private readonly lasting: PerDocument<KeyIndex> | undefined;
 
   constructor(slot: number, fill: Routine, site: SourcePosition, isPure: boolean) {
     this.slot = slot;
     this.fill = fill;
     this.site = site;
-    this.lasting = isPure ? new WeakMap() : undefined;
+    this.lasting = isPure ? new PerDocument() : undefined;
   }
 
   find(run: Run, { document }: XmlNode, value: string): NodeSet {
@@ -71,7 +72,12 @@ export class Key {
   }
 
   private indexOf(run: Run, document: XmlDocument): KeyIndex {
-    run.memos[this.slot] ??= { document: null, index: undefined, indexes: this.lasting ?? new WeakMap(), building: [] };
+    run.memos[this.slot] ??= {
+      document: null,
+      index: undefined,
+      indexes: this.lasting ?? new WeakMap(),
+      building: [],
+    };
     const memo = run.memos[this.slot] as Memo;
     let index = memo.indexes.get(document);
     if (index === undefined) {

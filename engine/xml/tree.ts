@@ -8,10 +8,7 @@ import type { SourceText } from "./source-text.js";
 /** The memory of a node, with its share of strings and indexes. */
 export const BYTES_PER_NODE = 160;
 
-/** Bits of `XmlNode.learnt`. Two are about its value as text in markup. */
-export const NEEDS_NO_ESCAPES = 1;
-export const IS_ASCII = 2;
-/** No later sibling has its name. */
+/** A bit of `XmlNode.learnt`: no later sibling has the node's name. The other bits are the serializer's. */
 export const LAST_OF_ITS_NAME = 4;
 
 /**

@@ -1,4 +1,3 @@
-import { decodeValidUtf8 } from "../encoding/built-in.js";
 import type { Location } from "../errors.js";
 import { takeMemory } from "../memory.js";
 import { NEWLINE, RETURN, withNormalLineEnds } from "./characters.js";
@@ -23,7 +22,7 @@ export class Utf8Source extends SourceText {
 
   /** The offsets must not be inside a character. Line ends stay as they are written. */
   slice(start: number, end: number): string {
-    return decodeValidUtf8(this.bytes, start, end);
+    return this.bytes.toString(undefined, start, end);
   }
 
   override withUri(uri: string): SourceText {

@@ -29,9 +29,11 @@ export type {
 } from "./engine/extensions/contract.js";
 export { defineFunction } from "./engine/extensions/define.js";
 export { type ProfileEntry, Profiler } from "./engine/extensions/diagnostics/profiler.js";
+export type { TracePoint, Tracer } from "./engine/extensions/diagnostics/tracer.js";
 export { extensionFromObject } from "./engine/extensions/methods.js";
-export type { XmlDocument } from "./engine/xml/tree.js";
+export type { XmlDocument, XmlNode } from "./engine/xml/tree.js";
 export { stringValue } from "./engine/xml/tree.js";
+export type { NodeSet, Value } from "./engine/xpath/values.js";
 
 export type { Expression } from "./expressions/expression.js";
 export {

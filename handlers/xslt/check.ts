@@ -5,6 +5,7 @@ import { HttpError } from "../core/http-error.js";
 import type { Site } from "../core/site.js";
 import { essenceOf, isXmlType } from "../shared/media-types.js";
 import type { Parts } from "./handler.js";
+import type { Usage } from "./lint.js";
 import { atInstruction } from "./params/declared.js";
 import type { XsltSetup } from "./run/engine-settings.js";
 import type { Scheduler } from "./run/scheduler.js";
@@ -96,13 +97,14 @@ export class SiteCheck {
     // The input of a later stage, or of a stylesheet behind a `Source`, is not among the site's files.
     const inputs = options.Then.length === 0 && options.Source === undefined ? this.unlinked : [];
     for (const uri of new Set([...configured, ...this.linking.keys()])) {
-      failures.push(
-        ...(await this.lint(uri, [...(this.linking.get(uri) ?? []), ...(configured.has(uri) ? inputs : [])])),
-      );
+      const sources = [...(this.linking.get(uri) ?? []), ...(configured.has(uri) ? inputs : [])];
+      // The documents are parsed again only if a prefix could be missing.
+      const documents = sources.some(({ hasNamespace }) => hasNamespace) ? sources.map((source) => source.uri) : [];
+      failures.push(...(await this.lint(uri, { documents })));
     }
     // A file that is part of another stylesheet need not be complete by itself.
     for (const uri of others.filter((each) => !this.modules.has(each))) {
-      failures.push(failureOf.get(uri), ...(await this.lint(uri, [])));
+      failures.push(failureOf.get(uri), ...(await this.lint(uri, { isUnused: true })));
     }
     throwAll(failures);
   }
@@ -114,11 +116,8 @@ export class SiteCheck {
     return failure && atInstruction(failure, namedAt);
   }
 
-  private async lint(uri: string, documents: readonly SiteDocument[]): Promise<Error[]> {
-    const { linter, rules } = this.parts;
-    // The documents are parsed again only if a missing prefix is possible.
-    const sources = documents.some(({ hasNamespace }) => hasNamespace) ? documents.map((each) => each.uri) : [];
-    const findings = await linter.lint(uri, rules.forSite(), sources);
+  private async lint(uri: string, usage: Usage): Promise<Error[]> {
+    const findings = await this.parts.linter.lint(uri, this.parts.rules.forSite(), usage);
     return findings.map((found) => new (found.severity === "error" ? PixslError : CheckWarning)(found.reason, found));
   }
 }

@@ -14,6 +14,14 @@ import type { Access } from "./access/access.js";
 import { siteExtension } from "./access/site-extension.js";
 import type { EngineSettings } from "./run/job.js";
 
+/** What is known of how a stylesheet is used. */
+export interface Usage {
+  /** The addresses of the documents that it is applied to. */
+  readonly documents?: readonly string[];
+  /** Neither the config, a document nor another stylesheet names it. */
+  readonly isUnused?: boolean;
+}
+
 /** For the error page of `--dev`: all the mistakes in the stylesheets of a request that has failed. */
 export const findingsByRequest = new WeakMap<Request, readonly Finding[]>();
 
@@ -34,8 +42,7 @@ export class Linter {
     private readonly settings: EngineSettings,
   ) {}
 
-  /** `documents` are the addresses of documents that the stylesheet is applied to. */
-  async lint(uri: string, access: Access, documents: readonly string[] = []): Promise<Finding[]> {
+  async lint(uri: string, access: Access, { documents = [], isUnused }: Usage = {}): Promise<Finding[]> {
     const { engine, inputs } = this.settings;
     if (engine !== "pixsl") return [];
     const environment: Environment = { resolver: access.resolver, onMessage() {} };
@@ -45,7 +52,7 @@ export class Linter {
     }
     const [address, id] = splitFragment(uri);
     const extensions = [...this.site.extensions, siteExtension];
-    const options = { input: inputs.stylesheet, extensions, sources, isLibrary: this.isLibrary };
+    const options = { input: inputs.stylesheet, extensions, sources, isUnused, isLibrary: this.isLibrary };
     const findings = await ifReadable(() => {
       const file = loadDocument(address, inputs.stylesheet, environment, "stylesheet");
       const embedded = id ? embeddedStylesheet(file, percentDecode(id)) : undefined;

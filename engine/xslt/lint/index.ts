@@ -22,6 +22,8 @@ export interface LintOptions extends Pick<ProgramOptions, "extensions" | "input"
   readonly sources?: SourceNames;
   /** Tells the files that somebody else maintains. What does no harm is not reported in them. */
   readonly isLibrary?: (file: string) => boolean;
+  /** Nothing is known to use the stylesheet, so with no rule in the default mode it is taken for a module. */
+  readonly isUnused?: boolean;
 }
 
 function findingOf(severity: Finding["severity"], { reason, file, line, column }: PixslError): Finding {
@@ -47,15 +49,18 @@ export function lintStylesheet(stylesheet: XmlNode, environment: Environment, op
   const read = readDespiteErrors(stylesheet, library, { ...environment, onMessage }, { input: options.input });
   for (const error of read.errors) findings.push(findingOf("error", error));
 
-  // What the reader could not understand would be found again here, or would have false consequences.
-  const reported = new Set(findings.map((finding) => located(finding, "")));
+  const fromReader = [...findings];
   const report: Report = (node, cause, advice) => {
     const finding = findingOf("warning", errorAt(node, cause, advice));
-    if (!reported.has(located(finding, ""))) findings.push(finding);
+    // What the reader could not understand would be found again here, or would have false consequences.
+    const covers = (earlier: Finding) =>
+      byPlace(earlier, finding) === 0 && (earlier.severity === "error" || earlier.reason.startsWith(cause));
+    if (!fromReader.some(covers)) findings.push(finding);
   };
-  // Any name might be declared in a file that could not be read.
-  if (read.isComplete) {
-    const { declarations } = read;
+  const { declarations } = read;
+  // Any name might be declared in a file that could not be read, or in the stylesheet that a module is meant for.
+  const isModule = options.isUnused === true && !declarations.rules.has("");
+  if (read.isComplete && !isModule) {
     const linker = new StylesheetLinker(declarations, library, "nothing");
     const references = new ReferenceCheck(linker, extensions, report, options.isLibrary ?? (() => false));
     const xpaths = new Walk(declarations, references).run();

@@ -16,7 +16,8 @@ const sound = {
 };
 
 test("a sound site passes, although a module does not compile by itself", () => {
-  expect(check(sound)).toMatchObject({ status: 0 });
+  const spare = sheet("").replace('match="/">', 'name="spare"><xsl:value-of select="$fromImporter"/>');
+  expect(check({ ...sound, "style/spare.xsl": spare }, ".", "--strict")).toMatchObject({ status: 0 });
 });
 
 test("every document whose stylesheet is missing or broken is named, and every broken stylesheet", () => {

@@ -6,6 +6,7 @@ const pathOf = (name) => fileURLToPath(new URL(name, import.meta.url));
 const REPLACEMENTS = new Map([
   [pathOf("../engine/platform.ts"), pathOf("engine/platform.ts")],
   [pathOf("../engine/encoding/index.ts"), pathOf("engine/encodings.ts")],
+  [pathOf("../engine/encoding/built-in.ts"), pathOf("engine/encodings.ts")],
   [pathOf("../engine/xml/input-text.ts"), pathOf("engine/input-text.ts")],
   [pathOf("../engine/input/parse.ts"), pathOf("engine/parse.ts")],
   [pathOf("../engine/extensions/built-in.ts"), pathOf("engine/extensions.ts")],
@@ -14,6 +15,7 @@ const REPLACEMENTS = new Map([
 const replaceModules = {
   name: "replace-modules",
   async resolveId(source, importer) {
+    if (source.startsWith("node:")) this.error(`${importer} is in the browser's bundle, so it cannot import ${source}`);
     return REPLACEMENTS.get((await this.resolve(source, importer))?.id);
   },
 };

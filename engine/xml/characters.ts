@@ -1,6 +1,6 @@
 import { inSlices, replaceEach } from "../encoding/slices.js";
 import { takeMemory } from "../memory.js";
-import { NC_NAME } from "./names.js";
+import { MAX_NAME_LENGTH, NC_NAME } from "./names.js";
 import { NO_REPAIRS } from "./repairs.js";
 import { SourceText } from "./source-text.js";
 
@@ -45,8 +45,11 @@ export const ASCII_NAME_CLASS = new Uint8Array(0x80)
   .fill(NAME_START, 0x61, 0x7b);
 
 /** Source of XML's Name and Nmtoken: the two character classes of `NC_NAME`, each with the colon added. */
-export const NAME = NC_NAME.replaceAll("[", "[:");
-export const NAME_TOKEN = `${NAME.slice(NAME.lastIndexOf("["), -1)}+`;
+const [FIRST_CLASS, LATER_CLASS] = NC_NAME.replaceAll("[", "[:")
+  .slice(0, -"*".length)
+  .split(/(?=\[)/);
+export const NAME = `${FIRST_CLASS}${LATER_CLASS}{0,${MAX_NAME_LENGTH}}`;
+export const NAME_TOKEN = `${LATER_CLASS}{1,${MAX_NAME_LENGTH}}`;
 
 const IS_NAME = new RegExp(`^${NAME}$`, "u");
 

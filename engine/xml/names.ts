@@ -113,14 +113,17 @@ const START_CHARACTERS =
   "A-Z_a-z\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F" +
   "\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}";
 
+/** A pattern for all of Unicode takes stack for each character, and a much longer name would overflow it. */
+export const MAX_NAME_LENGTH = 1_000_000;
+
 /** Regular expression source (for the `u` flag) of a name without a colon. */
 export const NC_NAME = `[${START_CHARACTERS}][\\u0300-\\u036F${START_CHARACTERS}\\-.0-9\\u00B7\\u203F-\\u2040]*`;
 const QUALIFIED_NAME = new RegExp(`^${NC_NAME}(?::${NC_NAME})?$`, "u");
 
 export function isQualifiedName(text: string): boolean {
-  return QUALIFIED_NAME.test(text);
+  return text.length <= MAX_NAME_LENGTH && QUALIFIED_NAME.test(text);
 }
 
 export function isNcName(text: string): boolean {
-  return QUALIFIED_NAME.test(text) && !text.includes(":");
+  return isQualifiedName(text) && !text.includes(":");
 }

@@ -39,7 +39,12 @@ export class SourceText {
       if (this.lineStarts[middle] <= offset) low = middle;
       else high = middle;
     }
-    return { file, line: low + 1, column: offset - this.lineStarts[low] + 1 };
+    return { file, line: low + 1, column: this.lengthOf(this.lineStarts[low], offset) + 1 };
+  }
+
+  /** The characters between two offsets. */
+  protected lengthOf(start: number, end: number): number {
+    return end - start;
   }
 
   protected forEachLineEnd(visit: (nextLineStart: number) => void): void {

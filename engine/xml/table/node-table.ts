@@ -1,3 +1,4 @@
+import { takeMemory } from "../../memory.js";
 import { meter } from "../../meter.js";
 import { ELEMENT, type Name, type NodeKind } from "../names.js";
 import type { NamespaceScope } from "../namespaces.js";
@@ -5,8 +6,9 @@ import type { XmlDocument, XmlNode } from "../tree.js";
 import type { Utf8Source } from "../utf8-source.js";
 import { DATA, NEXT, NONE, OFFSET, PARENT, Rows } from "./rows.js";
 
-/** A `TableNode` and its place in a page. It is counted with its row, because a cached document grows unseen. */
-export const BYTES_PER_TABLE_NODE = 80;
+/** A `TableNode`, and its place in a list. */
+const BYTES_PER_TABLE_NODE = 80;
+const BYTES_PER_POINTER = 8;
 
 /** Nodes are remembered in pages, so that the parts of a document that nothing reaches take no room. */
 type Page = (XmlNode | undefined)[];
@@ -38,8 +40,12 @@ export class NodeTable extends Rows {
   node(row: number): XmlNode {
     const page = this.pages[row >> PAGE_BITS] ?? this.addPage(row >> PAGE_BITS);
     const at = row & (PAGE_SIZE - 1);
-    page[at] ??= new TableNode(this, row);
-    return page[at];
+    const known = page[at];
+    if (known !== undefined) return known;
+    takeMemory(BYTES_PER_TABLE_NODE);
+    const node = new TableNode(this, row);
+    page[at] = node;
+    return node;
   }
 
   nodeOrNull(row: number): XmlNode | null {
@@ -69,6 +75,7 @@ export class NodeTable extends Rows {
   }
 
   private addPage(index: number): Page {
+    takeMemory(PAGE_SIZE * BYTES_PER_POINTER);
     const page: Page = new Array(PAGE_SIZE);
     while (this.pages.length < index) this.pages.push(undefined);
     this.pages[index] = page;

@@ -1,6 +1,6 @@
 import { takeMemory } from "../../memory.js";
 import { XmlDocument, type XmlNode } from "../tree.js";
-import { BYTES_PER_TABLE_NODE, NodeTable } from "./node-table.js";
+import { NodeTable } from "./node-table.js";
 import { COLUMNS, NEXT, NONE, PARENT } from "./rows.js";
 
 const DROPPED = -1;
@@ -27,7 +27,7 @@ function renumber(table: NodeTable, stripsIn: (parent: XmlNode) => boolean): { r
 export function withoutBlankText(table: NodeTable, stripsIn: (parent: XmlNode) => boolean): XmlDocument | null {
   const { rows, count } = renumber(table, stripsIn);
   if (count === table.count) return null;
-  takeMemory(count * (COLUMNS * Int32Array.BYTES_PER_ELEMENT + BYTES_PER_TABLE_NODE));
+  takeMemory(count * COLUMNS * Int32Array.BYTES_PER_ELEMENT);
   const cells = new Int32Array(count * COLUMNS);
   for (let row = 1; row < table.count; row++) {
     if (rows[row] === DROPPED) continue;

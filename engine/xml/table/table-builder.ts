@@ -5,7 +5,7 @@ import type { NamespaceScope } from "../namespaces.js";
 import { NodeSink } from "../node-sink.js";
 import type { XmlDocument, XmlNode } from "../tree.js";
 import type { Utf8Source } from "../utf8-source.js";
-import { BYTES_PER_TABLE_NODE, NodeTable } from "./node-table.js";
+import { NodeTable } from "./node-table.js";
 import { COLUMNS, DATA, ESCAPED_TEXT, NAME, NEXT, NONE, OFFSET, PARENT, PLAIN_TEXT } from "./rows.js";
 
 const FIRST_ROWS = 65_536;
@@ -95,7 +95,6 @@ export class TableBuilder extends NodeSink {
   }
 
   private addRow(name: number, previous: number, offset: number, data: number): number {
-    takeMemory(BYTES_PER_TABLE_NODE);
     const row = this.table.count++;
     const at = row * COLUMNS;
     if (at === this.table.cells.length) this.grow(row, offset);

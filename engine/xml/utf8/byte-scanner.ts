@@ -22,6 +22,7 @@ import {
 /** One decoded token of a `Utf8Source`, for the general parser to read. */
 class TokenScanner extends Scanner {
   private readonly start: number;
+  private lines: SourceText | undefined = undefined;
 
   constructor(source: Utf8Source, start: number, end: number, maxValueLength: number) {
     takeMemory((end - start) * 2);
@@ -35,7 +36,8 @@ class TokenScanner extends Scanner {
 
   override locate(pos = this.pos): Location {
     const { file, line = 1, column = 1 } = super.locate();
-    const { line: lines = 1, column: columns = 1 } = new SourceText("", this.text).locate(pos);
+    this.lines ??= new SourceText("", this.text);
+    const { line: lines = 1, column: columns = 1 } = this.lines.locate(pos);
     return { file, line: line + lines - 1, column: lines === 1 ? column + columns - 1 : columns };
   }
 }

@@ -1,5 +1,6 @@
 // These limits take tens of megabytes to reach.
 import { describe, expect, it } from "vitest";
+import { withMemoryGuard } from "../../../engine/memory.js";
 import { faultOf } from "../../support/faults.js";
 import { parse, parseFiles } from "../../support/xml.js";
 
@@ -55,6 +56,10 @@ describe("long texts", () => {
     expect(faultOf(() => parse(template.replace("_", long), { format })).reason).toContain("10 million characters");
   });
 
+  it.each(["<_/>", "<a>&_;</a>", "<?_?><a/>"])("refuses a name of millions of letters in %s", (template) => {
+    expect(faultOf(() => parse(template.replace("_", "я".repeat(2e7)))).name).toBe("XmlError");
+  });
+
   it.each(["", "x", "xx"])("splits no line end or surrogate pair, after %j", (lead) => {
     expect(parse(`<a>${lead}${"\r\nx".repeat(50_000)}</a>`).value("a")).toBe(lead + "\nx".repeat(50_000));
     expect(parse(`"${lead}${"😀x".repeat(50_000)}"`, { format: "json" }).value("*")).toBe(lead + "😀x".repeat(50_000));
@@ -70,6 +75,17 @@ describe("the huge option", () => {
 });
 
 describe("a document that is kept as a table", () => {
+  it("counts the memory of its nodes when they are made", () => {
+    const { value } = parse(`<a>${"<b/>".repeat(1_000_000)}</a>`);
+    let taken = 0;
+    const guard = (bytes) => {
+      taken += bytes;
+      return bytes;
+    };
+    expect(withMemoryGuard(guard, () => value("count(//b)"))).toBe("1000000");
+    expect(taken).toBeGreaterThan(64e6);
+  });
+
   it("is not changed by a later change to the caller's bytes", () => {
     const bytes = Buffer.from(`<a>${'<b n="1">é &amp;</b>\r\n'.repeat(200_000)}<c>last</c></a>`);
     const { value } = parse(bytes);

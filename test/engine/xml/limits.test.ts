@@ -6,6 +6,16 @@ import { parse } from "../../support/xml.js";
 
 const times = (count, piece) => Array.from({ length: count }, (_, n) => piece(n)).join("");
 
+const underLimit = (limit, work) => {
+  let taken = 0;
+  const guard = (bytes) => {
+    taken += bytes;
+    if (taken > limit) throw new Error("no room");
+    return bytes;
+  };
+  return () => withMemoryGuard(guard, work);
+};
+
 /** For each format, a text with this many levels of elements. */
 const NESTED = {
   xml: (depth) => "<a>".repeat(depth) + "</a>".repeat(depth),
@@ -51,16 +61,6 @@ describe.each(Object.keys(NESTED))("limits on %s", (format) => {
 });
 
 describe("memory", () => {
-  const underLimit = (limit, work) => {
-    let taken = 0;
-    const guard = (bytes) => {
-      taken += bytes;
-      if (taken > limit) throw new Error("no room");
-      return bytes;
-    };
-    return () => withMemoryGuard(guard, work);
-  };
-
   it.each([
     ...Object.entries(LONG).map(([format, text]) => [`the nodes of ${format}`, text, format]),
     ["bytes that are decoded", Buffer.from(`<a>${"я".repeat(4e5)}</a>`), "xml"],
@@ -107,6 +107,11 @@ describe("wide documents", () => {
       `<a${times(20_000, (n) => ` xmlns:p${n}="u${n}"`)}>${times(20_000, (n) => `<p${n}:b/>`)}</a>`,
     );
     expect(value("namespace-uri(a/*[12345])")).toBe("u12344");
+  });
+
+  it("finds columns in one long line without reading it again each time", () => {
+    const read = () => parse(`<a>${"é😀<p:b/>".repeat(20_000)}<q:c/></a>`);
+    expect(underLimit(20e6, read)().warnings.at(-1)).toMatchObject({ line: 1, column: 180_004 });
   });
 
   it("gives a few warnings, not one for each tag", () => {

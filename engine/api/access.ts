@@ -28,13 +28,13 @@ function printMessage(message: Message): void {
   console.error(message.kind === "message" ? message.text : located(message, `warning: ${message.text}`));
 }
 
-/** The URI of a path or URL. A path that ends in a separator stays a folder. */
+/** Turns a path or URL into a URI. A path that ends in a separator stays a folder. */
 export function uriOf(location: string | URL): string {
   if (location instanceof URL) return location.href;
   return /^(?:file|https?):/.test(location) ? location : pathToFileURL(location).href;
 }
 
-/** The folder that a local file's URI lets be read by default. */
+/** The folder of a local file, which may be read by default. */
 function folderOf(uri: string): string[] {
   if (!uri.startsWith("file:")) return [];
   const path = fileOf(uri);

@@ -16,7 +16,7 @@ import { environmentFor, environmentOf, Policies, uriOf } from "./access.js";
 import { TransformResult } from "./result.js";
 import { commonInput, namedBy, type ParseOptions, readSource, type Source, withOwnBytes } from "./source.js";
 
-/** A string stays a string, whatever quotes it holds. `{ xpath }` is evaluated at the source's root. */
+/** A string is passed as it is, and needs no quoting. `{ xpath }` is evaluated at the source's root. */
 export type Parameter = string | number | boolean | XmlDocument | { readonly xpath: string };
 
 export interface CompileOptions extends ParseOptions {

@@ -8,7 +8,7 @@ interface Nested {
 /** A list of statements that is still being written. As code, it prints in braces. */
 export class Block extends Code {
   private readonly statements: (Code | Nested)[] = [];
-  /** Set for a stretch of its parent's statements, which has no braces of its own. */
+  /** This is set for a stretch of its parent's statements, which has no braces of its own. */
   private inline = false;
 
   get isEmpty(): boolean {
@@ -63,7 +63,7 @@ export class Block extends Code {
     return [this.nest(js`${label}:`), js`break ${label}`];
   }
 
-  /** Keeps this place for statements that are written later. */
+  /** Keeps room here for statements that are written later. */
   reserve(): Block {
     const stretch = new Block();
     stretch.inline = true;

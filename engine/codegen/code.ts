@@ -1,7 +1,7 @@
 /** A function that generated code calls. It is passed in by reference, under its own name. */
 type Helper = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
-/** What may stand in generated code. A string is always quoted, and a list is joined by commas. */
+/** What may be put into generated code. A string is always quoted, and a list is joined by commas. */
 export type Part = Code | Helper | string | number | boolean | null | undefined | readonly Part[];
 
 /** Gives each identifier and constant of one function a name of its own. */

@@ -3,7 +3,7 @@ import { ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NAMESPACE, TEXT } from "../xm
 import type { XmlNode } from "../xml/tree.js";
 import type { Output } from "./output.js";
 
-/** Copies a node that cannot have children. False for an attribute or namespace that has no place. */
+/** Copies a node that cannot have children. Returns false for an attribute or namespace with no start tag to go into. */
 export function copyLeaf(node: XmlNode, out: Output): boolean {
   const value = node.value as string;
   if (node.kind === TEXT) {

@@ -21,22 +21,22 @@ export function textFrom(source: TextSource): string {
 export interface Output {
   /** How many elements are open. */
   readonly depth: number;
-  /** As far as is known, it is XML for programs to read, and neither a page nor a temporary tree. */
+  /** Whether the result is XML for programs to read, as far as is known, and neither a page nor a temporary tree. */
   readonly isData: boolean;
-  /** `namespaces` are declared where they are not in force yet, and so is that of the name. */
+  /** Declares the name's namespace and those of `namespaces`, unless they are in scope already. */
   startElement(name: Name, namespaces: NamespaceScope | null): void;
   startLiteral(tag: LiteralTag): void;
   literalElement(element: LiteralElement): void;
   endElement(): void;
-  /** Replaces an attribute of the same name. False if there is no start tag left to add it to. */
+  /** Replaces an attribute of the same name. Returns false if there is no start tag left to add it to. */
   attribute(name: Name, value: TextSource): boolean;
   literalAttribute(attribute: LiteralAttribute): boolean;
   namespace(prefix: string, uri: string): boolean;
   text(value: string): void;
   literalText(text: LiteralText): void;
-  /** The string-value of a node. */
+  /** Writes the string-value of a node. */
   textOf(node: XmlNode | null): void;
-  /** Text with disable-output-escaping. */
+  /** Writes text with disable-output-escaping. */
   raw(value: TextSource): void;
   /** An `xsl:comment` that is an empty element has no value. */
   comment(value?: string): void;

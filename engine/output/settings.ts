@@ -17,7 +17,7 @@ export interface OutputSettings {
   readonly mediaType?: string;
   /** HTML names its charset with `<meta charset>`, as Chromium's libxml2 does, and not with `http-equiv`. */
   readonly shortCharsetMeta?: boolean;
-  /** A browser is to show it as it showed a result of its own: with no second transform, and by its content. */
+  /** Writes the result so that a browser shows what it showed when it ran the stylesheet itself. */
   readonly asBrowser?: boolean;
   /** The texts of the stylesheet that makes the result, which are encoded only once. */
   readonly literals?: LiteralTexts;
@@ -28,7 +28,7 @@ export interface Serialized {
   readonly bytes: Buffer;
   readonly text: string;
   readonly method: OutputMethod;
-  /** `media-type`, or else by the result: HTML, plain text, XHTML, SVG or XML. It has no charset. */
+  /** The declared `media-type`, or else that of HTML, plain text, XHTML, SVG or XML. It has no charset. */
   readonly mediaType: string;
   readonly encoding: string;
 }

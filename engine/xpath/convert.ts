@@ -22,7 +22,7 @@ function withoutExponent(text: string): string {
   return sign + (exponent < 0 ? `0.${"0".repeat(-exponent - 1)}${digits}` : digits.padEnd(exponent + 1, "0"));
 }
 
-/** A number that is this short was most likely typed, as a price is. */
+/** A number that is this short was most likely written in a document, as a price is, and not computed. */
 const TYPED_LENGTH = 8;
 
 /** Fractions have 15 significant digits, as in libxslt, so that 0.1 + 0.2 prints as 0.3. */

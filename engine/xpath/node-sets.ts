@@ -4,7 +4,7 @@ import { NAMESPACE } from "../xml/names.js";
 import type { XmlNode } from "../xml/tree.js";
 import type { NodeSet } from "./values.js";
 
-/** Cut from an array of objects, so that V8 gives it the layout of every other node-set. */
+/** The empty node-set. It is cut from an array of objects, so that V8 gives it the layout of every other. */
 export const NO_NODES: NodeSet = [null].slice(1) as never[];
 
 /** A smaller array is not worth counting against the memory limit. */
@@ -23,7 +23,7 @@ export function compareOrder(a: XmlNode, b: XmlNode): number {
   return (a.kind === NAMESPACE ? a.offset : -1) - (b.kind === NAMESPACE ? b.offset : -1);
 }
 
-/** Nodes as a node-set. The array itself is the result if it is one already; it is never changed. */
+/** Sorts nodes and drops repeats. It never changes the array, and returns it if it is in order already. */
 export function inDocumentOrder(nodes: readonly XmlNode[]): NodeSet {
   meter.fuel -= nodes.length;
   for (let index = 1; index < nodes.length; index++) {
@@ -62,7 +62,7 @@ export function union(left: NodeSet, right: NodeSet): NodeSet {
   return merged;
 }
 
-/** The index of the first node, of some in one document, whose `order` is at least the given one. */
+/** Searches nodes of one document for the index of the first whose `order` is at least the given one. */
 export function lowerBound(nodes: NodeSet, order: number): number {
   let low = 0;
   let high = nodes.length;

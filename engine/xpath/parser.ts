@@ -54,7 +54,7 @@ class Parser {
   private readonly namespaces: NamespaceScope | null;
   private nesting = 0;
   private operators = 0;
-  /** The prefix last met without a declaration. libxslt minds it only where it is evaluated. */
+  /** The last prefix that had no declaration. As in libxslt, that is an error only where it is evaluated. */
   private undeclared: string | undefined = undefined;
 
   constructor(source: string, namespaces: NamespaceScope | null) {

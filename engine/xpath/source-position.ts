@@ -33,7 +33,7 @@ export class SourcePosition {
     return this.base;
   }
 
-  /** A cause with the text at fault: `unknown function f() in select="f(.)"`. */
+  /** Adds the text that is wrong to a cause: `unknown function f() in select="f(.)"`. */
   describe(cause: string): string {
     if (this.expression !== undefined) return `${cause} in the expression ${quoted(this.expression)}`;
     if (this.node?.kind !== ATTRIBUTE) return cause;

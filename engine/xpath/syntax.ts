@@ -75,7 +75,7 @@ export type Expression =
   | { readonly kind: "context" }
   | { readonly kind: "root" }
   | { readonly kind: "negate"; readonly operand: Expression }
-  /** A fault that counts only if evaluation reaches it. */
+  /** An error that is thrown only if evaluation reaches it. */
   | { readonly kind: "failure"; readonly reason: string }
   | Binary<"logic", "and" | "or">
   | Binary<"comparison", Comparator>

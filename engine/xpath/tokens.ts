@@ -1,6 +1,6 @@
 import { NC_NAME } from "../xml/names.js";
 
-/** Text that is not XPath. Callers add the place. */
+/** Is thrown for text that is not XPath. Callers add the file and line. */
 export class XPathSyntaxFault extends Error {}
 
 export type TokenKind = "name" | "variable" | "string" | "number" | "symbol" | "end";
@@ -18,7 +18,7 @@ function isDigit(code: number): boolean {
   return code >= 48 && code <= 57;
 }
 
-/** Reads an expression one token at a time. Whether a name is an operator is the parser's to say. */
+/** Reads an expression one token at a time. The parser decides whether a name is an operator. */
 export class Tokens {
   kind: TokenKind = "end";
   text = "";
@@ -31,7 +31,7 @@ export class Tokens {
     this.advance();
   }
 
-  /** Moves on, and gives the text of the token that it leaves. */
+  /** Moves to the next token, and returns the text of the current one. */
   advance(): string {
     const left = this.text;
     this.start = this.skipSpace();

@@ -1,7 +1,7 @@
 import type { XmlNode } from "../xml/tree.js";
 import type { Fragment } from "./fragment.js";
 
-/** Distinct nodes in document order. Shared freely, so never changed once made. */
+/** Distinct nodes in document order. The array is shared, and must not be changed. */
 export type NodeSet = readonly XmlNode[];
 
 /** What an extension hands to a stylesheet only to get it back, such as a database connection. */

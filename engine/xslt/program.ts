@@ -24,7 +24,7 @@ import { type Evaluator, type GlobalSlot, type Linked, Run } from "./runtime/run
 import { SpaceStripper } from "./runtime/strip-space.js";
 import type { Declarations } from "./syntax.js";
 
-/** A stylesheet's node, with its share of syntax and code. */
+/** The memory of a stylesheet's node, with its share of syntax and code. */
 const BYTES_PER_NODE = 400;
 /** Neither the template for the root nor its first call counts, so that this may recurse `maxDepth` times. */
 const START_DEPTH = -2;

@@ -28,7 +28,7 @@ export const REFERENCES = Array.from({ length: 128 }, (_, code) =>
 
 const NOT_IN_URI = /[^!-~]/;
 
-/** As libxslt does: leading blanks go, and spaces and what is not ASCII become UTF-8 escapes. */
+/** Drops leading white space, and percent-encodes spaces and what is not ASCII, as libxslt does. */
 export function percentEncoded(uri: string): string {
   if (!NOT_IN_URI.test(uri)) return uri;
   const escapeByte = (byte: number) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;

@@ -1,6 +1,7 @@
 // Most text of a result stands in the source's UTF-8 already, byte for byte. Copying it from there makes the pages
-// of a cached feed a third quicker than encoding it again. A node is copied only once its bytes have been compared.
+// of a cached feed a fifth quicker than encoding it again. A node is copied only once its bytes have been compared.
 import { ATTRIBUTE, ELEMENT } from "../../xml/names.js";
+import { PerDocument } from "../../xml/per-document.js";
 import type { XmlDocument, XmlNode } from "../../xml/tree.js";
 import { Utf8Source } from "../../xml/utf8-source.js";
 import type { ByteBuffer } from "./byte-buffer.js";
@@ -21,7 +22,7 @@ const LESS_THAN = 60;
 const OVERREAD = 3;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
-const views = new WeakMap<XmlDocument, DataView>();
+const views = new PerDocument<DataView>();
 
 function viewOf(document: XmlDocument): DataView {
   let view = views.get(document);

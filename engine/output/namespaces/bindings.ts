@@ -11,16 +11,16 @@ interface Undo {
 
 const MAX_SIGNATURE = 2000;
 
-/** Namespace fix-up: tracks what is in force in a result, and declares what its names need. */
+/** Namespace fix-up: tracks which namespaces are in scope in a result, and declares what its names need. */
 export class Bindings {
-  /** What is in force. The open element's own declarations come first, up to `inherited`. */
+  /** The namespaces in scope. The open element's own declarations come first, up to `inherited`. */
   scope: NamespaceScope | null = null;
   inherited: NamespaceScope | null = null;
   depth = 0;
   private defaultUri = "";
   private uris: Map<string, string> | null = null;
   private undo: Undo | null = null;
-  /** A list that is known to be wholly in force. Most elements bring the same one as the last. */
+  /** A list whose namespaces are all known to be in scope. Most elements have the same list as the one before. */
   private satisfied: NamespaceScope | null = null;
   /** The prefixes whose meaning the open start tag relies on, besides that of its name. */
   private pinned: Set<string> | null = null;
@@ -48,7 +48,7 @@ export class Bindings {
     this.depth--;
   }
 
-  /** What is in force, as a text that can be compared with that of another result. Undefined if it is too much. */
+  /** The namespaces in scope as one text, to compare with those of another result. It is undefined if they are too many. */
   signature(): string | undefined {
     if (this.signed !== this.scope) {
       const parts: string[] = [];

@@ -11,11 +11,11 @@ import { AFTER_BLOCK, AFTER_NODE, AFTER_START_TAG, AFTER_TEXT, type OpenElement 
  */
 export interface Layout {
   opened(element: OpenElement): void;
-  /** Before a child element, or with null a comment or instruction. */
+  /** `child` is null for a comment or instruction. */
   beforeNode(parent: OpenElement, child: NameMarkup | null): void;
-  /** Before text that follows a node. */
+  /** Is called before text that follows a node. */
   beforeText(parent: OpenElement): void;
-  /** Before the end tag of an element that has content. */
+  /** Is called before the end tag of an element that has content. */
   beforeEnd(element: OpenElement): void;
   /** What the parent's `last` becomes. */
   after(element: OpenElement): number;
@@ -30,7 +30,7 @@ const MAX_LEVEL = 30;
 const INDENTS = Array.from({ length: MAX_LEVEL + 1 }, (_, level) => new Piece(`\n${"  ".repeat(level)}`));
 const NEW_LINE = 10;
 
-/** Each child on a line of its own, in elements that hold no text. */
+/** Puts each child on a line of its own, in elements that hold no text. */
 export class XmlLayout implements Layout {
   private readonly buffer: ByteBuffer;
   private readonly isXhtml: boolean;
@@ -105,7 +105,7 @@ function holdsHidden({ folded }: NameMarkup): boolean {
   return folded === "head" || folded === "html";
 }
 
-/** Line breaks around block elements. */
+/** Puts line breaks around block elements. */
 export class HtmlLayout implements Layout {
   private readonly buffer: ByteBuffer;
   private readonly protectsPage: boolean;

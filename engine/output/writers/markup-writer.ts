@@ -1,6 +1,4 @@
 import type { Budget } from "../../budget.js";
-import { replaceEach } from "../../encoding/slices.js";
-import { isBlank } from "../../strings.js";
 import { type Name, XHTML_NAMESPACE } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { hasXsltType, pseudoAttributes } from "../../xml/stylesheet-links.js";
@@ -12,8 +10,9 @@ import { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
+import { writeComment, writeInstruction } from "./comments.js";
 import type { Format } from "./format.js";
-import { addXhtmlAttributes, CharsetMeta } from "./html-habits.js";
+import { addXhtmlAttributes, CharsetMeta } from "./html-additions.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
 import type {
   LiteralAttribute,
@@ -23,6 +22,7 @@ import type {
   LiteralTexts,
   Surroundings,
 } from "./literals.js";
+import { Method } from "./method.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
   AFTER_BLOCK,
@@ -36,60 +36,44 @@ import {
   OpenElement,
   VERBATIM,
 } from "./open-element.js";
-import { keptInside, SpecialText } from "./special-text.js";
+import { SpecialText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
 
 const TAG_END = 62;
 const NEW_LINE = 10;
 const EMPTY_TAG_END = new Piece("/>");
 const XHTML_EMPTY_TAG_END = new Piece(" />");
-/** In HTML, `<!-->` and `<!--->` are whole comments. */
-const ENDS_HTML_COMMENT = /^-?>/;
 
-export const MEDIA_TYPES = new Map<string, string>([
-  [XHTML_NAMESPACE, "application/xhtml+xml"],
-  ["http://www.w3.org/2000/svg", "image/svg+xml"],
-]);
-
-/** Markup before the first element that was written for both methods: XML's form, and from `middle` on HTML's. */
-interface Undecided {
-  readonly start: number;
-  readonly middle: number;
-  readonly end: number;
-}
+export { MEDIA_TYPES } from "./method.js";
 
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
 export class MarkupWriter implements Output {
-  isData: boolean;
   private readonly format: Format;
   private readonly buffer: ByteBuffer;
   private readonly literals: LiteralTexts;
+  private readonly method: Method;
   private readonly nodeText: NodeText;
   private readonly tag: StartTag;
   private readonly specialText: SpecialText;
   private element = new OpenElement(null);
-  /** The first element. With no `method`, it decides between XML and HTML. */
-  private root: Name | undefined = undefined;
-  private isHtml: boolean;
-  private isXhtml = false;
-  private mayBeHtml: boolean;
-  private readonly undecided: Undecided[] = [];
   /** A constant element is being written for the first time. Those inside it need no copies of their own. */
   private isRecording = false;
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
 
   constructor(format: Format, budget: Budget) {
-    const { settings, encoding, literals } = format;
+    const { encoding, literals } = format;
     this.format = format;
     this.literals = literals;
     this.buffer = new ByteBuffer(encoding, budget);
+    this.method = new Method(format, this.buffer);
     this.nodeText = new NodeText(this.buffer);
     this.tag = new StartTag(this.buffer, this.nodeText, encoding);
     this.specialText = new SpecialText(this.buffer, encoding, literals, budget);
-    this.isHtml = settings.method === "html";
-    this.isData = !this.isHtml;
-    this.mayBeHtml = settings.method === undefined;
+  }
+
+  get isData(): boolean {
+    return this.method.isData;
   }
 
   get depth(): number {
@@ -108,7 +92,8 @@ export class MarkupWriter implements Output {
   }
 
   literalElement(literal: LiteralElement): void {
-    const { element: parent, format, isHtml } = this;
+    const { element: parent, format } = this;
+    const { isHtml } = this.method;
     const { recordedIn } = literal;
     this.beforeNode(parent, literal.tag.markup);
     const layoutState = this.layout === null ? 0 : this.layout.stateOf(parent);
@@ -131,7 +116,7 @@ export class MarkupWriter implements Output {
     else {
       if (element.textMode !== ESCAPED) this.specialText.flush(element);
       if (layout !== null) layout.beforeEnd(element);
-      if (this.isHtml && element.markup.isVoid) buffer.cut(element.contentStart, buffer.length);
+      if (this.method.isHtml && element.markup.isVoid) buffer.cut(element.contentStart, buffer.length);
       else buffer.piece(element.markup.end);
     }
     this.tag.bindings.leave();
@@ -180,7 +165,7 @@ export class MarkupWriter implements Output {
     if (value === "") return;
     this.beforeText(this.element);
     this.specialText.flush(this.element);
-    if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
+    this.method.noteText(value);
     const literal = this.literals.find(value);
     if (literal !== undefined) this.buffer.piece(literal.unescaped);
     else if (typeof source === "string") this.buffer.text(value, UNESCAPED);
@@ -188,12 +173,9 @@ export class MarkupWriter implements Output {
   }
 
   comment(value?: string): void {
-    const text = value ?? "";
-    requireEncodable(text, this.format.encoding, "a comment");
-    const inPage = `<!--${ENDS_HTML_COMMENT.test(text) ? " " : ""}${keptInside(this.element, text)}-->`;
+    requireEncodable(value ?? "", this.format.encoding, "a comment");
     this.beforeNode(this.element, null);
-    // libxslt writes nothing for a comment that has no content at all.
-    this.writeByMethod(this.mayBeShownAsHtml() ? inPage : `<!--${text}-->`, value === undefined ? "" : inPage);
+    writeComment(value, this.element, this.method);
     this.element.last = AFTER_COMMENT;
   }
 
@@ -202,48 +184,30 @@ export class MarkupWriter implements Output {
     if (settings.asBrowser && target === "xml-stylesheet" && hasXsltType(pseudoAttributes(value))) return;
     const content = value === "" ? target : `${target} ${value}`;
     requireEncodable(content, encoding, "a processing instruction");
-    const inPage = isCode ? content : keptInside(this.element, replaceEach(content, />/g, "&gt;"));
     this.beforeNode(this.element, null);
-    this.writeByMethod(`<?${this.mayBeShownAsHtml() ? inPage : content}?>`, `<?${inPage}>`);
+    writeInstruction(content, isCode, this.element, this.method);
     this.element.last = AFTER_NODE;
   }
 
   finish(): Serialized {
-    const { format, isHtml, root, buffer } = this;
-    this.settleMethod();
-    const prolog = isHtml ? format.htmlProlog : format.xmlProlog(root?.qualified);
+    const { format, method, buffer } = this;
+    method.settle();
+    const { isHtml } = method;
+    const prolog = isHtml ? format.htmlProlog : format.xmlProlog(method.root?.qualified);
     const isEmpty = buffer.length === 0 && (!isHtml || prolog.text === "");
     if (!isEmpty && (isHtml || format.settings.indent !== false)) buffer.byte(NEW_LINE);
     const bytes = buffer.finish(prolog);
-    return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", this.mediaType(), format.encoding);
-  }
-
-  private mediaType(): string {
-    const { mediaType, asBrowser } = this.format.settings;
-    const uri = this.isXhtml && this.root?.key === "html" ? XHTML_NAMESPACE : (this.root?.uri ?? "");
-    const byResult = this.isHtml ? "text/html" : (MEDIA_TYPES.get(uri) ?? "application/xml");
-    if (mediaType === undefined || !asBrowser) return mediaType ?? byResult;
-    // A browser went by the result alone. Only a finer type for data, such as a feed's, changes nothing that it showed.
-    return byResult === "application/xml" && mediaType.includes("xml") && !mediaType.includes("html")
-      ? mediaType
-      : byResult;
-  }
-
-  /** Whether this XML could be read by an HTML parser, as XHTML often is. */
-  private mayBeShownAsHtml(): boolean {
-    const { format, root } = this;
-    if (format.hasXhtmlDoctype || format.settings.mediaType?.includes("html")) return true;
-    return root?.uri === XHTML_NAMESPACE || root?.key === "html";
+    return new SerializedText(isEmpty ? "" : bytes, isHtml ? "html" : "xml", method.mediaType, format.encoding);
   }
 
   private start(markup: NameMarkup, namespaces: NamespaceScope | null, literal: LiteralTag | null): void {
     const parent = this.element;
-    if (this.root === undefined) this.chooseMethod(markup);
+    if (this.method.root === undefined) this.beforeRoot(markup);
     const element = parent.open(markup);
     element.hasOneChild = literal?.hasOneChild ?? false;
     this.element = element;
     this.tag.begin(markup, namespaces, literal);
-    if (this.isHtml) {
+    if (this.method.isHtml) {
       if ((markup.traits & RAW_TEXT) !== 0) element.textMode = VERBATIM;
     } else if (this.format.cdataElements?.has(markup.name.key)) element.textMode = CDATA;
     if (this.layout !== null) this.layout.opened(element);
@@ -269,39 +233,15 @@ export class MarkupWriter implements Output {
     }
   }
 
-  private chooseMethod({ name, folded }: NameMarkup): void {
-    const { format, buffer } = this;
-    this.root = name;
-    if (this.mayBeHtml && folded === "html" && name.uri === "") this.isHtml = true;
-    this.settleMethod();
-    const { isHtml } = this;
-    this.isXhtml = !isHtml && format.hasXhtmlDoctype;
-    this.isData = !isHtml && !this.isXhtml && !MEDIA_TYPES.has(name.uri);
+  private beforeRoot(root: NameMarkup): void {
+    const { format, buffer, method } = this;
+    method.noteRoot(root);
+    const { isHtml, isXhtml } = method;
     if (format.settings.indent ?? isHtml) {
       const protectsPage = !format.settings.asBrowser;
-      this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, this.isXhtml, protectsPage);
+      this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, isXhtml, protectsPage);
     }
-    if (isHtml || this.isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
-  }
-
-  /** Until the method is known, both forms are written, and `settleMethod` takes one back. */
-  private writeByMethod(inXml: string, inHtml: string): void {
-    const { buffer } = this;
-    const start = buffer.length;
-    buffer.text(this.isHtml ? inHtml : inXml, UNESCAPED);
-    if (!this.mayBeHtml) return;
-    const middle = buffer.length;
-    buffer.text(inHtml, UNESCAPED);
-    this.undecided.push({ start, middle, end: buffer.length });
-  }
-
-  private settleMethod(): void {
-    this.mayBeHtml = false;
-    if (this.undecided.length === 0) return;
-    for (const { start, middle, end } of this.undecided.splice(0)) {
-      if (this.isHtml) this.buffer.cut(start, middle);
-      else this.buffer.cut(middle, end);
-    }
+    if (isHtml || isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
   }
 
   private beforeNode(parent: OpenElement, child: NameMarkup | null): void {
@@ -322,30 +262,30 @@ export class MarkupWriter implements Output {
   }
 
   private endTopLevelComment({ depth, last }: OpenElement): void {
-    if (depth === 0 && last === AFTER_COMMENT && this.format.settings.indent !== false) this.writeByMethod("\n", "");
+    if (depth === 0 && last === AFTER_COMMENT && this.format.settings.indent !== false) this.method.write("\n", "");
   }
 
-  /** Prepares for text. False if it belongs to a script or CDATA section, which has taken it. */
+  /** Prepares for text. Returns false if it belongs to a script or CDATA section, and has been written there. */
   private takesEscaped(value: string): boolean {
     const { element } = this;
     if (element.last !== AFTER_TEXT) this.beforeText(element);
-    return element.textMode === ESCAPED || this.takesEscapedAnyway(value);
+    return element.textMode === ESCAPED || this.takesEscapedElsewhere(value);
   }
 
-  private takesEscapedAnyway(value: string): boolean {
+  private takesEscapedElsewhere(value: string): boolean {
     if (this.element.depth === 0) {
-      if (this.mayBeHtml && !isBlank(value)) this.mayBeHtml = false;
+      this.method.noteText(value);
       return true;
     }
     this.specialText.add(value, this.element);
     return false;
   }
 
-  /** The last changes to a start tag. True if the charset's `meta` must follow it. */
+  /** Makes the last changes to a start tag. Returns true if the charset's `meta` must follow it. */
   private completeTag(element: OpenElement): boolean {
     const { meta, tag } = this;
     if (meta === null) return false;
-    if (this.isXhtml) addXhtmlAttributes(element.markup, tag);
+    if (this.method.isXhtml) addXhtmlAttributes(element.markup, tag);
     if ((element.markup.traits & STRUCTURE) === 0) return false;
     if (element.markup.folded === "meta") meta.yieldTo(element, tag);
     return meta.isWantedIn(element);
@@ -353,10 +293,10 @@ export class MarkupWriter implements Output {
 
   private closeStartTag(element: OpenElement): void {
     const wantsMeta = this.completeTag(element);
-    this.tag.write(element.markup, this.isHtml);
+    this.tag.write(element.markup, this.method.isHtml);
     this.buffer.byte(TAG_END);
     element.last = AFTER_START_TAG;
-    if (this.isHtml) element.contentStart = this.buffer.length;
+    if (this.method.isHtml) element.contentStart = this.buffer.length;
     if (wantsMeta) this.writeMeta(element);
   }
 
@@ -369,17 +309,17 @@ export class MarkupWriter implements Output {
 
   private endEmpty(element: OpenElement): void {
     const { markup } = element;
-    const isXhtml = markup.name.uri === XHTML_NAMESPACE || (this.isXhtml && markup.name.uri === "");
+    const isXhtml = markup.name.uri === XHTML_NAMESPACE || (this.method.isXhtml && markup.name.uri === "");
     // A browser that reads XHTML as HTML takes <script/> for a start tag, so only void elements are shortened.
-    if (!this.isHtml && !(isXhtml && (markup.traits & VOID) === 0)) {
+    if (!this.method.isHtml && !(isXhtml && (markup.traits & VOID) === 0)) {
       this.completeTag(element);
       this.tag.write(markup, false);
-      this.buffer.piece(this.isXhtml && isXhtml ? XHTML_EMPTY_TAG_END : EMPTY_TAG_END);
+      this.buffer.piece(this.method.isXhtml && isXhtml ? XHTML_EMPTY_TAG_END : EMPTY_TAG_END);
       return;
     }
     this.closeStartTag(element);
     if (element.last !== AFTER_START_TAG) this.layout?.beforeEnd(element);
     // libxslt also leaves out the end tag of an empty list item, which HTML allows.
-    if (!(this.isHtml && (markup.isVoid || markup.name.key === "li"))) this.buffer.piece(markup.end);
+    if (!(this.method.isHtml && (markup.isVoid || markup.name.key === "li"))) this.buffer.piece(markup.end);
   }
 }

@@ -1,16 +1,18 @@
 import { ATTRIBUTE, intern, type Name } from "../../xml/names.js";
 import { Piece } from "../encoding/piece.js";
 
-/** An element that has no end tag in HTML. */
+// What HTML says about an element or attribute, as bits.
+/** It has no end tag. */
 export const VOID = 1;
 /** libxslt breaks lines around it. */
 export const BLOCK = 2;
-/** It draws no box of its own, so a line break beside it could show as a space. */
+/** It is not rendered, so a line break beside it could show as a space between its neighbours. */
 export const HIDDEN = 4;
 /** White space beside it shows. */
 export const PHRASING = 8;
 /** White space inside it shows. */
 export const PREFORMATTED = 16;
+/** Its text is not escaped. */
 export const RAW_TEXT = 32;
 /** It matters to where the charset is declared. */
 export const STRUCTURE = 64;
@@ -78,7 +80,7 @@ export class NameMarkup {
   }
 }
 
-/** HTML writes it with no value. */
+/** Whether HTML writes an attribute with no value, as it does `checked`. */
 export function isBooleanAttribute({ traits, name }: NameMarkup): boolean {
   return (traits & BOOLEAN_ATTRIBUTE) !== 0 && name.uri === "";
 }

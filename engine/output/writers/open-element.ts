@@ -29,7 +29,7 @@ export class OpenElement {
   contentStart = 0;
   /** Whether white space may be added among its children. */
   indents = true;
-  /** For the layout's own use. */
+  /** In XML, the number of indentation offsets that were noted before it. In HTML, see `HtmlLayout`. */
   mark = 0;
   preformatted = false;
   isBlock = false;

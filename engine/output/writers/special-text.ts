@@ -5,10 +5,9 @@ import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { replaceUnencodable, requireEncodable } from "../encoding/charset.js";
 import { UNESCAPED } from "../encoding/escape.js";
 import type { LiteralTexts } from "./literals.js";
-import { OPAQUE } from "./name-markup.js";
 import { CDATA, type OpenElement } from "./open-element.js";
 
-/** Text as CDATA sections, which are left for what they cannot hold. */
+/** Puts text into CDATA sections. What a section cannot hold goes between two of them. */
 function cdataSection(text: string, encoding: Encoding): string {
   const outside = (code: number) => `]]>&#${code};<![CDATA[`;
   const split = text.replaceAll("]]>", "]]]]><![CDATA[>");
@@ -21,18 +20,9 @@ function cdataSection(text: string, encoding: Encoding): string {
 const endTags = new Map<string, RegExp>();
 
 /** Puts a backslash into each end tag of an `OPAQUE` element. Scripts and styles read past it. */
-function withoutEndTag(text: string, name: string): string {
+export function withoutEndTag(text: string, name: string): string {
   if (!endTags.has(name)) endTags.set(name, new RegExp(`</(?=${name})`, "gi"));
   return text.replace(endTags.get(name) as RegExp, "<\\/");
-}
-
-/** Makes the text of a comment or instruction unable to end an element around it, such as a script or a text area. */
-export function keptInside(parent: OpenElement, text: string): string {
-  if (!text.includes("</")) return text;
-  const names = new Set<string>();
-  for (let at = parent; at.depth > 0; at = at.parent)
-    if ((at.markup.traits & OPAQUE) !== 0) names.add(at.markup.folded);
-  return [...names].reduce(withoutEndTag, text);
 }
 
 const LONGEST_UNFINISHED = "</scrip".length;

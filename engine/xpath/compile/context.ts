@@ -85,13 +85,14 @@ export interface Context {
 
 /** Every compiled function has a parameter of this name: a `Budget`, which in a transform is its `Run`. */
 export const RUN = js`run`;
+/** Counts one step of a loop towards the time limit. */
 export const TICK = js`if (--${constant(meter, "meter")}.fuel < 0) run.refuel()`;
 
 export function siteOf(cx: { readonly site: SourcePosition }): Code {
   return constant(cx.site, "site");
 }
 
-/** Code that throws. It fits wherever a value of any type is wanted. */
+/** Writes code that throws. It fits wherever a value of any type is wanted. */
 export function failure(cx: { readonly site: SourcePosition }, cause: string): Code {
   return js`${fail}(${siteOf(cx)}, ${cause})`;
 }

@@ -102,7 +102,7 @@ function compileHere(expression: Expression, cx: Context): Typed {
   }
 }
 
-/** It is evaluated on first use, so that it cannot fail where the loop is empty. */
+/** Evaluates a loop-invariant expression once. That happens on first use, so that it cannot fail where the loop is empty. */
 function hoist(expression: Expression, cx: Context, invariants: Block): Typed {
   const kept = invariants.mutable("invariant", undefined);
   let block: Block;

@@ -130,7 +130,8 @@ export function simplified(path: Step, scope: Scope): Step {
 
 /**
  * The order in which plain nested loops meet the nodes of an expression. From best to worst:
- * at most one node; in order, and none inside another; in order; in reverse; each once; with repeats.
+ * "single" is at most one node, "peers" is document order with none inside another, "sorted" is document order,
+ * "reversed" is its opposite, "distinct" meets each node once, and "repeated" may meet one again.
  */
 export type Order = "single" | "peers" | "sorted" | "reversed" | "distinct" | "repeated";
 

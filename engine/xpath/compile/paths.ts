@@ -42,7 +42,7 @@ function isArray(expression: Expression, cx: Context): boolean {
   return typeOf(expression, cx.scope) !== "node";
 }
 
-/** A filter of an array by a predicate that has one value for all of it. */
+/** Filters an array without a loop, if the predicate has the same value for every node. */
 function lookUp(input: Expression, predicate: Expression, cx: Context): Typed | undefined {
   if (!isArray(input, cx)) return undefined;
   const picked = pickedPosition(predicate, cx.scope);
@@ -90,7 +90,7 @@ function siblingLoop(steps: readonly Step[], cx: Context): Loop {
   };
 }
 
-/** The loops of a path as they come, or undefined for a union that has to be merged. */
+/** The nested loops of a path, in whatever order they meet its nodes. It is undefined for a union that has to be merged. */
 function loopOf(path: Path, cx: Context, mayRepeatCode: boolean): Loop | undefined {
   if (path.kind === "step") return stepLoop(path, cx);
   if (path.kind === "filter") return filterLoop(path, cx);
@@ -112,7 +112,7 @@ function canStream(path: Path, cx: Context, need: Need): boolean {
 
 /**
  * Writes a loop over the nodes of an expression, with no array where the order allows it.
- * `visit` is called once, unless `mayRepeatCode` says that its code is short enough to stand twice.
+ * `visit` is called once, unless `mayRepeatCode` says that its code is short enough to be written twice.
  */
 export function eachNode(expression: Expression, cx: Context, need: Need, visit: Visit, mayRepeatCode = false): void {
   const loop = isPath(expression) && canStream(expression, cx, need) && loopOf(expression, cx, mayRepeatCode);

@@ -12,7 +12,7 @@ function isAttached(node: XmlNode): boolean {
   return node.kind === ATTRIBUTE || node.kind === NAMESPACE;
 }
 
-/** A search through this many is not worth counting. */
+/** A search through this many nodes is not worth counting towards the time limit. */
 const FEW_NODES = 32;
 
 /** `instanceof` would take as long as most searches. */
@@ -29,7 +29,7 @@ export function childNamed(parent: XmlNode | null, key: string): XmlNode | null 
   return child;
 }
 
-/** The next sibling with the same name. Most fields of a record have none, and that is found out once. */
+/** The next sibling with the same name. Most fields of a record have none, so a node remembers that. */
 export function nextNamesake(node: XmlNode): XmlNode | null {
   if ((node.learnt & LAST_OF_ITS_NAME) !== 0) return null;
   if (isInTable(node)) return node.nextNamesake();

@@ -75,7 +75,7 @@ function shareString(left: NodeSet, right: NodeSet): boolean {
   return few.some((node) => strings.has(stringValue(node)));
 }
 
-/** In linear time: some pair compares true if the most favourable node on the right does. */
+/** Takes linear time. For `<`, some pair compares true if one does with the largest number on the right, and so on. */
 function compareNodeSets(left: NodeSet, operator: Comparator, right: NodeSet): boolean {
   if (left.length === 0 || right.length === 0) return false;
   if (right.length === 1) return compareWithText(left, operator, stringValue(right[0]));

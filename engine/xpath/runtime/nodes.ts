@@ -33,7 +33,7 @@ export function requireNodes(value: Value, site: SourcePosition): NodeSet {
   throw site.error(`expected a node-set but found a ${typeName(value)}${advice}`);
 }
 
-/** For the functions that libxslt lets see a result tree fragment as its root. */
+/** Some functions take a result tree fragment for its root node, as they do in libxslt. */
 export function requireNodesOrRoot(value: Value, site: SourcePosition): NodeSet {
   return value instanceof Fragment ? [value.root] : requireNodes(value, site);
 }

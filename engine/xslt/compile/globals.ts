@@ -15,7 +15,7 @@ import { functionOf } from "./procedures.js";
 import type { Linker } from "./scope.js";
 import { XsltScope } from "./scope.js";
 
-/** The value, if it is written out. A string from content stands for a fragment. */
+/** The value, if it is a literal. A string that comes from content stands for a fragment. */
 function constantOf({ select, body }: Global): string | number | undefined {
   if (select !== undefined) {
     const { expression } = select;
@@ -69,8 +69,8 @@ export class Globals {
   }
 
   /**
-   * Those that must be evaluated even if nothing uses them, as libxslt evaluates all: they may have an effect,
-   * or fail on an unknown name or a cycle.
+   * The globals that must be evaluated even if nothing uses them, because they may have an effect,
+   * or fail on an unknown name or a cycle. libxslt evaluates them all.
    */
   eager(): GlobalSlot[] {
     const { globals } = this.linker.declarations;

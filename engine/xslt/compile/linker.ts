@@ -21,7 +21,7 @@ import { needsSize } from "./needs.js";
 import { writeProcedure } from "./procedures.js";
 import type { Linker } from "./scope.js";
 
-/** What the code reports to a tracer. Each choice is compiled apart, so that the first costs nothing. */
+/** What the code reports to a tracer. Each choice gets its own code, so that an untraced run pays nothing. */
 export type Tracing = "nothing" | "templates" | "instructions";
 
 function remembered<Id, Made>(known: Map<Id, Made>, id: Id, make: () => Made): Made {

@@ -6,11 +6,12 @@ import type { NamespaceAlias } from "../syntax.js";
 
 type Binding = readonly [prefix: string, uri: string];
 
-/** In libxslt, an element inside a variable, loop or condition brings only the namespaces that it declares itself. */
-function bringsInherited(element: XmlNode): boolean {
-  let holder = element.parent as XmlNode;
-  while (holder.kind === ELEMENT && (!isXslt(holder) || isXslt(holder, "element"))) holder = holder.parent as XmlNode;
-  return isXslt(holder, "template");
+/** In libxslt, an element inside a variable, loop or condition carries only the namespaces that it declares itself. */
+function carriesInherited(element: XmlNode): boolean {
+  let ancestor = element.parent as XmlNode;
+  while (ancestor.kind === ELEMENT && (!isXslt(ancestor) || isXslt(ancestor, "element")))
+    ancestor = ancestor.parent as XmlNode;
+  return isXslt(ancestor, "template");
 }
 
 /** The names and namespaces that literal result elements have in the result, after aliases and exclusions. */
@@ -36,7 +37,7 @@ export class LiteralNames {
   namespaces(element: XmlNode, excluded: ReadonlySet<string>): NamespaceScope | null {
     const parent = element.parent as XmlNode;
     const own = bindingsOf(element.namespaces, parent.namespaces);
-    const inherited = bringsInherited(element) ? [...bindingsOf(parent.namespaces)] : [];
+    const inherited = carriesInherited(element) ? [...bindingsOf(parent.namespaces)] : [];
     const kept = [...own, ...inherited.filter(([prefix]) => !own.has(prefix))]
       .filter(([, uri]) => !excluded.has(uri))
       .map(([prefix, uri]): Binding => [prefix, this.aliases.get(uri)?.uri ?? uri]);

@@ -40,15 +40,15 @@ function isUnconditional({ path }: Rule): boolean {
   return path.above === null && path.predicates.length === 0 && path.test.kind !== "namespace";
 }
 
-function isIdle({ template }: Rule): boolean {
+function isEmptyRule({ template }: Rule): boolean {
   return template.body.length + template.params.length === 0;
 }
 
-/** The names of the elements for which rules write something, if nothing else ever does. */
+/** If a mode drops all text and writes only for a few named elements, these are their names. */
 function onlyNamesThatWrite(rules: readonly Rule[]): Set<string> | undefined {
   const isText = (rule: Rule) => canMatch(rule, TEXT) && isUnconditional(rule);
-  const busy = rules.filter((rule) => !isIdle(rule) && CHILD_KINDS.some((kind) => canMatch(rule, kind)));
-  const tests = busy.map(nameTestOf);
+  const writing = rules.filter((rule) => !isEmptyRule(rule) && CHILD_KINDS.some((kind) => canMatch(rule, kind)));
+  const tests = writing.map(nameTestOf);
   if (!rules.some(isText) || !tests.every((test) => test?.nodeKind === ELEMENT)) return undefined;
   return new Set(tests.map((test) => test?.key as string));
 }
@@ -57,7 +57,7 @@ function onlyNamesThatWrite(rules: readonly Rule[]): Set<string> | undefined {
 export class Mode implements ModeRules {
   readonly parameters = new Set<string>();
   readonly needsSize: boolean;
-  /** The strongest first. Of equals, the last in the stylesheet wins. */
+  /** The rules by precedence and priority, highest first. Among equals, the last in the stylesheet wins. */
   private readonly rules: readonly Rule[];
   private readonly dispatchers = new Map<number, Routine>();
   private readonly linker: Linker;
@@ -146,7 +146,7 @@ export class Mode implements ModeRules {
     );
   }
 
-  /** Tries rules in turn, for a node whose kind and name fit them. True if one of them always matches. */
+  /** Tries rules in turn, for a node whose kind and name fit them. Returns true if one of them always matches. */
   private writeRules(rules: readonly Rule[], context: InstructionContext, args: Code): boolean {
     const { block, scope, node } = context;
     return rules.some((rule) => {
@@ -155,7 +155,7 @@ export class Mode implements ModeRules {
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
       const call = callOf(template, scope.unit, context.withChanges({ rule: imports }), values);
-      const isSkipped = isIdle(rule) && !this.linker.tracesTemplates;
+      const isSkipped = isEmptyRule(rule) && !this.linker.tracesTemplates;
       matching(path, site, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });

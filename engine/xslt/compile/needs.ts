@@ -12,7 +12,7 @@ export function needsSize(needs: Needs, { procedures }: Declarations, library: E
   return needs.size || needs.callees.some(reads);
 }
 
-/** Passes what each template needs on to all that call it, directly or not. */
+/** If a template needs the context size or the current rule, marks all that call it, directly or not, as needing it too. */
 export function propagateNeeds(declarations: Declarations, library: ExtensionLibrary): void {
   const { procedures, rules } = declarations;
   const all = new Set([...procedures.values()].map(({ needs }) => needs));

@@ -25,7 +25,7 @@ function passingStep({ axis, test }: PatternStep, block: Block, node: Code): Blo
   return block.when(js`${node}.kind !== ${ATTRIBUTE} && ${node}.kind !== ${ROOT} && ${node}.kind !== ${NAMESPACE}`);
 }
 
-/** For `[1]` and `[last()]`, the side on which a matching node has no fellow. */
+/** A node matches `[1]` or `[last()]` if it has no matching sibling on this axis. */
 function emptySide(predicate: Expression, cx: Context): "preceding-sibling" | "following-sibling" | undefined {
   const picked = pickedPosition(predicate, cx.scope);
   if (picked?.kind === "number" && picked.value === 1) return "preceding-sibling";

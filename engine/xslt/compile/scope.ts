@@ -55,7 +55,7 @@ export interface Unit {
   readonly depth: Code;
 }
 
-/** The variables and functions at one place in a stylesheet. */
+/** The variables and functions that one point of a stylesheet can see. */
 export class XsltScope implements Scope {
   readonly unit: Unit;
   /** The node of `current()`. */
@@ -85,7 +85,7 @@ export class XsltScope implements Scope {
     return new XsltScope(this.unit, current, this.locals);
   }
 
-  /** For code in a nested function, which cannot yield. */
+  /** The scope for code in a nested function, which cannot yield. */
   inClosure(): XsltScope {
     return new XsltScope({ ...this.unit, isDeep: false }, this.current, this.locals);
   }
@@ -96,6 +96,7 @@ export function scopeOf(cx: Context): XsltScope {
   return cx.scope as XsltScope;
 }
 
+/** Writes a call of a routine, which compiles it first if that has not been done. */
 export function invocation({ isDeep }: Unit, routine: Code, args: readonly Part[]): Code {
   if (isDeep) return js`(yield (${routine}.deep ?? ${routine}.linkDeep())(${RUN}, ${args}))`;
   return js`(${routine}.plain ?? ${routine}.link())(${RUN}, ${args})`;

@@ -5,8 +5,8 @@ import { nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 const LARGE_DOCUMENT = 2000;
 
 /**
- * For a mode that writes nothing but for a few named elements: the names of the elements that have such a one inside.
- * The built-in rule need not descend into any other.
+ * Some modes write only for a few named elements. This knows the names of all their ancestors in a document,
+ * so that the built-in rule need not descend into any other element.
  */
 export class AncestorIndex {
   private readonly wanted: ReadonlySet<string>;
@@ -17,20 +17,22 @@ export class AncestorIndex {
   }
 
   mayHoldWanted({ document, key }: XmlNode): boolean {
-    return document.nodeCount < LARGE_DOCUMENT || (this.byDocument.get(document) ?? this.survey(document)).has(key);
+    return (
+      document.nodeCount < LARGE_DOCUMENT || (this.byDocument.get(document) ?? this.findAncestors(document)).has(key)
+    );
   }
 
-  private survey(document: XmlDocument): ReadonlySet<string> {
-    const holders = new Set<string>();
+  private findAncestors(document: XmlDocument): ReadonlySet<string> {
+    const ancestors = new Set<string>();
     // An ancestor that comes before the last wanted element is its ancestor too, and has been noted.
     let noted = -1;
     for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
       if (node.kind !== ELEMENT || !this.wanted.has(node.key)) continue;
       for (let above = node.parent; above !== null && above.order >= noted; above = above.parent)
-        holders.add(above.key);
+        ancestors.add(above.key);
       noted = node.order;
     }
-    this.byDocument.set(document, holders);
-    return holders;
+    this.byDocument.set(document, ancestors);
+    return ancestors;
   }
 }

@@ -78,8 +78,8 @@ export class Call implements CallContext {
   }
 }
 
-/** What an extension threw, as an error at the place of its call. */
-function blamed(thrown: unknown, name: string, site: SourcePosition): unknown {
+/** Turns what an extension threw into an error at the line of its call. */
+function asCallError(thrown: unknown, name: string, site: SourcePosition): unknown {
   const error = asLimit(thrown, site);
   if (error instanceof Interruption || error instanceof LimitError) return error;
   if (error instanceof TransformError && error.line !== undefined) return error;
@@ -109,7 +109,7 @@ function isValue(result: unknown): result is Value {
   );
 }
 
-/** An extension function at one place in a stylesheet. */
+/** An extension function at one call in a stylesheet. */
 export class BoundFunction {
   private readonly definition: ExtensionFunction;
   private readonly name: string;
@@ -132,7 +132,7 @@ export class BoundFunction {
     try {
       result = definition.call(...(args as never[]));
     } catch (error) {
-      throw blamed(error, this.name, this.site);
+      throw asCallError(error, this.name, this.site);
     }
     const { returns } = definition;
     if ((returns === "nodes" || returns === "any") && isNodeList(result)) return inDocumentOrder(result);
@@ -167,6 +167,6 @@ export function runElement(definition: ExtensionElement, site: SourcePosition, c
   try {
     definition.run(context);
   } catch (error) {
-    throw blamed(error, (site.node as XmlNode).name.qualified, site);
+    throw asCallError(error, (site.node as XmlNode).name.qualified, site);
   }
 }

@@ -4,10 +4,10 @@ import { attributesOf, type XmlNode } from "../../xml/tree.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Run } from "./run.js";
 
-/** A chain is cut here, so that mutual recursion does not make it thousands long. */
+/** The chain of templates in an error is cut here, so that mutual recursion does not make it thousands long. */
 const MAX_FRAMES = 50;
 
-/** Such as `match="item" mode="list"`. */
+/** Describes a template, as in `match="item" mode="list"`. */
 export function describeTemplate({ node }: SourcePosition): string {
   const named = attributesOf(node as XmlNode).filter(
     ({ key }) => key === "@match" || key === "@name" || key === "@mode",
@@ -21,7 +21,7 @@ export function tooDeep(run: Run, site: SourcePosition): LimitError {
   return new LimitError("MaxDepth", `${cause}: is there a recursion that never ends?`, site.location);
 }
 
-/** V8's own limits, which some stylesheets reach before ours, as our errors. */
+/** Some stylesheets reach V8's own limits before ours. This turns those errors into ours. */
 export function asLimit(error: unknown, site?: SourcePosition): unknown {
   if (!(error instanceof RangeError)) return error;
   if (error.message.includes("call stack")) {
@@ -39,8 +39,8 @@ export function asLimit(error: unknown, site?: SourcePosition): unknown {
   );
 }
 
-/** Gives an error from the serializer or the budget, which know no places, that of the template. */
-function placed(error: unknown, site: SourcePosition): unknown {
+/** The serializer and the budget know no lines, so their errors get that of the template. */
+function withLocation(error: unknown, site: SourcePosition): unknown {
   if (!(error instanceof TransformError) || error.line !== undefined || error.templates.length > 0) return error;
   const { reason, cause, name } = error;
   if (error instanceof LimitError) return new LimitError(error.limit, reason, site.location);
@@ -49,7 +49,7 @@ function placed(error: unknown, site: SourcePosition): unknown {
 
 /** Adds a template to the chain of an error that is leaving it. */
 export function leaving(thrown: unknown, site: SourcePosition, times: number): unknown {
-  const error = placed(asLimit(thrown, site), site);
+  const error = withLocation(asLimit(thrown, site), site);
   if (!(error instanceof TransformError) || error.templates.length >= MAX_FRAMES) return error;
   const frame = { template: describeTemplate(site), ...site.location, times };
   const last = error.templates.at(-1);
@@ -58,7 +58,7 @@ export function leaving(thrown: unknown, site: SourcePosition, times: number): u
   return error;
 }
 
-/** An attribute came after children, or where there is no element. Only a copy of the second kind is an error. */
+/** An attribute came after children, or where there is no element. Only copying one where there is no element is an error. */
 export function misplacedAttribute(run: Run, out: Output, site: SourcePosition, isCopy: boolean): void {
   if (out.depth > 0) run.warnOnce(site, "an attribute is ignored, because its element already has content");
   else if (isCopy) throw site.error("an attribute or namespace can only be copied into an element");

@@ -43,7 +43,7 @@ export class Key {
   private readonly slot: number;
   private readonly fill: Routine;
   private readonly site: SourcePosition;
-  /** For a key that depends on the document alone: its indexes, which last as long as their trees. */
+  /** If the key depends on the document alone, its indexes are kept here for as long as their trees live. */
   private readonly lasting: PerDocument<KeyIndex> | undefined;
 
   constructor(slot: number, fill: Routine, site: SourcePosition, isPure: boolean) {

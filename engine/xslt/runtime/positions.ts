@@ -3,7 +3,7 @@ import { compareOrder, lowerBound } from "../../xpath/node-sets.js";
 import type { NodeSet } from "../../xpath/values.js";
 import type { Run } from "./run.js";
 
-/** For a pattern such as `item[position() mod 2]`: the nodes that its step selects, by parent. */
+/** Keeps the nodes that a pattern such as `item[position() mod 2]` selects from each parent, for one run. */
 export function selectionsIn(run: Run, slot: number): Map<XmlNode, NodeSet> {
   run.memos[slot] ??= new Map();
   return run.memos[slot] as Map<XmlNode, NodeSet>;

@@ -14,9 +14,9 @@ const PROPERTIES = new Map([
 export function systemProperty(name: string, site: SourcePosition): string {
   const value = PROPERTIES.get(expandAt(name, site)) ?? "";
   // Old chunking stylesheets of DocBook write files only for Saxon, and libxslt answers them so.
-  const holder = site.node?.parent;
+  const element = site.node?.parent;
   const isChunker =
-    holder?.name.local === "variable" && holder.parent?.name.local === "template" && /chunk[^/]*$/.test(site.baseUri);
+    element?.name.local === "variable" && element.parent?.name.local === "template" && /chunk[^/]*$/.test(site.baseUri);
   return value === "libxslt" && isChunker ? "libxslt (SAXON 6.2 compatible)" : value;
 }
 

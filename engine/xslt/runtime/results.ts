@@ -17,7 +17,7 @@ export function copyNode(run: Run, out: Output, node: XmlNode, site: SourcePosit
   else if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
 }
 
-/** `xsl:copy-of`. */
+/** Runs `xsl:copy-of`. */
 export function copyValue(run: Run, out: Output, value: Value, site: SourcePosition): void {
   if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, site);
   else if (value instanceof Fragment && value.hasTree) copyTree(value.root, out, run);
@@ -28,7 +28,7 @@ export function textSourceIn(value: Value): TextSource {
   return isNodeSet(value) && value.length > 0 ? value[0] : toText(value);
 }
 
-/** `xsl:value-of`, for a value whose type is known only now. */
+/** Runs `xsl:value-of` for a value whose type is known only now. */
 export function writeValueText(out: Output, value: Value): void {
   if (isNodeSet(value) && value.length > 0) out.textOf(value[0]);
   else out.text(toText(value));
@@ -45,7 +45,7 @@ function declaredOn(element: XmlNode): NamespaceScope | null {
 }
 
 /**
- * The start of `xsl:copy`. True if the node can have content. libxslt leaves inherited namespaces behind, and so do
+ * Starts `xsl:copy`, and returns true if the node can have content. libxslt leaves inherited namespaces behind, and so do
  * pages here. Data keeps them, as XSLT requires, since its values may use their prefixes.
  */
 export function startCopy(run: Run, out: Output, node: XmlNode, site: SourcePosition): boolean {
@@ -65,6 +65,7 @@ export function commentText(text: string): string {
   return text.includes("-") ? inSlices(text, (slice) => slice.replace(/-(?=-|$)/g, "- ")) : text;
 }
 
+/** XSLT 1.0, section 7.3: a space keeps `?>` from ending the instruction. */
 export function instructionText(text: string): string {
   return text.replaceAll("?>", "? >");
 }

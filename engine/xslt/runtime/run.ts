@@ -101,7 +101,7 @@ export class Run extends Budget implements RunServices {
     if (value === undefined) {
       const initial = slot.initial();
       value = isRoutine(initial)
-        ? this.guarded(slot.name, slot.site, () => initial.call(this, this.documents.source.root, 0) as Value)
+        ? this.withCycleCheck(slot.name, slot.site, () => initial.call(this, this.documents.source.root, 0) as Value)
         : initial;
     }
     this.globals[index] = value;
@@ -117,7 +117,7 @@ export class Run extends Budget implements RunServices {
     this.environment.onMessage({ kind: "warning", text: site.describe(cause), ...site.location });
   }
 
-  /** For a fault that an instruction could repeat for every node. */
+  /** Warns of a mistake that an instruction could repeat for every node. */
   warnOnce(site: SourcePosition, cause: string): void {
     this.warned ??= new Set();
     if (!this.warned.has(site)) this.warn(site, cause);
@@ -180,10 +180,10 @@ export class Run extends Budget implements RunServices {
       get: (other: string) => (this.linked.globalsByName.has(other) ? undefined : this.supplied(other)),
     };
     const evaluate = this.linked.compileExpression(value.expression, site);
-    return this.guarded(name, site, () => evaluate(this, root, 1, 1, root, 0, undeclared));
+    return this.withCycleCheck(name, site, () => evaluate(this, root, 1, 1, root, 0, undeclared));
   }
 
-  private guarded(name: string, site: SourcePosition, evaluate: () => Value): Value {
+  private withCycleCheck(name: string, site: SourcePosition, evaluate: () => Value): Value {
     const start = this.evaluating.indexOf(name);
     if (start >= 0) {
       const cycle = [...this.evaluating.slice(start), name].map((each) => `$${each}`).join(" → ");

@@ -18,13 +18,15 @@ export interface SortKey {
   readonly site: SourcePosition;
 }
 
-/** Bounded, because `lang` may come from a request. */
+/** A request may choose `lang`, so only so many are kept. */
+const MAX_COLLATORS = 100;
+const MAX_LANG_LENGTH = 100;
 const collators = new Map<string, Intl.Collator | undefined>();
 
 function collatorFor(lang: string, caseFirst: "upper" | "lower"): Intl.Collator | undefined {
   const key = `${caseFirst} ${lang}`;
   if (!collators.has(key)) {
-    if (collators.size >= 100) collators.clear();
+    if (collators.size >= MAX_COLLATORS) collators.clear();
     let collator: Intl.Collator | undefined;
     try {
       // The second locale keeps an unknown one from meaning that of the machine.
@@ -74,7 +76,7 @@ function numeric(value: string | number): number {
 /** Up to this many texts, comparing each with each is quicker than a table of them. */
 const FEW = 12;
 
-/** As `ranked` with no collator. Undefined if units alone cannot tell the order. */
+/** Does what `ranked` does with no collator. Returns undefined if surrogates decide the order. */
 function rankedFew(texts: readonly string[]): number[] | undefined {
   const ranks = texts.map(() => 0);
   for (let later = 1; later < texts.length; later++) {
@@ -92,7 +94,15 @@ function rankedFew(texts: readonly string[]): number[] | undefined {
   return ranks;
 }
 
-function checked(run: Run, site: SourcePosition, name: string, value: string, usual: string, other: string): boolean {
+/** Whether an attribute has the second of its two values. Any third one is ignored with a warning. */
+function isOtherValue(
+  run: Run,
+  site: SourcePosition,
+  name: string,
+  value: string,
+  usual: string,
+  other: string,
+): boolean {
   if (value !== "" && value !== usual && value !== other) {
     run.warnOnce(site, `${name}="${value}" is ignored: it must be ${usual} or ${other}`);
   }
@@ -102,14 +112,14 @@ function checked(run: Run, site: SourcePosition, name: string, value: string, us
 function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): number[] {
   run.spend(values.length * 8);
   const { sortLocale } = run.options;
-  const locale = lang.slice(0, 100) || sortLocale;
-  checked(run, site, "case-order", caseOrder, "upper-first", "lower-first");
+  const locale = lang.slice(0, MAX_LANG_LENGTH) || sortLocale;
+  isOtherValue(run, site, "case-order", caseOrder, "upper-first", "lower-first");
   // Browsers put upper case first, and the C library's locales lower case.
   const upperFirst = caseOrder === "upper-first" || (caseOrder !== "lower-first" && sortLocale !== undefined);
-  const column = checked(run, site, "data-type", dataType, "text", "number")
+  const column = isOtherValue(run, site, "data-type", dataType, "text", "number")
     ? values.map(numeric)
     : ranked(values as string[], locale ? collatorFor(locale, upperFirst ? "upper" : "lower") : undefined);
-  if (checked(run, site, "order", order, "ascending", "descending")) {
+  if (isOtherValue(run, site, "order", order, "ascending", "descending")) {
     for (let index = 0; index < column.length; index++) column[index] = -column[index];
   }
   return column;

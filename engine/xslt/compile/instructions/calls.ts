@@ -38,8 +38,8 @@ function writeArguments(
 ): Map<string, Code> {
   const values = new Map<string, Code>();
   for (const arg of args) {
-    const isInert = arg.select !== undefined && (usesOf(arg.select.expression, context.scope) & VOLATILE) === 0;
-    if (isInert && !isWanted(arg.name)) continue;
+    const hasNoEffect = arg.select !== undefined && (usesOf(arg.select.expression, context.scope) & VOLATILE) === 0;
+    if (hasNoEffect && !isWanted(arg.name)) continue;
     values.set(arg.name, context.block.bind("argument", valueFrom(compileBinding(arg, context))));
   }
   return values;

@@ -75,7 +75,7 @@ const WRITERS: {
   result: writeResult,
   extension: writeExtensionElement,
   block: ({ body }, context, tail) => writeBody(body, context, tail),
-  failure: (fault, { block }) => block.add(failure(fault, fault.reason)),
+  failure: (error, { block }) => block.add(failure(error, error.reason)),
 };
 
 function write<Kind extends Statement>(
@@ -86,7 +86,7 @@ function write<Kind extends Statement>(
   WRITERS[instruction.kind](instruction, context, tail);
 }
 
-/** Gives the place in which the variable is in scope. */
+/** Returns the context in which the variable is in scope. */
 function writeVariable({ binding }: Instruction<"variable">, context: InstructionContext): InstructionContext {
   const { type, code } = compileBinding(binding, context);
   const variable = { type, uses: USES_LOCAL, code: context.block.bind("variable", code) };

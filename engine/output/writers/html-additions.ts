@@ -8,7 +8,7 @@ import type { StartTag } from "./start-tag.js";
 const NAMED_BY_ID = new Set(["a", "p", "div", "img", "map", "applet", "form", "frame", "iframe"]);
 const XML_LANG = attributeName("xml:lang", XML_NAMESPACE);
 
-/** XHTML 1.0, appendix C: `name` is repeated as `id`, `lang` and `xml:lang` go together, and flags have values. */
+/** Follows XHTML 1.0, appendix C: repeats `name` as `id`, pairs `lang` with `xml:lang`, and gives boolean attributes values. */
 export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
   const { local, uri } = markup.name;
   const name = NAMED_BY_ID.has(local) ? tag.get("@name") : undefined;
@@ -23,7 +23,7 @@ export function addXhtmlAttributes(markup: NameMarkup, tag: StartTag): void {
     }
   }
   if (local === "html" && uri === "" && tag.bindings.scope === tag.bindings.inherited) {
-    // As an attribute, so that the elements inside do not undeclare it.
+    // It is written as an attribute, so that the elements inside do not undeclare it.
     tag.set(attributeName("xmlns"), XHTML_NAMESPACE);
   }
 }

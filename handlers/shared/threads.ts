@@ -1,3 +1,4 @@
+import type { ResourceLimits } from "node:worker_threads";
 import type { Piscina } from "piscina";
 import type { Site } from "../core/site.js";
 
@@ -7,15 +8,14 @@ interface ThreadOptions {
   /** Its default export does each task. */
   readonly module: URL;
   readonly maxThreads: number;
-  /** In bytes, for each thread. */
-  readonly maxHeap?: number;
+  readonly resourceLimits?: ResourceLimits;
   readonly workerData?: object;
 }
 
 /** A pool whose threads start when they are needed. The caller destroys it. */
 export async function startThreads<Task, Result>(
   site: Site,
-  { module, maxThreads, maxHeap, workerData }: ThreadOptions,
+  { module, maxThreads, resourceLimits = {}, workerData }: ThreadOptions,
 ): Promise<Piscina<Task, Result>> {
   const { Piscina } = await import("piscina");
   const threads = new Piscina<Task, Result>({
@@ -23,7 +23,7 @@ export async function startThreads<Task, Result>(
     minThreads: 0,
     maxThreads,
     idleTimeout: IDLE_MS,
-    resourceLimits: maxHeap === undefined ? {} : { maxOldGenerationSizeMb: Math.ceil(maxHeap / 2 ** 20) },
+    resourceLimits,
     // An idle thread keeps its event loop running, for plugins' timers.
     atomics: "disabled",
     recordTiming: false,

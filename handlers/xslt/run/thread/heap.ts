@@ -13,7 +13,7 @@ const SHARE_OF_HEAP = 0.7;
 /** A job that is still this close to its limit after a collection would do little else but collect. */
 const NEARLY_FULL = 0.9;
 /** A job's garbage is collected before it reserves more than this part of its limit. */
-const COLLECT_FROM = 1 / 8;
+const COLLECT_FROM = 1 / 4;
 /** More garbage than this is collected when a job ends, since no request pays for it any more. */
 const IDLE_GARBAGE = 8 * MIB;
 

@@ -19,6 +19,7 @@ import {
 import { JobMemory } from "../job-memory.js";
 import { CacheLedger } from "./cache-ledger.js";
 import { unpackError } from "./errors.js";
+import { heapLimits } from "./heap-limits.js";
 import { openLine, type Services } from "./line.js";
 import { Slots } from "./slots.js";
 import { supervise, type Threads } from "./supervise.js";
@@ -33,9 +34,6 @@ export interface PoolSettings {
 
 /** Most jobs need no more, and so never have to ask. */
 const FIRST_RESERVATION = 1024 * 1024;
-/** V8's own limit is the last resort against memory that nothing counts, such as a plugin's, so it lies well beyond. */
-const HEAP_FACTOR = 1.5;
-const HEAP_MARGIN = 128 * 1024 * 1024;
 
 const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads"));
 
@@ -114,7 +112,7 @@ export class Pool {
     return startThreads(site, {
       module: new URL("./worker.js", import.meta.url),
       maxThreads: settings.threads,
-      maxHeap: HEAP_FACTOR * (settings.maxMemory + workerData.cacheSize) + HEAP_MARGIN,
+      resourceLimits: heapLimits(settings.maxMemory + workerData.cacheSize, memoryBudgetOf(site).size),
       workerData,
     });
   }

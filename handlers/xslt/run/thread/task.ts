@@ -23,8 +23,8 @@ export interface Task {
   readonly line: LineEnd;
   /** In shared memory: zero until the job is to stop. A job that stops by itself keeps the thread and its caches. */
   readonly abandoned: Int32Array;
-  /** In shared memory: zero until the job starts to commit its effects. */
-  readonly committing: Int32Array;
+  /** In shared memory: 1 from the job's start until it begins to commit its effects, and otherwise 0. */
+  readonly running: Int32Array;
 }
 
 export type PackedReport =

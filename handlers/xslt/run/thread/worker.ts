@@ -55,7 +55,7 @@ function samePolicy(policy: SitePolicy): SitePolicy {
   return lastPolicy.policy;
 }
 
-function perform({ job, settings, policy, limits, abandoned, committing }: Task, line: Line): Report {
+function perform({ job, settings, policy, limits, abandoned, running }: Task, line: Line): Report {
   const checkStop = (timeoutError: () => Error = () => timedOut(settings.timeout)): void => {
     const order = Atomics.load(abandoned, 0);
     if (order === UNWANTED) throw new Interruption("nobody waits for the job");
@@ -69,7 +69,8 @@ function perform({ job, settings, policy, limits, abandoned, committing }: Task,
     if (++checks % CHECKS_PER_MEASURE === 0) heap.take(0);
   };
   checkStop();
-  const onCommit = () => Atomics.store(committing, 0, 1);
+  Atomics.store(running, 0, 1);
+  const onCommit = () => Atomics.store(running, 0, 0);
   if (job.kind === "render") job = { ...job, effects: { ...job.effects, onCommit } };
   const network = networkOver(line, checkStop, settings.timeout);
   const visitor = { mayGet: (uris: readonly string[]) => line.ask("mayGet", uris, checkStop) };

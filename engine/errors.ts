@@ -56,7 +56,7 @@ export class ResourceError extends PixslError {
   }
 }
 
-/** A stylesheet or expression does not compile. The error stands at the first of its `faults`. */
+/** A stylesheet or expression does not compile. `faults` lists all its errors, and the place is that of the first. */
 export class StylesheetError extends PixslError {
   readonly faults: readonly PixslError[];
 

@@ -136,8 +136,8 @@ class LevelReader {
   }
 
   private function(element: XmlNode, context: StaticContext): void {
-    const name = required(element, "@name", context);
-    if (name?.value?.includes(":") === false) context.reader.error(name, "a function's name needs a prefix");
+    const name = attributeNode(element, "@name");
+    if (!name?.value?.includes(":")) tolerate(name ?? element, "a function needs a name with a prefix", context);
     this.procedure("function", element, context);
   }
 

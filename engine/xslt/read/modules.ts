@@ -32,7 +32,7 @@ interface Level {
   excluded: ReadonlySet<string>;
 }
 
-/** A file can be imported many times over, so a few small ones could otherwise stand for millions. */
+/** A file can be imported many times, so without a limit a few small files could expand to millions of modules. */
 const MAX_MODULES = 5000;
 const MAX_IMPORT_DEPTH = 100;
 

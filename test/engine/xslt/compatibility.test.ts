@@ -28,6 +28,7 @@ describe.for([
   ['<xsl:element name="a{}">.</xsl:element>', "", ".", /no expression between/],
   ['<xsl:value-of xsl:select="1"/>', "", "1", /should have no prefix/],
   ['<xsl:processing-instruction name="php echo"/>.', "", ".", /cannot hold a space/],
+  [".", '<f:function name="g" xmlns:f="http://exslt.org/functions"/>', ".", /needs a name with a prefix/],
   [values("r/a |"), "", "3", /last "\|" is ignored/],
 ])("%s %s", ([body, top, text, warning]) => {
   test("runs with a warning, as in libxslt", () => {

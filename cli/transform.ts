@@ -5,20 +5,20 @@ import { stylesheetLinks } from "../engine/xml/stylesheet-links.js";
 import { attributeValue, documentElement, type XmlDocument, type XmlNode } from "../engine/xml/tree.js";
 import type { Program } from "../engine/xslt/api.js";
 import { isStylesheetElement } from "../engine/xslt/embedded.js";
-import { print, printError, printFault } from "./xml-tools/console.js";
+import { print, printError, printFailure } from "./xml-tools/console.js";
 import { CommandLine, UsageError } from "./xml-tools/flags.js";
 import { readOperand, sourceInput } from "./xml-tools/reading.js";
 import { tuneForShortRun } from "./xml-tools/short-run.js";
 import { TRANSFORM_FLAGS, TRANSFORM_HELP, type TransformLine } from "./xml-tools/transform-flags.js";
 import { Transformer } from "./xml-tools/transformer.js";
 
-/** Those of xsltproc. */
+/** The exit codes are those of xsltproc. */
 const EXIT = {
   noArguments: 1,
   badOption: 3,
   unreadableStylesheet: 4,
-  faultyStylesheet: 5,
-  faultyDocument: 6,
+  badStylesheet: 5,
+  badDocument: 6,
   failed: 9,
   stopped: 10,
   unwritable: 11,
@@ -34,10 +34,10 @@ class Exit extends Error {
   }
 }
 
-/** What to do when a step fails. */
+/** Makes a handler that prints a failure and ends the work on the file. */
 function exitWith(code: number | ((error: unknown) => number)): (error: unknown) => never {
   return (error) => {
-    printFault(error);
+    printFailure(error);
     throw new Exit(typeof code === "number" ? code : code(error));
   };
 }
@@ -48,7 +48,7 @@ function codeOf(exit: unknown): number {
 }
 
 /** libxslt stops at an error in an expression as it does at a terminating message. Other errors only fail. */
-function runFault(error: unknown): number {
+function exitCodeOf(error: unknown): number {
   if (error instanceof ResourceError) return error.code === "denied" ? EXIT.failed : EXIT.unwritable;
   if (error instanceof TerminationError || error instanceof LimitError) return EXIT.stopped;
   const inInstruction = error instanceof TransformError && !/ in (select=|test=|the expression )"/.test(error.reason);
@@ -59,7 +59,7 @@ function isStylesheet(root: XmlNode): boolean {
   return isStylesheetElement(root) || attributeValue(root, `@{${XSLT_NAMESPACE}}version`) !== undefined;
 }
 
-/** Transforms each file. One that fails does not keep the next from its turn, and the last failure gives the code. */
+/** Transforms each file. One that fails does not stop the next, and the last failure gives the exit code. */
 async function transformAll(line: TransformLine, transformer: Transformer): Promise<number> {
   const { environment } = transformer;
   const [first, ...others] = line.operands;
@@ -77,18 +77,18 @@ async function transformAll(line: TransformLine, transformer: Transformer): Prom
   ).catch(exitWith(EXIT.unreadableStylesheet));
   const root = documentElement(opening) as XmlNode;
   const namesItsOwn = stylesheetLinks(opening).length > 0 && (others.length === 0 || !isStylesheet(root));
-  const shared = namesItsOwn ? undefined : await compile(root).catch(exitWith(EXIT.faultyStylesheet));
+  const shared = namesItsOwn ? undefined : await compile(root).catch(exitWith(EXIT.badStylesheet));
   if (shared !== undefined && line.has("print-code")) return printCode(shared);
 
   const transformOne = async (file: string): Promise<number> => {
-    const source = others.length === 0 ? opening : await parse(file).catch(exitWith(EXIT.faultyDocument));
+    const source = others.length === 0 ? opening : await parse(file).catch(exitWith(EXIT.badDocument));
     const program =
-      shared ?? (await transformer.linkedStylesheet(source).then(compile).catch(exitWith(EXIT.faultyStylesheet)));
+      shared ?? (await transformer.linkedStylesheet(source).then(compile).catch(exitWith(EXIT.badStylesheet)));
     if (line.has("print-code")) return printCode(program);
     const bytes = await transformer
       .timed("Applying stylesheet", () => transformer.run(program, source))
-      .catch(exitWith(runFault));
-    await transformer.timed("Saving result", () => transformer.save(bytes)).catch(exitWith(runFault));
+      .catch(exitWith(exitCodeOf));
+    await transformer.timed("Saving result", () => transformer.save(bytes)).catch(exitWith(exitCodeOf));
     return 0;
   };
   let code = 0;

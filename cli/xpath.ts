@@ -8,7 +8,7 @@ import { bindingsOf, declareNamespace, type NamespaceScope } from "../engine/xml
 import { documentElement, stringValue, type XmlDocument, type XmlNode } from "../engine/xml/tree.js";
 import { isNodeSet, toText } from "../engine/xpath/convert.js";
 import { evaluateXPath, prepareXPath } from "../engine/xpath/standalone.js";
-import { print, printError, printFault, printMessage } from "./xml-tools/console.js";
+import { print, printError, printFailure, printMessage } from "./xml-tools/console.js";
 import { CommandLine, describeFlags, type Flag, UsageError } from "./xml-tools/flags.js";
 import { MAX_SIZE, READING_FLAGS, readingPolicy, readOperand, sourceInput } from "./xml-tools/reading.js";
 
@@ -31,7 +31,7 @@ Options:
 ${describeFlags(FLAGS)}
 `;
 
-/** Those of grep. */
+/** The exit codes are those of grep. */
 const EXIT = { found: 0, nothing: 1, fault: 2 };
 
 function boundPrefixes(line: Line): [prefix: string, uri: string][] {
@@ -89,7 +89,7 @@ async function run(line: Line): Promise<number> {
         );
       }
     } catch (error) {
-      printFault(error);
+      printFailure(error);
       outcomes.add(EXIT.fault);
     }
   }

@@ -1,4 +1,4 @@
-// Runs the bundle of `pixsl transform` from the bytecode that the build stored beside it, which saves about 10% of a
+// Runs the bundle of `pixsl transform` from the bytecode that the build stored beside it, which saves about 25 ms of a
 // short run. Another Node, or other V8 flags, get the same code compiled from its source.
 import { createRequire } from "node:module";
 

@@ -13,7 +13,7 @@ export function printMessage(message: Message): void {
 const FRAMES_SHOWN = 10;
 
 /** Prints one of the engine's own errors, with the templates that led to it. Any other is a bug, and is thrown on. */
-export function printFault(error: unknown): void {
+export function printFailure(error: unknown): void {
   if (!(error instanceof PixslError)) throw error;
   printError(error.message);
   const frames = error instanceof TransformError ? error.templates : [];

@@ -1,10 +1,10 @@
 import type { Environment } from "../environment.js";
 import { displayPath } from "../errors.js";
-import { takeMemory } from "../memory.js";
 import { DEFAULT_MAX_SIZE, tooLarge } from "../resources/policy.js";
 import type { Purpose } from "../resources/resolver.js";
 import { fileOf } from "../resources/uri.js";
 import { Catalogs, uriOfPath } from "../xml/catalog/catalogs.js";
+import { type Catalog, readLocated } from "../xml/catalog/locator.js";
 import { checkedSource } from "../xml/characters.js";
 import type { Entity } from "../xml/dtd/model.js";
 import { readSubset } from "../xml/dtd/subset.js";
@@ -20,7 +20,6 @@ import {
   type XmlInput,
 } from "../xml/input-text.js";
 import { limitsOf } from "../xml/limits.js";
-import { type Catalog, readLocated } from "../xml/locator.js";
 import { ParseContext } from "../xml/parse-context.js";
 import { Repairs } from "../xml/repairs.js";
 import { readXmlDeclaration } from "../xml/scanner/xml-declaration.js";
@@ -32,7 +31,7 @@ import { parseHtmlSource } from "./html/html-parser.js";
 import { parseJsonSource } from "./json.js";
 import { parseDocBookSource } from "./sgml/docbook-parser.js";
 import { expandIncludes } from "./xinclude/xinclude.js";
-import { parseUtf8, parseXmlText, TABLE_SIZE, utf8Of, xmlSource } from "./xml.js";
+import { parseUtf8, parseXmlText, utf8Of, xmlSource } from "./xml.js";
 
 interface Format {
   readonly rules: EncodingRules;
@@ -113,6 +112,7 @@ function parseAlone(packed: XmlInput, options: InputOptions, environment: Enviro
   const input = "bytes" in packed ? { ...packed, bytes: unpacked(packed.bytes, uri, maxSize, untrusted) } : packed;
   const repairs = new Repairs(options, environment.onMessage);
   let text: string | undefined;
+  // The fast parser comes first. It reads UTF-8, so other encodings are decoded and then encoded as that.
   if (format === "xml" && !options.validate) {
     let bytes = "bytes" in input ? plainUtf8(input, encodingRulesOf(options), options.encoding) : undefined;
     if (bytes === undefined) {
@@ -120,7 +120,7 @@ function parseAlone(packed: XmlInput, options: InputOptions, environment: Enviro
       bytes = utf8Of(text);
     }
     const document =
-      bytes && parseUtf8(uri, bytes, environment, (source, quiet) => contextOf(source, options, quiet, catalog));
+      bytes && parseUtf8(uri, bytes, environment, (source, inner) => contextOf(source, options, inner, catalog));
     if (document !== undefined) return document;
   }
   const { prepare, parse } = FORMATS[format];
@@ -128,7 +128,11 @@ function parseAlone(packed: XmlInput, options: InputOptions, environment: Enviro
   return parse(contextOf(source, options, environment, catalog));
 }
 
-function parseWithIncludes(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
+/**
+ * Parses bytes or text. The document keeps the bytes, so they must never change. It throws an `XmlError` or a
+ * `LimitError`, or an `Interruption` from the resolver.
+ */
+export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
   const catalog = catalogOf(options, environment);
   const document = parseAlone(input, options, environment, catalog);
   if (!options.xinclude || options.untrusted) return document;
@@ -141,14 +145,6 @@ function parseWithIncludes(input: XmlInput, options: InputOptions, environment: 
   });
 }
 
-/** Parses bytes or text. It throws an `XmlError` or a `LimitError`, or an `Interruption` from the resolver. */
-export function parseDocument(input: XmlInput, options: InputOptions, environment: Environment): XmlDocument {
-  if ("text" in input || input.bytes.length < TABLE_SIZE) return parseWithIncludes(input, options, environment);
-  // A table goes on reading its bytes, and the caller may change its own.
-  takeMemory(input.bytes.length);
-  return parseWithIncludes({ ...input, bytes: Buffer.from(input.bytes) }, options, environment);
-}
-
 /** Reads the document at an absolute URI, or its copy in a catalog, and parses it. It fits `DocumentLoader`. */
 export function loadDocument(
   uri: string,
@@ -157,5 +153,5 @@ export function loadDocument(
   purpose: Purpose = "document",
 ): XmlDocument {
   const resource = readLocated(uri, purpose, environment, () => catalogOf(options, environment)?.lookUp(uri));
-  return parseWithIncludes(resource, options, environment);
+  return parseDocument(resource, options, environment);
 }

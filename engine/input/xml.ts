@@ -10,8 +10,8 @@ import type { XmlDocument } from "../xml/tree.js";
 import { Utf8Parser } from "../xml/utf8/utf8-parser.js";
 import { Utf8Source } from "../xml/utf8-source.js";
 
-/** A document of this many bytes is kept as a table. */
-export const TABLE_SIZE = 4_000_000;
+/** From this many bytes on, a document is kept as a table. That saves memory, but repeated transforms take 30% longer. */
+const TABLE_SIZE = 8_000_000;
 const WEB_PAGE = /^\s*<(?:!doctype html|html(?![^>]*xmlns:xsl))[\s>]/i;
 
 /** Undefined for text with half a surrogate pair, which UTF-8 cannot hold. */

@@ -44,7 +44,7 @@ export class ExpansionBudget {
     this.remaining = limits.expansion;
   }
 
-  /** Text that was really read raises the budget, so that large honest documents pass. */
+  /** Text that was really read raises the budget, so that documents that are merely large pass. */
   earn(characters: number): void {
     this.remaining += characters;
   }

@@ -3,7 +3,7 @@ import { splitFragment } from "../../resources/uri.js";
 import { ELEMENT } from "../../xml/names.js";
 import { attributeValue, childrenOf, locationOf, type XmlNode } from "../../xml/tree.js";
 
-/** The second is from a draft, and libxml2 still takes it. */
+/** The second namespace is that of a draft, which libxml2 still accepts. */
 const NAMESPACES = ["http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude"];
 
 export function isXInclude({ kind, name }: XmlNode, local: "include" | "fallback"): boolean {

@@ -56,7 +56,7 @@ class Inclusion {
   private readonly work: Budget;
   private readonly expansion: ExpansionBudget;
   private readonly parsed = new Map<string, XmlDocument>();
-  /** Documents with their includes replaced. One whose turn is not over stands for itself. */
+  /** Documents with their includes replaced. A document that is still being expanded maps to itself. */
   private readonly expanded = new Map<XmlDocument, XmlDocument>();
   private readonly openIncludes: XmlNode[] = [];
 

@@ -117,7 +117,7 @@ export class Catalogs {
     const { resolver, onMessage } = this.environment;
     try {
       const resource = resolver.read(uri, "catalog");
-      // Old catalogs have Latin-1 in their comments, which is nothing that their users could mend.
+      // Old catalogs have Latin-1 in their comments, and their users cannot change them.
       const text = inputText(resource, { ...XML_ENCODING_RULES, fallback: "ISO-8859-1" }, () => {});
       if (!/^\s*</.test(text)) return sgmlCatalogEntries(text, resource.uri);
       const context = new ParseContext(checkedSource(resource.uri, text), { loadDtd: false }, this.environment);

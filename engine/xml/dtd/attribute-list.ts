@@ -5,7 +5,7 @@ import type { DtdReader } from "./reader.js";
 import { readAttributeValue } from "./references.js";
 
 const KEYWORD_TYPE = /CDATA|ID(REFS?)?|ENTIT(Y|IES)|NMTOKENS?|NOTATION/y;
-/** DocBook's DTD has thousands of these, and reading each in one step saves a third of its time. */
+/** The commonest form of a definition is read in one step, because DocBook's DTD has thousands of them. */
 const PLAIN_DEFINITION = /([A-Za-z][-.:\w]*)[ \t\n]+(CDATA|ID|IDREF|NMTOKEN)[ \t\n]+#IMPLIED/y;
 const NO_CHOICES: readonly string[] = [];
 

@@ -16,7 +16,7 @@ export function listed(items: readonly string[]): string {
 }
 
 /** What a value must be and is not, or undefined if it fits its attribute's type. */
-export function typeFault(
+export function unmetType(
   { type, choices }: AttributeDeclaration,
   value: string,
   allowed: ReadonlySet<string> = new Set(choices),
@@ -59,8 +59,8 @@ function checkAttributes(
     refuseRepeats(choices, declaration);
     if (type === "ID" && defaultValue !== undefined)
       invalid(`the ID attribute "${name}" cannot have a default`, declaration);
-    const fault = defaultValue === undefined ? undefined : typeFault(declaration, defaultValue);
-    if (fault !== undefined) invalid(`the default of "${name}" must be ${fault}`, declaration);
+    const expected = defaultValue === undefined ? undefined : unmetType(declaration, defaultValue);
+    if (expected !== undefined) invalid(`the default of "${name}" must be ${expected}`, declaration);
     if (type !== "NOTATION") continue;
     if (element?.content.kind === "EMPTY") invalid("an EMPTY element cannot have a NOTATION attribute", declaration);
     const unknown = choices.find((choice) => !notations.has(choice));

@@ -2,7 +2,7 @@ import type { ParseContext } from "../parse-context.js";
 import type { StartTag } from "../scanner/start-tag.js";
 import type { SourceText } from "../source-text.js";
 import { ContentState } from "./content-automaton.js";
-import { checkDeclarations, invalid, listed, typeFault } from "./declaration-checks.js";
+import { checkDeclarations, invalid, listed, unmetType } from "./declaration-checks.js";
 import { type AttributeDeclaration, collapseSpaces, type Declaration, type ElementDeclaration } from "./model.js";
 
 /** What stands between tags: literal white space, other characters, or a comment, instruction or entity reference. */
@@ -18,7 +18,7 @@ function expectation({ declaration, state }: OpenElement): string {
   return `expected ${listed(state?.complete ? [...choices, `</${declaration.name}>`] : choices)}`;
 }
 
-/** Checks a document against its DTD as it is parsed, and throws at the first fault. */
+/** Checks a document against its DTD as it is parsed, and throws at the first error. */
 export class Validator {
   private readonly context: ParseContext;
   private readonly elements: ReadonlyMap<string, ElementDeclaration>;
@@ -119,11 +119,11 @@ export class Validator {
 
   private checkValue(declaration: AttributeDeclaration, value: string, place: Declaration): void {
     const { name, type, presence, defaultValue } = declaration;
-    const fault =
+    const expected =
       presence === "fixed" && value !== defaultValue
         ? `"${defaultValue}"`
-        : typeFault(declaration, value, this.setOf(declaration.choices));
-    if (fault !== undefined) invalid(`the attribute "${name.text}" must be ${fault}, not "${value}"`, place);
+        : unmetType(declaration, value, this.setOf(declaration.choices));
+    if (expected !== undefined) invalid(`the attribute "${name.text}" must be ${expected}, not "${value}"`, place);
     if (type === "ID") {
       if (this.ids.has(value)) invalid(`the ID "${value}" is used twice`, place);
       this.ids.add(value);

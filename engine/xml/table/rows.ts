@@ -1,5 +1,5 @@
 // A large document is kept as a table of integers, one row to a node, as in Saxon's TinyTree. Objects and strings are
-// made only for the nodes that a transform reaches. On a 49 MB feed that halves the time and takes a third of the
+// made only for the nodes that a transform reaches. On a 49 MB feed that halves both the time and the
 // memory. Small documents gain nothing from it, and their transforms would be slower.
 import { takeMemory } from "../../memory.js";
 import { countCharacters } from "../../meter.js";

@@ -1,6 +1,6 @@
-import type { Environment } from "../environment.js";
-import { ResourceError } from "../errors.js";
-import type { Purpose, Resource } from "../resources/resolver.js";
+import type { Environment } from "../../environment.js";
+import { ResourceError } from "../../errors.js";
+import type { Purpose, Resource } from "../../resources/resolver.js";
 
 /** Maps an address, a public identifier or both to the URI of a local copy. */
 export interface Catalog {

@@ -1,11 +1,9 @@
 import { type DatabaseOptions, settingsOf } from "../database/settings.js";
-import type { DocumentLoader, Environment } from "../environment.js";
+import type { Environment } from "../environment.js";
 import { PixslError, StylesheetError } from "../errors.js";
 import type { Extension } from "../extensions/contract.js";
 import type { Tracer } from "../extensions/diagnostics/tracer.js";
 import { type EffectSettings, withEffects } from "../extensions/effects/effects.js";
-import { cachingLoader } from "../input/document-cache.js";
-import { loadDocument } from "../input/parse.js";
 import { settle } from "../resources/network/settle.js";
 import { attributeValue, locationOf, XmlDocument, type XmlNode } from "../xml/tree.js";
 import type { Value } from "../xpath/values.js";
@@ -13,6 +11,7 @@ import { type Program, type ProgramOptions, XPathParameter } from "../xslt/api.j
 import { findStylesheet } from "../xslt/embedded.js";
 import { compileProgram } from "../xslt/program.js";
 import { environmentFor, environmentOf, Policies, uriOf } from "./access.js";
+import { createDocumentLoader } from "./documents.js";
 import { TransformResult } from "./result.js";
 import { commonInput, namedBy, type ParseOptions, readSource, type Source, withOwnBytes } from "./source.js";
 
@@ -48,9 +47,6 @@ export interface TransformOptions extends ParseOptions {
 }
 
 type Compile = (stylesheet: XmlNode, environment: Environment, options: ProgramOptions) => Program;
-
-/** What `document()` has parsed is kept, within this many bytes, for as long as its files do not change. */
-const DOCUMENT_CACHE_SIZE = 64 * 1024 * 1024;
 
 function stylesheetIn(document: XmlDocument, embedded: boolean | string | undefined): XmlNode {
   if (embedded === undefined || embedded === false) return document.root;
@@ -100,7 +96,7 @@ class CompiledStylesheet implements Stylesheet {
   private readonly policies: Policies;
   private readonly options: CompileOptions;
   private readonly compileOver: (embedded: XmlNode, environment: Environment) => Program;
-  private readonly loadDocument: DocumentLoader = cachingLoader(loadDocument, DOCUMENT_CACHE_SIZE);
+  private readonly loadDocument = createDocumentLoader();
 
   constructor(node: XmlNode, compile: Compile, environment: Environment, options: CompileOptions) {
     const settings = { extensions: options.extensions, input: commonInput(options) };

@@ -1,13 +1,13 @@
 import type { Name } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import { stringValue, type XmlNode } from "../xml/tree.js";
+import type { LiteralText } from "./encoding/literal-text.js";
 import {
   END_TAG,
   type Literal,
   type LiteralAttribute,
   type LiteralElement,
   type LiteralTag,
-  type LiteralText,
 } from "./writers/literals.js";
 
 /** Text, or a node that stands for its string-value. The serializer can often copy a node's bytes from its source. */
@@ -27,6 +27,8 @@ export interface Output {
   startElement(name: Name, namespaces: NamespaceScope | null): void;
   startLiteral(tag: LiteralTag): void;
   literalElement(element: LiteralElement): void;
+  /** Writes a whole element that has only constant attributes, and text. */
+  textElement(tag: LiteralTag, content: TextSource): void;
   endElement(): void;
   /** Replaces an attribute of the same name. Returns false if there is no start tag left to add it to. */
   attribute(name: Name, value: TextSource): boolean;
@@ -38,9 +40,11 @@ export interface Output {
   textOf(node: XmlNode | null): void;
   /** Writes text with disable-output-escaping. */
   raw(value: TextSource): void;
-  /** An `xsl:comment` that is an empty element has no value. */
-  comment(value?: string): void;
-  /** Under the HTML method, only the stylesheet's own code (`isCode`) may hold the `>` that ends an instruction. */
+  /**
+   * An `xsl:comment` that is an empty element has no value. `isCode` says that the text is the stylesheet's own, and
+   * is written as it stands. Other text is kept from ending a comment or an instruction in HTML.
+   */
+  comment(value?: string, isCode?: boolean): void;
   instruction(target: string, value: string, isCode?: boolean): void;
 }
 
@@ -53,4 +57,12 @@ export function writeLiterals(literals: readonly Literal[], out: Output): void {
     else if (literal.kind === "element") out.literalElement(literal);
     else if (literal.kind === "attribute") out.literalAttribute(literal);
   }
+}
+
+/** Does what `Output.textElement` does, by its three events. */
+export function writeTextElement(tag: LiteralTag, content: TextSource, out: Output): void {
+  out.startLiteral(tag);
+  if (typeof content === "string") out.text(content);
+  else out.textOf(content);
+  out.endElement();
 }

@@ -1,4 +1,4 @@
-import type { LiteralTexts } from "./writers/literals.js";
+import type { LiteralTexts } from "./encoding/literal-text.js";
 
 export type OutputMethod = "xml" | "html" | "text";
 

@@ -5,10 +5,11 @@ import type { SourceText } from "../xml/source-text.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 import { Fragment } from "../xpath/fragment.js";
+import type { LiteralText } from "./encoding/literal-text.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
-import { type Output, type TextSource, textFrom, writeLiterals } from "./output.js";
-import type { LiteralAttribute, LiteralElement, LiteralTag, LiteralText } from "./writers/literals.js";
+import { type Output, type TextSource, textFrom, writeLiterals, writeTextElement } from "./output.js";
+import type { LiteralAttribute, LiteralElement, LiteralTag } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
 export const NODE_SIZE = 32;
@@ -64,6 +65,10 @@ export class TreeOutput implements Output {
     this.startLiteral(tag);
     writeLiterals(content, this);
     this.endElement();
+  }
+
+  textElement(tag: LiteralTag, content: TextSource): void {
+    writeTextElement(tag, content, this);
   }
 
   endElement(): void {

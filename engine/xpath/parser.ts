@@ -23,7 +23,7 @@ import {
   type NodeTest,
   step,
 } from "./syntax.js";
-import { Tokens, XPathSyntaxFault } from "./tokens.js";
+import { Tokens, XPathSyntaxError } from "./tokens.js";
 
 const PRECEDENCE = new Map(
   [["or"], ["and"], ["=", "!="], ["<", "<=", ">", ">="], ["+", "-"], ["*", "div", "mod"]].flatMap((operators, level) =>
@@ -69,7 +69,7 @@ class Parser {
   }
 
   private deeper(): void {
-    if (++this.nesting > MAX_NESTING) throw new XPathSyntaxFault(`more than ${MAX_NESTING} levels or steps`);
+    if (++this.nesting > MAX_NESTING) throw new XPathSyntaxError(`more than ${MAX_NESTING} levels or steps`);
   }
 
   private expression(): Expression {
@@ -83,7 +83,7 @@ class Parser {
   private operation(lowest: number): Expression {
     let left = this.unary();
     for (let level = this.operatorLevel(); level >= lowest; level = this.operatorLevel()) {
-      if (++this.operators > MAX_OPERATORS) throw new XPathSyntaxFault(`more than ${MAX_OPERATORS} operators`);
+      if (++this.operators > MAX_OPERATORS) throw new XPathSyntaxError(`more than ${MAX_OPERATORS} operators`);
       left = binary(this.tokens.advance(), level, left, this.operation(level + 1));
     }
     return left;
@@ -252,7 +252,7 @@ class Parser {
   }
 }
 
-/** Throws an `XPathSyntaxFault` if the text is not XPath 1.0. */
+/** Throws an `XPathSyntaxError` if the text is not XPath 1.0. */
 export function parseXPath(source: string, namespaces: NamespaceScope | null): Expression {
   return new Parser(source, namespaces).whole();
 }

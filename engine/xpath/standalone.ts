@@ -11,7 +11,7 @@ import { CORE_FUNCTIONS } from "./compile/functions.js";
 import { parseXPath } from "./parser.js";
 import { SourcePosition } from "./source-position.js";
 import type { Expression } from "./syntax.js";
-import { XPathSyntaxFault } from "./tokens.js";
+import { XPathSyntaxError } from "./tokens.js";
 import type { Value } from "./values.js";
 
 export interface XPathOptions {
@@ -27,7 +27,7 @@ export function parseAt(expression: string, site: SourcePosition): Expression {
   try {
     return parseXPath(expression, site.namespaces);
   } catch (error) {
-    if (!(error instanceof XPathSyntaxFault)) throw error;
+    if (!(error instanceof XPathSyntaxError)) throw error;
     throw new StylesheetError([new PixslError(site.describe(error.message), site.location)]);
   }
 }

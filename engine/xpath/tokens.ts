@@ -1,7 +1,7 @@
 import { NC_NAME } from "../xml/names.js";
 
 /** Is thrown for text that is not XPath. Callers add the file and line. */
-export class XPathSyntaxFault extends Error {}
+export class XPathSyntaxError extends Error {}
 
 export type TokenKind = "name" | "variable" | "string" | "number" | "symbol" | "end";
 
@@ -69,9 +69,9 @@ export class Tokens {
     this.take("name", this.start, this.start + length);
   }
 
-  unexpected(wanted: string): XPathSyntaxFault {
+  unexpected(wanted: string): XPathSyntaxError {
     const found = this.kind === "end" ? "the end" : `"${this.source.slice(this.start, this.end)}"`;
-    return new XPathSyntaxFault(`expected ${wanted} but found ${found} at character ${this.start + 1}`);
+    return new XPathSyntaxError(`expected ${wanted} but found ${found} at character ${this.start + 1}`);
   }
 
   private skipSpace(): number {
@@ -90,14 +90,14 @@ export class Tokens {
     pattern.lastIndex = from;
     if (!pattern.test(this.source)) {
       const character = String.fromCodePoint(this.source.codePointAt(this.start) ?? 0);
-      throw new XPathSyntaxFault(`unexpected "${character}" at character ${this.start + 1}`);
+      throw new XPathSyntaxError(`unexpected "${character}" at character ${this.start + 1}`);
     }
     this.take(kind, from, pattern.lastIndex);
   }
 
   private takeString(): void {
     const close = this.source.indexOf(this.source[this.start], this.start + 1);
-    if (close < 0) throw new XPathSyntaxFault(`the string at character ${this.start + 1} has no closing quote`);
+    if (close < 0) throw new XPathSyntaxError(`the string at character ${this.start + 1} has no closing quote`);
     this.take("string", this.start + 1, close);
     this.end++;
   }

@@ -17,7 +17,7 @@ import { StylesheetLinker, type Tracing } from "./compile/linker.js";
 import { propagateNeeds } from "./compile/needs.js";
 import { ExtensionLibrary } from "./extension-library.js";
 import { readStylesheet } from "./read/stylesheet.js";
-import { asLimit } from "./runtime/faults.js";
+import { asLimit } from "./runtime/errors.js";
 import { copyValue } from "./runtime/results.js";
 import type { Routine } from "./runtime/routine.js";
 import { type Evaluator, type GlobalSlot, type Linked, Run } from "./runtime/run.js";

@@ -5,7 +5,7 @@ import { copyLeaf, copyTree } from "../output/copy.js";
 import { encodingOf, requireEncodable, SerializedText } from "../output/encoding/charset.js";
 import type { OutputMethod, Serialized } from "../output/settings.js";
 import { TreeOutput } from "../output/tree-output.js";
-import { MEDIA_TYPES } from "../output/writers/markup-writer.js";
+import { MEDIA_TYPES } from "../output/writers/method.js";
 import { ELEMENT } from "../xml/names.js";
 import { SourceText } from "../xml/source-text.js";
 import { childrenOf, documentElement, type XmlDocument, type XmlNode } from "../xml/tree.js";

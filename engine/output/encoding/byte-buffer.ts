@@ -6,6 +6,7 @@ import { codeAt, lengthOf } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
 import { type CodeTable, codeTableOf } from "./code-table.js";
 import { IN_HTML_ATTRIBUTE, IN_URI, percentEncoded, SPECIAL_IN, UNESCAPED } from "./escape.js";
+import type { LiteralTexts } from "./literal-text.js";
 import type { Piece } from "./piece.js";
 import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UNIT } from "./text-encoder.js";
 
@@ -49,9 +50,11 @@ export class ByteBuffer implements ByteTarget {
   /** The start and end of each stretch to leave out. */
   private readonly cuts: number[] = [];
   private readonly encoding: Encoding;
+  private readonly literals: LiteralTexts;
   private readonly budget: Budget;
 
-  constructor(encoding: Encoding, budget: Budget) {
+  constructor(encoding: Encoding, literals: LiteralTexts, budget: Budget) {
+    this.literals = literals;
     const { bytes, view } = spare ?? allocate(FIRST_CAPACITY);
     spare = undefined;
     this.bytes = bytes;
@@ -70,7 +73,7 @@ export class ByteBuffer implements ByteTarget {
   piece(piece: Piece, escaping = UNESCAPED): void {
     if (this.replay(piece)) return;
     const start = this.length;
-    this.text(piece.text, escaping);
+    this.escape(piece.text, escaping);
     this.record(piece, start);
   }
 
@@ -120,10 +123,9 @@ export class ByteBuffer implements ByteTarget {
         return;
       }
     }
-    if (escaping === IN_URI) this.encode(percentEncoded(text), IN_HTML_ATTRIBUTE);
-    else if (escaping === UNESCAPED && length >= LONG_TEXT && this.table === null && !hasNonCharacter(text))
-      this.utf8(text);
-    else this.encode(text, escaping);
+    const literal = this.literals.find(text);
+    if (literal === undefined) this.escape(text, escaping);
+    else this.piece(literal.writtenAs(escaping), escaping);
   }
 
   /** Leaves a stretch out of the result. */
@@ -152,6 +154,13 @@ export class ByteBuffer implements ByteTarget {
     if (encoding === UTF_8 || this.table !== null) return result;
     takeMemory(result.length * CONVERSION_BYTES_PER_BYTE);
     return encoding.encode(replaceUnencodable(UTF_8.decodeLoosely(result), encoding, (code) => `&#${code};`));
+  }
+
+  private escape(text: string, escaping: number): void {
+    const isLongAndRaw = escaping === UNESCAPED && lengthOf(text) >= LONG_TEXT;
+    if (isLongAndRaw && this.table === null && !hasNonCharacter(text)) this.utf8(text);
+    else if (escaping === IN_URI) this.encode(percentEncoded(text), IN_HTML_ATTRIBUTE);
+    else this.encode(text, escaping);
   }
 
   private utf8(text: string): void {

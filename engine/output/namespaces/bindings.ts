@@ -37,6 +37,11 @@ export class Bindings {
     if (this.uriOf(name.prefix) !== name.uri && name.prefix !== "xml") this.declare(name.prefix, name.uri);
   }
 
+  /** Whether an element is known to need no declaration. */
+  covers({ name, namespaces }: { name: Name; namespaces: NamespaceScope | null }): boolean {
+    return (namespaces === null || namespaces === this.satisfied) && this.uriOf(name.prefix) === name.uri;
+  }
+
   leave(): void {
     while (this.undo !== null && this.undo.depth === this.depth) {
       const { prefix, outer } = this.scope as NamespaceScope;
@@ -90,6 +95,12 @@ export class Bindings {
   }
 
   private satisfy(namespaces: NamespaceScope, name: Name): void {
+    let lacking: NamespaceScope | null = namespaces;
+    while (lacking !== null && this.uriOf(lacking.prefix) === lacking.uri) lacking = lacking.outer;
+    if (lacking === null) {
+      this.satisfied = namespaces;
+      return;
+    }
     const seen = new Set<string>();
     const missing: NamespaceScope[] = [];
     let whole = true;

@@ -20,10 +20,13 @@ function keptInside(parent: OpenElement, text: string): string {
 }
 
 /** As in libxslt, HTML gets nothing for an `xsl:comment` that has no content at all. */
-export function writeComment(value: string | undefined, parent: OpenElement, method: Method): void {
+export function writeComment(value: string | undefined, isCode: boolean, parent: OpenElement, method: Method): void {
   const text = value ?? "";
-  const inPage = `<!--${ENDS_HTML_COMMENT.test(text) ? " " : ""}${keptInside(parent, text)}-->`;
-  method.write(method.mayBeReadAsHtml ? inPage : `<!--${text}-->`, value === undefined ? "" : inPage);
+  const inPage = isCode ? text : (ENDS_HTML_COMMENT.test(text) ? " " : "") + keptInside(parent, text);
+  // The marks are written apart, so that a long constant, such as an old page's script, is recognized.
+  method.write("<!--", value === undefined ? "" : "<!--");
+  method.write(method.mayBeReadAsHtml ? inPage : text, inPage);
+  method.write("-->", value === undefined ? "" : "-->");
 }
 
 /** In HTML, the first `>` ends an instruction. Only the stylesheet's own code may hold one. */

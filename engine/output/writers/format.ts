@@ -1,8 +1,8 @@
 import type { Encoding } from "../../encoding/index.js";
 import { encodingOf } from "../encoding/charset.js";
+import { LiteralTexts } from "../encoding/literal-text.js";
 import { Piece } from "../encoding/piece.js";
 import type { OutputSettings } from "../settings.js";
-import { LiteralTexts } from "./literals.js";
 import { hasXhtmlDoctype, htmlProlog, xmlProlog } from "./prolog.js";
 
 /** What follows from the output settings alone. It is worked out once, since that is most of the time of a small page. */

@@ -1,7 +1,7 @@
 import { XHTML_NAMESPACE } from "../../xml/names.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { Piece } from "../encoding/piece.js";
-import { BLOCK, HIDDEN, type NameMarkup, PHRASING, PREFORMATTED, UNBROKEN } from "./name-markup.js";
+import { HIDDEN, type NameMarkup, PHRASING, PREFORMATTED, UNBROKEN } from "./name-markup.js";
 import { AFTER_BLOCK, AFTER_NODE, AFTER_START_TAG, AFTER_TEXT, type OpenElement } from "./open-element.js";
 
 /**
@@ -18,7 +18,7 @@ export interface Layout {
   /** Is called before the end tag of an element that has content. */
   beforeEnd(element: OpenElement): void;
   /** What the parent's `last` becomes. */
-  after(element: OpenElement): number;
+  after(element: NameMarkup, parent: OpenElement): number;
   /** All that the layout inside a child takes from its parent, as one number. */
   stateOf(parent: OpenElement): number;
   /** Whether white space from this offset on could still be cut, although the element around it has ended. */
@@ -118,7 +118,6 @@ export class HtmlLayout implements Layout {
   opened(element: OpenElement): void {
     const { markup, parent } = element;
     element.preformatted = (parent.preformatted && this.protectsPage) || (markup.traits & PREFORMATTED) !== 0;
-    element.isBlock = this.isBlock(markup, parent.markup);
     element.indents = !element.preformatted && (markup.traits & UNBROKEN) === 0;
     element.mark = ONE_CHILD;
   }
@@ -128,7 +127,7 @@ export class HtmlLayout implements Layout {
     if (parent.last !== AFTER_START_TAG) {
       parent.mark = SEVERAL_CHILDREN;
       if (parent.last === AFTER_BLOCK) this.buffer.byte(NEW_LINE);
-    } else if (parent.isBlock && !parent.hasOneChild) {
+    } else if (!parent.hasOneChild && this.isBlock(parent.markup, parent.parent.markup)) {
       parent.mark = this.buffer.length;
       this.buffer.byte(NEW_LINE);
     }
@@ -141,13 +140,18 @@ export class HtmlLayout implements Layout {
   beforeEnd(element: OpenElement): void {
     const { mark } = element;
     if (mark >= 0) this.buffer.cut(mark, mark + 1);
-    else if (mark === SEVERAL_CHILDREN && element.indents && element.last !== AFTER_TEXT && element.isBlock) {
+    else if (
+      mark === SEVERAL_CHILDREN &&
+      element.indents &&
+      element.last !== AFTER_TEXT &&
+      this.isBlock(element.markup, element.parent.markup)
+    ) {
       this.buffer.byte(NEW_LINE);
     }
   }
 
-  after(element: OpenElement): number {
-    return element.isBlock ? AFTER_BLOCK : AFTER_NODE;
+  after(element: NameMarkup, parent: OpenElement): number {
+    return this.isBlock(element, parent.markup) ? AFTER_BLOCK : AFTER_NODE;
   }
 
   stateOf({ preformatted, markup }: OpenElement): number {
@@ -158,8 +162,7 @@ export class HtmlLayout implements Layout {
     return false;
   }
 
-  private isBlock({ traits, name }: NameMarkup, parent: NameMarkup): boolean {
-    if ((traits & BLOCK) === 0 || name.uri !== "") return false;
-    return (traits & HIDDEN) === 0 || !this.protectsPage || holdsHidden(parent);
+  private isBlock({ isBlock, traits }: NameMarkup, parent: NameMarkup): boolean {
+    return isBlock && ((traits & HIDDEN) === 0 || !this.protectsPage || holdsHidden(parent));
   }
 }

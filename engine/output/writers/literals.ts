@@ -1,56 +1,8 @@
-import { lengthOf } from "../../strings.js";
 import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
+import type { LiteralText } from "../encoding/literal-text.js";
 import { Piece } from "../encoding/piece.js";
 import { markupOf, type NameMarkup, STRUCTURE } from "./name-markup.js";
-
-/** Text that stands in a stylesheet. It is never empty. */
-export class LiteralText {
-  readonly kind = "text";
-  readonly text: string;
-  readonly escaped: Piece;
-  readonly unescaped: Piece;
-  private others: Map<string, Piece> | undefined = undefined;
-
-  constructor(text: string) {
-    this.text = text;
-    this.escaped = new Piece(text);
-    this.unescaped = new Piece(text);
-  }
-
-  /** The piece for another way of writing it: "cdata", "script" or "style". */
-  writtenAs(way: string): Piece {
-    this.others ??= new Map();
-    let piece = this.others.get(way);
-    if (piece === undefined) {
-      piece = new Piece(this.text);
-      this.others.set(way, piece);
-    }
-    return piece;
-  }
-}
-
-/** Shorter text is encoded about as fast as it is looked up. */
-const LONG_LITERAL = 96;
-
-/** The texts of one stylesheet. A long one is known again when it reaches the result through a variable or parameter. */
-export class LiteralTexts {
-  private readonly byText = new Map<string, LiteralText>();
-  /** A look-up by text would have to hash every long string that is written. */
-  private readonly longLengths = new Set<number>();
-
-  add(text: string): LiteralText {
-    const literal = this.byText.get(text) ?? new LiteralText(text);
-    this.byText.set(text, literal);
-    if (text.length >= LONG_LITERAL) this.longLengths.add(text.length);
-    return literal;
-  }
-
-  find(text: string): LiteralText | undefined {
-    const length = lengthOf(text);
-    return length >= LONG_LITERAL && this.longLengths.has(length) ? this.byText.get(text) : undefined;
-  }
-}
 
 /** An attribute whose name and value are constant. */
 export class LiteralAttribute {

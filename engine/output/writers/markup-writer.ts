@@ -6,22 +6,16 @@ import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
 import { IN_TEXT, UNESCAPED } from "../encoding/escape.js";
+import type { LiteralText } from "../encoding/literal-text.js";
 import { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
-import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
+import { type Output, type TextSource, textFrom, writeLiterals, writeTextElement } from "../output.js";
 import type { Serialized } from "../settings.js";
 import { writeComment, writeInstruction } from "./comments.js";
 import type { Format } from "./format.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-additions.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
-import type {
-  LiteralAttribute,
-  LiteralElement,
-  LiteralTag,
-  LiteralText,
-  LiteralTexts,
-  Surroundings,
-} from "./literals.js";
+import type { LiteralAttribute, LiteralElement, LiteralTag, Surroundings } from "./literals.js";
 import { Method } from "./method.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
@@ -44,13 +38,10 @@ const NEW_LINE = 10;
 const EMPTY_TAG_END = new Piece("/>");
 const XHTML_EMPTY_TAG_END = new Piece(" />");
 
-export { MEDIA_TYPES } from "./method.js";
-
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
 export class MarkupWriter implements Output {
   private readonly format: Format;
   private readonly buffer: ByteBuffer;
-  private readonly literals: LiteralTexts;
   private readonly method: Method;
   private readonly nodeText: NodeText;
   private readonly tag: StartTag;
@@ -58,14 +49,15 @@ export class MarkupWriter implements Output {
   private element = new OpenElement(null);
   /** A constant element is being written for the first time. Those inside it need no copies of their own. */
   private isRecording = false;
+  /** The method is known, and neither adds attributes nor writes CDATA sections. */
+  private hasPlainElements = false;
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
 
   constructor(format: Format, budget: Budget) {
     const { encoding, literals } = format;
     this.format = format;
-    this.literals = literals;
-    this.buffer = new ByteBuffer(encoding, budget);
+    this.buffer = new ByteBuffer(encoding, literals, budget);
     this.method = new Method(format, this.buffer);
     this.nodeText = new NodeText(this.buffer);
     this.tag = new StartTag(this.buffer, this.nodeText, encoding);
@@ -110,6 +102,32 @@ export class MarkupWriter implements Output {
     } else this.expand(literal);
   }
 
+  /** Cells, headings and fields are most of a result. Written in one step, they make it a tenth quicker. */
+  textElement(tag: LiteralTag, content: TextSource): void {
+    const { element: parent, buffer, layout, method } = this;
+    const { markup } = tag;
+    const opening = method.isHtml ? tag.inHtml : tag.inXml;
+    const text = typeof content === "string" ? content : content.value;
+    const isPlain = (markup.traits & (RAW_TEXT | STRUCTURE | VOID)) === 0 && this.hasPlainElements;
+    if (
+      !isPlain ||
+      text === null ||
+      text === "" ||
+      opening.encoding !== this.format.encoding ||
+      !this.tag.bindings.covers(tag)
+    ) {
+      writeTextElement(tag, content, this);
+      return;
+    }
+    this.beforeNode(parent, markup);
+    buffer.replay(opening);
+    buffer.byte(TAG_END);
+    if (typeof content === "string") buffer.text(content, IN_TEXT);
+    else this.nodeText.write(content, text, IN_TEXT);
+    buffer.piece(markup.end);
+    parent.last = layout === null ? AFTER_NODE : layout.after(markup, parent);
+  }
+
   endElement(): void {
     const { element, buffer, layout } = this;
     if (element.last === IN_START_TAG) this.endEmpty(element);
@@ -121,7 +139,7 @@ export class MarkupWriter implements Output {
     }
     this.tag.bindings.leave();
     this.element = element.parent;
-    element.parent.last = layout === null ? AFTER_NODE : layout.after(element);
+    element.parent.last = layout === null ? AFTER_NODE : layout.after(element.markup, element.parent);
   }
 
   attribute(name: Name, value: TextSource): boolean {
@@ -143,10 +161,7 @@ export class MarkupWriter implements Output {
   }
 
   text(value: string): void {
-    if (value === "" || !this.takesEscaped(value)) return;
-    const literal = this.literals.find(value);
-    if (literal === undefined) this.buffer.text(value, IN_TEXT);
-    else this.buffer.piece(literal.escaped, IN_TEXT);
+    if (value !== "" && this.takesEscaped(value)) this.buffer.text(value, IN_TEXT);
   }
 
   literalText({ text, escaped }: LiteralText): void {
@@ -166,16 +181,14 @@ export class MarkupWriter implements Output {
     this.beforeText(this.element);
     this.specialText.flush(this.element);
     this.method.noteText(value);
-    const literal = this.literals.find(value);
-    if (literal !== undefined) this.buffer.piece(literal.unescaped);
-    else if (typeof source === "string") this.buffer.text(value, UNESCAPED);
+    if (typeof source === "string") this.buffer.text(value, UNESCAPED);
     else this.nodeText.write(source, value, UNESCAPED);
   }
 
-  comment(value?: string): void {
+  comment(value?: string, isCode = false): void {
     requireEncodable(value ?? "", this.format.encoding, "a comment");
     this.beforeNode(this.element, null);
-    writeComment(value, this.element, this.method);
+    writeComment(value, isCode, this.element, this.method);
     this.element.last = AFTER_COMMENT;
   }
 
@@ -241,6 +254,7 @@ export class MarkupWriter implements Output {
       const protectsPage = !format.settings.asBrowser;
       this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, isXhtml, protectsPage);
     }
+    this.hasPlainElements = isHtml || (!isXhtml && format.cdataElements === undefined);
     if (isHtml || isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
   }
 

@@ -5,7 +5,7 @@ import { Piece } from "../encoding/piece.js";
 /** It has no end tag. */
 export const VOID = 1;
 /** libxslt breaks lines around it. */
-export const BLOCK = 2;
+const BLOCK = 2;
 /** It is not rendered, so a line break beside it could show as a space between its neighbours. */
 export const HIDDEN = 4;
 /** White space beside it shows. */
@@ -65,7 +65,9 @@ export class NameMarkup {
   /** `<name`, or for an attribute ` name="`. */
   readonly open: Piece;
   readonly end: Piece;
+  /** These two hold only in no namespace. */
   readonly isVoid: boolean;
+  readonly isBlock: boolean;
 
   constructor(name: Name) {
     const isAttribute = name.kind === ATTRIBUTE;
@@ -76,6 +78,7 @@ export class NameMarkup {
     this.isAscii = !/[^ -~]/.test(name.qualified);
     this.open = new Piece(isAttribute ? ` ${name.qualified}="` : `<${name.qualified}`);
     this.end = new Piece(isAttribute ? '"' : `</${name.qualified}>`);
+    this.isBlock = (this.traits & BLOCK) !== 0 && name.uri === "";
     this.isVoid = (this.traits & VOID) !== 0 && name.uri === "";
   }
 }

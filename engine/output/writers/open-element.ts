@@ -32,7 +32,6 @@ export class OpenElement {
   /** In XML, the number of indentation offsets that were noted before it. In HTML, see `HtmlLayout`. */
   mark = 0;
   preformatted = false;
-  isBlock = false;
   hasOneChild = false;
   private child: OpenElement | null = null;
 

@@ -4,7 +4,7 @@ import { inSlices } from "../../encoding/slices.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { replaceUnencodable, requireEncodable } from "../encoding/charset.js";
 import { UNESCAPED } from "../encoding/escape.js";
-import type { LiteralTexts } from "./literals.js";
+import type { LiteralTexts } from "../encoding/literal-text.js";
 import { CDATA, type OpenElement } from "./open-element.js";
 
 /** Puts text into CDATA sections. What a section cannot hold goes between two of them. */

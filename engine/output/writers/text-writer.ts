@@ -3,11 +3,12 @@ import { flattened } from "../../strings.js";
 import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { UNESCAPED } from "../encoding/escape.js";
+import type { LiteralText } from "../encoding/literal-text.js";
 import { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Format } from "./format.js";
-import type { LiteralElement, LiteralText, LiteralTexts } from "./literals.js";
+import type { LiteralElement, LiteralTag } from "./literals.js";
 
 /** Pieces are joined at this many characters, so that the collector finds them dead while they are young. */
 const CHUNK_LENGTH = 32 * 1024;
@@ -29,6 +30,10 @@ abstract class TextOutput implements Output {
 
   literalElement({ content }: LiteralElement): void {
     writeLiterals(content, this);
+  }
+
+  textElement(_tag: LiteralTag, content: TextSource): void {
+    this.text(textFrom(content));
   }
 
   endElement(): void {
@@ -97,19 +102,15 @@ const NO_PROLOG = new Piece();
 export class Utf8Writer extends TextOutput {
   private readonly buffer: ByteBuffer;
   private readonly nodeText: NodeText;
-  private readonly literals: LiteralTexts;
 
   constructor({ encoding, literals }: Format, budget: Budget) {
     super();
-    this.buffer = new ByteBuffer(encoding, budget);
+    this.buffer = new ByteBuffer(encoding, literals, budget);
     this.nodeText = new NodeText(this.buffer);
-    this.literals = literals;
   }
 
   text(value: string): void {
-    const literal = this.literals.find(value);
-    if (literal === undefined) this.buffer.text(value, UNESCAPED);
-    else this.literalText(literal);
+    this.buffer.text(value, UNESCAPED);
   }
 
   override literalText(literal: LiteralText): void {

@@ -52,7 +52,7 @@ function compileLogic(expression: Binary<"logic", "and" | "or">, cx: Context): C
   return result;
 }
 
-export function arityFault({ written, args }: Call, [fewest, most]: readonly [number, number]): string {
+export function describeWrongArity({ written, args }: Call, [fewest, most]: readonly [number, number]): string {
   const range = most === Number.POSITIVE_INFINITY ? `at least ${fewest}` : `${fewest} to ${most}`;
   return `${written}() takes ${fewest === most ? fewest : range} argument${most === 1 ? "" : "s"}, not ${args.length},`;
 }
@@ -61,7 +61,10 @@ function compileCall(call: Call, cx: Context): Typed {
   const definition = definitionOf(call, cx.scope);
   if (definition === undefined) {
     const arity = cx.scope.function(call)?.arity;
-    return { type: "any", code: failure(cx, arity ? arityFault(call, arity) : `unknown function ${call.written}()`) };
+    return {
+      type: "any",
+      code: failure(cx, arity ? describeWrongArity(call, arity) : `unknown function ${call.written}()`),
+    };
   }
   const args = definition.defaultsToContext && call.args.length === 0 ? [CONTEXT] : call.args;
   return { type: definition.type, code: definition.compile(args, cx) };

@@ -3,7 +3,7 @@ import { type Code, constant, Identifier, js, type Part } from "../../codegen/co
 import { TreeOutput } from "../../output/tree-output.js";
 import { failure, RUN, siteOf, TICK, USES_LOCAL } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
-import { leaving, tooDeep } from "../runtime/faults.js";
+import { addFrame, tooDeep } from "../runtime/errors.js";
 import { descend, type Routine } from "../runtime/routine.js";
 import type { Body, Procedure } from "../syntax.js";
 import { InstructionContext, type TailCall } from "./context.js";
@@ -112,7 +112,7 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
   else writeParamsAndBody(procedure, params, context);
 
   const error = new Identifier("error");
-  body.nest(js`catch (${error})`).add(js`throw ${leaving}(${error}, ${site}, ${turns ? js`${turns} + 1` : 1})`);
+  body.nest(js`catch (${error})`).add(js`throw ${addFrame}(${error}, ${site}, ${turns ? js`${turns} + 1` : 1})`);
   if (point !== undefined) body.nest(js`finally`).add(js`${RUN}.leave(${point})`);
   return functionOf(routine, isDeep, signature, body);
 }

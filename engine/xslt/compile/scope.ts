@@ -1,6 +1,6 @@
 import { type Code, constant, js, type Part } from "../../codegen/code.js";
 import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
-import type { LiteralTexts } from "../../output/writers/literals.js";
+import type { LiteralTexts } from "../../output/encoding/literal-text.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call } from "../../xpath/syntax.js";

@@ -1,6 +1,6 @@
 import type { Extension } from "../../extensions/contract.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
-import { arityFault } from "../../xpath/compile/expressions.js";
+import { describeWrongArity } from "../../xpath/compile/expressions.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Call, Expression } from "../../xpath/syntax.js";
 import type { Linker } from "../compile/scope.js";
@@ -85,7 +85,7 @@ export class ReferenceCheck implements Visitor {
       const advice = adviseOnFunction(call, this.namesOf("function"), this.extensions);
       this.reportUnlessGuarded(xpath, scope, `unknown function ${call.written}()`, advice);
     } else if (call.args.length < arity[0] || call.args.length > arity[1]) {
-      this.reportUnlessGuarded(xpath, scope, arityFault(call, arity));
+      this.reportUnlessGuarded(xpath, scope, describeWrongArity(call, arity));
     } else if (call.name === "key") this.requireDeclared(call.args[0], xpath, "key", keys);
     else if (call.name === "format-number") this.requireDeclared(call.args[2], xpath, "decimal format", decimalFormats);
   }

@@ -4,7 +4,7 @@ import { attributeNode, type XmlNode } from "../../xml/tree.js";
 import { parseXPath } from "../../xpath/parser.js";
 import { SourcePosition } from "../../xpath/source-position.js";
 import { call, type Expression, someExpression } from "../../xpath/syntax.js";
-import { XPathSyntaxFault } from "../../xpath/tokens.js";
+import { XPathSyntaxError } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
 import { isGuarded } from "./guards.js";
 import { isXslt, type StaticContext, tolerate, words } from "./reading.js";
@@ -41,11 +41,11 @@ function invalidExpression(
   return { kind: "failure", reason };
 }
 
-function parseAnew(text: string, attribute: XmlNode, context: StaticContext): Expression | XPathSyntaxFault {
+function parseAnew(text: string, attribute: XmlNode, context: StaticContext): Expression | XPathSyntaxError {
   try {
     return parseXPath(text, (attribute.parent as XmlNode).namespaces);
   } catch (error) {
-    if (!(error instanceof XPathSyntaxFault)) throw error;
+    if (!(error instanceof XPathSyntaxError)) throw error;
     if (context.reader.compatibility === undefined || !/[^|\s]\s*\|\s*$/.test(text)) return error;
     context.reader.warn(attribute, 'the last "|" is ignored, because no path follows it,');
     return parseAnew(text.trimEnd().slice(0, -1), attribute, context);
@@ -64,7 +64,7 @@ export function parsed(text: string, attribute: XmlNode, context: StaticContext)
   const cached = cache.get(text);
   if (cached !== undefined) return cached;
   const expression = parseAnew(text, attribute, context);
-  if (expression instanceof XPathSyntaxFault) return invalidExpression(expression.message, attribute, context);
+  if (expression instanceof XPathSyntaxError) return invalidExpression(expression.message, attribute, context);
   const laterFunction = text.includes("(") ? laterFunctionIn(expression, reader) : undefined;
   // An expression that needs a warning is not cached, so that each of its uses gets one.
   if (laterFunction === undefined) cache.set(text, expression);

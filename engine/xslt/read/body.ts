@@ -1,6 +1,6 @@
+import { isBlank } from "../../strings.js";
 import { ELEMENT, TEXT, XSLT_NAMESPACE } from "../../xml/names.js";
 import { attributeNode, type XmlNode } from "../../xml/tree.js";
-import { isBlank } from "../../xpath/runtime/strings.js";
 import { SourcePosition } from "../../xpath/source-position.js";
 import type { Binding, Body, Instruction } from "../syntax.js";
 import { optionalExpression, readName, required } from "./attributes.js";

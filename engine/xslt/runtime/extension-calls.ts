@@ -15,7 +15,7 @@ import { Fragment } from "../../xpath/fragment.js";
 import { inDocumentOrder } from "../../xpath/node-sets.js";
 import type { SourcePosition } from "../../xpath/source-position.js";
 import { External, type Value } from "../../xpath/values.js";
-import { asLimit } from "./faults.js";
+import { asLimit } from "./errors.js";
 import { copyValue } from "./results.js";
 import type { Run } from "./run.js";
 

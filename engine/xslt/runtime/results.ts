@@ -9,7 +9,7 @@ import { Fragment } from "../../xpath/fragment.js";
 
 import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Value } from "../../xpath/values.js";
-import { misplacedAttribute } from "./faults.js";
+import { misplacedAttribute } from "./errors.js";
 import type { Run } from "./run.js";
 
 export function copyNode(run: Run, out: Output, node: XmlNode, site: SourcePosition): void {

@@ -1,8 +1,8 @@
-import { readFileSync, symlinkSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import { pathToFileURL } from "node:url";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { compileStylesheet, parseXml, ResourceError, XmlError } from "../../../dist/index.js";
 import { errorOf } from "../../support/faults.js";
 import { mockServer } from "../../support/mock-server.js";
@@ -157,4 +157,31 @@ test("the generated code can be read", async () => {
   const rule =
     '<xsl:template match="item[@price > 5]"><li class="dear"><xsl:value-of select="name"/>!</li></xsl:template>';
   expect((await compileStylesheet({ text: sheet(rule) })).printCode()).toMatchSnapshot();
+});
+
+test("document() sees at once that a file has come, changed, gone or left the roots", async () => {
+  const folder = makeFolder({
+    "page.xsl": sheet(
+      `<xsl:output method="text"/><xsl:template match="/"><xsl:value-of select="document('data/a.xml')"/></xsl:template>`,
+    ),
+  });
+  const options = { roots: [folder], onMessage() {} };
+  const stylesheet = await compileStylesheet({ file: join(folder, "page.xsl") }, options);
+  const read = async () => (await stylesheet.transform({ text: "<a/>" }, options)).text;
+  /** A file's stamp counts only once the file has been left alone for a tick of the clock. */
+  const readOften = async () => {
+    vi.setSystemTime(Date.now() + 10_000);
+    return [await read(), await read(), await read()].join();
+  };
+  onTestFinished(() => vi.useRealTimers());
+  expect(await readOften()).toBe(",,");
+  writeFiles(folder, { "data/a.xml": "<a>1</a>" });
+  expect(await readOften()).toBe("1,1,1");
+  writeFiles(folder, { "data/a.xml": "<a>22</a>" });
+  expect(await readOften()).toBe("22,22,22");
+  options.roots[0] = join(folder, "other");
+  expect(await read()).toBe("");
+  options.roots[0] = folder;
+  rmSync(join(folder, "data/a.xml"));
+  expect(await readOften()).toBe(",,");
 });

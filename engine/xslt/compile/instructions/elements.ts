@@ -3,8 +3,9 @@ import { END_TAG, LiteralAttribute, LiteralTag } from "../../../output/writers/l
 import { ATTRIBUTE, ELEMENT, type Name } from "../../../xml/names.js";
 import type { NamespaceScope } from "../../../xml/namespaces.js";
 import { RUN, siteOf } from "../../../xpath/compile/context.js";
+import { isCallTo } from "../../../xpath/syntax.js";
 import { NameMaker, nameFor } from "../../runtime/computed-names.js";
-import { misplacedAttribute } from "../../runtime/faults.js";
+import { misplacedAttribute } from "../../runtime/errors.js";
 import { type Body, calleeOf, type Instruction, type XPath } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
 import type { Linker } from "../scope.js";
@@ -93,6 +94,14 @@ function writeKnownElement(element: KnownElement, context: InstructionContext): 
   }
   const hasOneChild = body.length === 1 && (body[0].kind === "literal" || body[0].kind === "element");
   const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()], hasOneChild);
+  const [only] = body;
+  const isTextOnly = body.length === 1 && only.kind === "value-of" && !only.raw && !linker.tracesInstructions;
+  if (isTextOnly && setsAreConstant && folded === attributes.length && !isCallTo(only.select.expression, "concat")) {
+    block.add(
+      js`${out}.textElement(${described(tag, "tag", `<${tag.name.qualified}>`)}, ${textSourceOf(only.select, context)})`,
+    );
+    return;
+  }
   addLiteral(tag, context);
   if (!setsAreConstant) writeAttributeSets(attributeSets, context);
   for (let index = folded; index < attributes.length; index++) {

@@ -2,7 +2,7 @@ import { Block } from "../../../codegen/block.js";
 import { constant, js } from "../../../codegen/code.js";
 import { failure, RUN, siteOf, USES_LOCAL } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
-import { sendMessage } from "../../runtime/faults.js";
+import { sendMessage } from "../../runtime/errors.js";
 import type { Body, Instruction, InstructionKind } from "../../syntax.js";
 import type { InstructionContext, TailCall } from "../context.js";
 import { writeApplyImports, writeApplyTemplates, writeAttributeSets, writeCallTemplate } from "./calls.js";

@@ -9,11 +9,15 @@ import type { Instruction } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
 import { writeAttributeSets } from "./calls.js";
 import { addText } from "./text.js";
-import { constantText, constantTextOf, stringOf, textOfBody } from "./values.js";
+import { constantText, constantTextOf, literalCode, stringOf, textOfBody } from "./values.js";
 
 export function writeComment({ body }: Instruction<"comment">, context: InstructionContext): void {
-  const text = body.length === 0 ? undefined : js`${commentText}(${textOfBody(body, context)})`;
-  context.block.add(js`${context.out}.comment(${text})`);
+  const constant = constantTextOf(body);
+  const text =
+    constant === undefined
+      ? js`${commentText}(${textOfBody(body, context)})`
+      : literalCode(commentText(constant), context.scope.unit.linker);
+  context.block.add(js`${context.out}.comment(${body.length === 0 ? undefined : text}, ${constant !== undefined})`);
 }
 
 export function writeInstruction(

@@ -48,7 +48,7 @@ function withLocation(error: unknown, site: SourcePosition): unknown {
 }
 
 /** Adds a template to the chain of an error that is leaving it. */
-export function leaving(thrown: unknown, site: SourcePosition, times: number): unknown {
+export function addFrame(thrown: unknown, site: SourcePosition, times: number): unknown {
   const error = withLocation(asLimit(thrown, site), site);
   if (!(error instanceof TransformError) || error.templates.length >= MAX_FRAMES) return error;
   const frame = { template: describeTemplate(site), ...site.location, times };

@@ -128,10 +128,11 @@ export function listFolder(path: string, policy: AccessPolicy): string[] {
   }
 }
 
-/** Whether a path still leads to the very file that had this stamp, unchanged. */
+/** Whether a path still leads to the very file that had this stamp, unchanged, or still to none. */
 export function hasStamp(path: string, stamp: string): boolean {
   try {
-    return stamp !== UNSETTLED && versionOf(statSync(path)).stamp === stamp;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats === undefined ? stamp === "missing" : stamp !== UNSETTLED && versionOf(stats).stamp === stamp;
   } catch {
     return false;
   }

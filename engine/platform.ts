@@ -41,10 +41,6 @@ export function copyBytes(source: Buffer, length: number, target: Buffer, at: nu
   source.copy(target, at, 0, length);
 }
 
-export function writeAscii(text: string, target: Buffer, at: number): void {
-  target.write(text, at, text.length, "latin1");
-}
-
 /** Writes the units of a text, low byte first, at the start of a target that has room for them. */
 export function writeUtf16(text: string, target: Buffer): void {
   target.write(text, 0, "utf16le");

@@ -26,10 +26,6 @@ export function copyBytes(source: Uint8Array, length: number, target: Uint8Array
   target.set(source.subarray(0, length), at);
 }
 
-export function writeAscii(text: string, target: Uint8Array, at: number): void {
-  for (let index = 0; index < text.length; index++) target[at + index] = text.charCodeAt(index);
-}
-
 export function writeUtf16(text: string, target: Uint8Array): void {
   const units = new DataView(target.buffer, target.byteOffset);
   for (let index = 0; index < text.length; index++) units.setUint16(2 * index, text.charCodeAt(index), true);

@@ -1,10 +1,10 @@
 import { PixslError } from "../../errors.js";
+import { isBlank } from "../../strings.js";
 import { COMMENT, ELEMENT, ROOT, TEXT } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
 import { attributesOf, childrenOf, type XmlNode } from "../../xml/tree.js";
 import { isNodeSet } from "../../xpath/convert.js";
 import { Fragment } from "../../xpath/fragment.js";
-import { isBlank } from "../../xpath/runtime/strings.js";
 import type { Value } from "../../xpath/values.js";
 import type { RunServices } from "../contract.js";
 import { withRun } from "../define.js";

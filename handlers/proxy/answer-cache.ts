@@ -138,10 +138,10 @@ export class AnswerCache {
   }
 
   /** The bytes of a body, or the stream as it was if it is too long or too slow to keep. */
-  private async bodyOf({ body }: HttpAnswer, { reserve }: Identity): Promise<Readable | Buffer> {
+  private async bodyOf({ body }: HttpAnswer, identity: Identity): Promise<Readable | Buffer> {
     if (!(body instanceof Readable)) return body;
     const deadline = performance.now() + LONGEST_MS;
     const isEnough = (size: number) => size > this.entries.maxSize * LARGEST_SHARE || performance.now() > deadline;
-    return wholeOrStream(body, isEnough, reserve);
+    return wholeOrStream(body, isEnough, (bytes) => identity.reserve(bytes));
   }
 }

@@ -1,4 +1,3 @@
-import type { Reserve } from "../../engine/resources/network/http-body.js";
 import type { Expression } from "../../expressions/expression.js";
 import type { Request } from "../core/request.js";
 import { reserveMemory } from "../shared/memory.js";
@@ -24,21 +23,27 @@ export class Identity {
   readonly credentials: string;
   /** Equal for two visitors whose credentials and configured headers are equal. */
   readonly key: string;
-  readonly reserve: Reserve;
   /** The configured headers. An empty text removes one. */
   readonly headers: (readonly [name: string, text: string])[] = [];
 
-  constructor(request: Request, { preserveHost, rules, credentials }: IdentityOptions) {
+  constructor(
+    private readonly request: Request,
+    { preserveHost, rules, credentials }: IdentityOptions,
+  ) {
     const { response } = request;
     this.credentials = credentials?.evaluate(request) ?? "";
     if (preserveHost) this.headers.push(["Host", request.client.host]);
     if (this.credentials !== "") this.headers.push(["Authorization", ""]);
     for (const { name, value } of rules) this.headers.push([name, value.evaluate(request)]);
     this.key = this.headers.length === 0 ? "" : JSON.stringify([this.credentials, this.headers]);
-    this.reserve = (bytes) => reserveMemory(request, bytes, "fetch");
     // An expression puts each header that it reads into `Vary`.
     const readsVisitor = response.varies.some((name) => PERSONAL_HEADERS.includes(name.toLowerCase()));
     if (readsVisitor && this.key !== "") response.markPrivate();
+  }
+
+  /** Reserves memory for an answer, in this visitor's name. */
+  reserve(bytes: number): Promise<void> {
+    return reserveMemory(this.request, bytes, "fetch");
   }
 
   /** Whether the config decides a header, whatever the visitor sends. */

@@ -21,6 +21,12 @@ import type { XsltOptions } from "../options.js";
 const LONG_BYTES = 1024 * 1024;
 const LONG_MS = 1000;
 
+/** V8 makes a function that is assigned to a property in the old generation, where it would outlive the request. */
+const reserverFor =
+  (request: Request, use: "work" | "fetch"): Reserve =>
+  (bytes) =>
+    reserveMemory(request, bytes, use);
+
 /** Reads the body that a `Source` answered with. The response keeps the same bytes, in case it is sent as it is. */
 export class SourceReader {
   readonly charset: string | undefined;
@@ -39,7 +45,7 @@ export class SourceReader {
   ) {
     this.response = request.response;
     this.name = target ?? "the response of the Source";
-    this.reserve = (bytes) => reserveMemory(request, bytes, target === undefined ? "work" : "fetch");
+    this.reserve = reserverFor(request, target === undefined ? "work" : "fetch");
     this.charset = typeof body === "string" ? "utf-8" : parseContentType(this.response.type).charset;
     if (typeof body === "string") this.body = Buffer.from(body);
     else this.body = body instanceof Readable ? body : asBuffer(body instanceof StoredBody ? body.bytes : body);

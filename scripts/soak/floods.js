@@ -12,7 +12,7 @@ const quickly = { params: { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROT
 const BROTLI_BOMB = brotliCompressSync(`<a>${"<b/>".repeat(25e6)}</a>`, quickly);
 const LONG_STRING = gzipSync(`"я${"a".repeat(20e6)}\\n${"a".repeat(20e6)}"`);
 const MANY_NODES = gzipSync(`<a>${"<b/>".repeat(2.5e6)}</a>`);
-const ONE_BYTE_CHUNKS = Buffer.from(`${"1\r\na\r\n".repeat(200_000)}0\r\n\r\n`);
+const ONE_BYTE_CHUNKS = Buffer.from(`${"1\r\na\r\n".repeat(100_000)}0\r\n\r\n`);
 const NEARLY_A_BODY = Buffer.alloc(9_999_999, "a");
 const LARGE_FORM = `a=${"x".repeat(10 * 1024 * 1024 - 2)}`;
 

@@ -4,6 +4,7 @@ import { cacheShare } from "../../dist/handlers/shared/cache-shares.js";
 import { MemoryBudget, Reservation } from "../../dist/handlers/shared/memory-budget.js";
 import { RecentKeys } from "../../dist/handlers/shared/recent-keys.js";
 import { CacheLedger } from "../../dist/handlers/xslt/run/thread/cache-ledger.js";
+import { threadCount } from "../../dist/handlers/xslt/run/thread/sizing.js";
 import { Slots } from "../../dist/handlers/xslt/run/thread/slots.js";
 
 const MIB = 1024 * 1024;
@@ -109,6 +110,11 @@ test("jobs that may write leave a thread to one that only reads", async () => {
   expect(started).toEqual(["first", "reader"]);
   slots.release(true);
   await second;
+});
+
+test("a small budget has fewer threads, but leaves one beside a writer's", () => {
+  expect([32, 128, 192, 4096].map((size) => threadCount(4, size * MIB))).toEqual([2, 2, 3, 4]);
+  expect(threadCount(1, 4096 * MIB)).toBe(1);
 });
 
 test("RecentKeys knows a key until it is deleted or its time is over", () => {

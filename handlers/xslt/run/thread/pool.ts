@@ -19,8 +19,8 @@ import {
 import { JobMemory } from "../job-memory.js";
 import { CacheLedger } from "./cache-ledger.js";
 import { unpackError } from "./errors.js";
-import { heapLimits } from "./heap-limits.js";
 import { openLine, type Services } from "./line.js";
+import { heapLimits, threadCount } from "./sizing.js";
 import { Slots } from "./slots.js";
 import { supervise, type Threads } from "./supervise.js";
 import type { WorkerSettings } from "./task.js";
@@ -40,13 +40,15 @@ const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads")
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
   private threads: Promise<Threads> | undefined = undefined;
+  private readonly maxThreads: number;
   private readonly slots: Slots;
 
   constructor(
     private readonly site: Site,
     private readonly settings: PoolSettings,
   ) {
-    this.slots = new Slots(settings.threads, settings.maxQueue);
+    this.maxThreads = threadCount(settings.threads, memoryBudgetOf(site).size);
+    this.slots = new Slots(this.maxThreads, settings.maxQueue);
     site.onClose(async () => (await this.threads)?.destroy());
   }
 
@@ -111,7 +113,7 @@ export class Pool {
     };
     return startThreads(site, {
       module: new URL("./worker.js", import.meta.url),
-      maxThreads: settings.threads,
+      maxThreads: this.maxThreads,
       resourceLimits: heapLimits(settings.maxMemory + workerData.cacheSize, memoryBudgetOf(site).size),
       workerData,
     });

@@ -59,7 +59,8 @@ export class MiddlewareChain {
     const { url, body } = ctx;
     const state = { ...ctx.state };
     request.state = ctx.state;
-    request.prober = (parent, address, method) => this.probe(ctx.app, state, parent, address, method);
+    // V8 makes a function that is assigned to a property in the old generation, where it would outlive the request.
+    request.prober = this.probe.bind(this, ctx.app, state);
     // The log needs the path even if the request gets no further.
     if (isDecodable(target)) request.setTarget(target);
     let isPassed = false;

@@ -95,13 +95,13 @@ function command(client: Pg.PoolClient, sql: string): Promise<Pg.QueryResult> {
   return client.query(sql).catch((error) => Promise.reject(databaseErrorOf(error)));
 }
 
-/** The last value of a serial or identity column. `lastval()` fails if there is none, hence the savepoint. */
+/** `lastval()` fails if no sequence was used. Caught here, that neither ends the transaction nor is logged. */
+const READ_LAST_ID = `DO $$ BEGIN PERFORM set_config('pixsl.last_id', lastval()::text, true);
+  EXCEPTION WHEN object_not_in_prerequisite_state OR insufficient_privilege THEN NULL; END $$;
+  SELECT current_setting('pixsl.last_id', true) AS id`;
+
+/** The last value of a serial or identity column, or else 0. */
 async function lastSequenceValue(client: Pg.PoolClient): Promise<bigint> {
-  try {
-    const results = await client.query("SAVEPOINT last_id; SELECT lastval() AS id; RELEASE last_id");
-    return BigInt([results].flat()[1].rows[0].id);
-  } catch {
-    await client.query("ROLLBACK TO last_id; RELEASE last_id");
-    return 0n;
-  }
+  const [, { rows }] = [await client.query<{ id: string | null }>(READ_LAST_ID)].flat();
+  return BigInt(rows[0].id || 0);
 }

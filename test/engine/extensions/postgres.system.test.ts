@@ -26,6 +26,12 @@ test.each([
   expect((await database()).statement(sql)).toBe(expected);
 });
 
+test("last-insert-id is 0 where no sequence was used, whatever an earlier request did", async () => {
+  const { run } = await database();
+  const idAfter = (sql) => run(`<xsl:value-of select="sql:query($db, '${sql}')/*/@last-insert-id"/>`);
+  expect([idAfter("INSERT INTO t (v) VALUES (1)"), idAfter("INSERT INTO t VALUES (9, 2)")]).toEqual(["1", "0"]);
+});
+
 describe("in a server", () => {
   async function siteOn(url, lines = "") {
     const site = await serveWith(

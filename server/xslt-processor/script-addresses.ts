@@ -37,6 +37,8 @@ export function loadedByPage(bytes: Buffer): PageScripts {
     .filter(([, address]) => address.length <= MAX_ADDRESS_LENGTH)
     .slice(0, MAX_SCRIPTS_PER_PAGE)
     .map(([, address]) => decoded(address.replaceAll("&amp;", "&")));
+  const mayNameScript = markup.includes(".js") || markup.includes(".mjs");
+  if (sources.length === 0 && !mayNameScript) return { base: "", addresses: [] };
   const loaded = loadedByScript(markup).map(({ address }) => address.replaceAll("&amp;", "&"));
   return { base: decoded(BASE.exec(markup)?.[1] ?? ""), addresses: [...new Set([...sources, ...loaded])] };
 }

@@ -41,9 +41,14 @@ export function commonInput(options: InputOptions): InputOptions {
   return { loadDtd, detectIds, defaultAttributes, xinclude, catalogs, entities, recover, huge };
 }
 
-export function readSource(source: Source | XmlDocument, options: InputOptions, environment: Environment): XmlDocument {
+/** `uri` is the address of the source, as the first of `namedBy`. */
+export function readSource(
+  source: Source | XmlDocument,
+  uri: string,
+  options: InputOptions,
+  environment: Environment,
+): XmlDocument {
   if (source instanceof XmlDocument) return source;
-  const uri = addressOf(source);
   if ("file" in source) return loadDocument(uri, options, environment, "source");
   return parseDocument(
     "text" in source ? { uri, text: source.text } : { uri, bytes: source.bytes },
@@ -64,7 +69,8 @@ export function withOwnBytes<Given extends Source | XmlDocument>(source: Given):
  * const document = await parseXml({ file: "index.xml" }, { validate: true });
  */
 export async function parseXml(source: Source, options: ParseOptions = {}): Promise<XmlDocument> {
-  return settle(environmentFor(options, namedBy(source, options)), (environment) =>
-    readSource(withOwnBytes(source), options, environment),
+  const named = namedBy(source, options);
+  return settle(environmentFor(options, named), (environment) =>
+    readSource(withOwnBytes(source), named[0], options, environment),
   );
 }

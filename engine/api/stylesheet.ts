@@ -111,16 +111,15 @@ class CompiledStylesheet implements Stylesheet {
     const { roots, allowWrite, timeout } = options;
     const allowNetwork = options.allowNetwork ?? this.options.allowNetwork;
     const maxDocumentSize = options.maxDocumentSize ?? this.options.maxDocumentSize;
-    const policy = this.policies.for(
-      { roots, allowNetwork, allowWrite, maxDocumentSize, timeout },
-      namedBy(source, options),
-    );
+    const named = namedBy(source, options);
+    const policy = this.policies.for({ roots, allowNetwork, allowWrite, maxDocumentSize, timeout }, named);
     const environment = environmentOf(policy, options.onMessage ?? this.options.onMessage, timeout);
-    if (!environment.resolver.online) return this.run(readSource(source, options, environment), options, environment);
+    if (!environment.resolver.online)
+      return this.run(readSource(source, named[0], options, environment), options, environment);
     // Each fetch starts the work again, but the source is parsed only once.
     let document: XmlDocument | undefined;
     return settle(environment, (current) => {
-      document ??= readSource(source, options, current);
+      document ??= readSource(source, named[0], options, current);
       return this.run(document, options, current);
     });
   }
@@ -162,10 +161,11 @@ export async function compileStylesheet(
   options: CompileOptions = {},
 ): Promise<Stylesheet> {
   const compile = await compilerFor(options);
-  return settle(environmentFor(options, namedBy(source, options)), (environment) => {
+  const named = namedBy(source, options);
+  return settle(environmentFor(options, named), (environment) => {
     // One object of options often serves both calls, and `validate` or `format` in it is meant for the source.
     const input = options.embedded ? options : commonInput(options);
-    const node = stylesheetIn(readSource(withOwnBytes(source), input, environment), options.embedded);
+    const node = stylesheetIn(readSource(withOwnBytes(source), named[0], input, environment), options.embedded);
     return new CompiledStylesheet(node, compile, environment, options);
   });
 }

@@ -1,6 +1,6 @@
 import { inSlices } from "../../encoding/slices.js";
 import { CHARACTERS_PER_UNIT, countCharacters } from "../../meter.js";
-import { codeAt, firstNonSpace, isBlank, isSpace, LONG_STRING, lengthOf, takeStringMemory } from "../../strings.js";
+import { codeAt, firstNonSpace, isSpace, LONG_STRING, lengthOf, takeStringMemory } from "../../strings.js";
 import { intern } from "../../xml/names.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
@@ -86,8 +86,6 @@ export function normalizeSpace(text: string): string {
     return tidy;
   });
 }
-
-export { isBlank };
 
 /** What `translate()` makes of a character: another one, or nothing. */
 const DROPPED = -1;

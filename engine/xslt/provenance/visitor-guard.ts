@@ -64,8 +64,13 @@ export class VisitorGuard implements AddressGuard, Facts {
     return leads.length === 0 && shapes.length > 0 ? undefined : leads;
   }
 
-  /** Says of this run's result what `VisitorInput.source` must say for the next stage. */
-  readonly result = (node?: XmlNode): boolean => this.hasInput() && this.isVisitorsNode(node, this.graph.result);
+  /**
+   * Says of this run's result what `VisitorInput.source` must say for the next stage. It must stay a method: V8 makes a
+   * function that is assigned to a property in the old generation, from where it would keep the run's trees alive.
+   */
+  result(node?: XmlNode): boolean {
+    return this.hasInput() && this.isVisitorsNode(node, this.graph.result);
+  }
 
   isVisitors(flow: Flow): boolean {
     return entriesOf(flow).some((entry) => {

@@ -20,7 +20,7 @@ export function guardsFor({ source, posted, stages }: RenderJob, resolver: SiteR
   let inSource: VisitorInput["source"] = () => isVisitorsSource;
   return stages.map((stage) => {
     const guard = new VisitorGuard({ source: inSource, parameters: visitorParameters(stage), wrote }, checkRead);
-    inSource = guard.result;
+    inSource = (node) => guard.result(node);
     return guard;
   });
 }

@@ -10,12 +10,14 @@ interface ThreadOptions {
   readonly maxThreads: number;
   readonly resourceLimits?: ResourceLimits;
   readonly workerData?: object;
+  /** For an error outside any task. By default it goes to the site's log. */
+  readonly onError?: (error: Error) => void;
 }
 
 /** A pool whose threads start when they are needed. The caller destroys it. */
 export async function startThreads<Task, Result>(
   site: Site,
-  { module, maxThreads, resourceLimits = {}, workerData }: ThreadOptions,
+  { module, maxThreads, resourceLimits = {}, workerData, onError }: ThreadOptions,
 ): Promise<Piscina<Task, Result>> {
   const { Piscina } = await import("piscina");
   const threads = new Piscina<Task, Result>({
@@ -29,5 +31,5 @@ export async function startThreads<Task, Result>(
     recordTiming: false,
     workerData: { ...workerData, module: module.href },
   });
-  return threads.on("error", (error) => site.log.error(error, "a worker thread"));
+  return threads.on("error", onError ?? ((error) => site.log.error(error, "a worker thread")));
 }

@@ -36,7 +36,6 @@ function createEngineCache(site: Site): EngineCache {
   return new EngineCache(sizes, [...blockingExtensions, ...site.extensions].map(pureOrHandOver));
 }
 
-const createPools = () => new Map<string, Pool>();
 const createTurns = () => new Turns();
 
 /**
@@ -56,10 +55,7 @@ export class Scheduler {
     private readonly settings: EngineSettings,
     poolSettings: PoolSettings,
   ) {
-    const pools = site.shared(createPools);
-    const key = JSON.stringify(poolSettings);
-    this.pool = pools.get(key) ?? new Pool(site, poolSettings);
-    pools.set(key, this.pool);
+    this.pool = Pool.for(site, poolSettings);
     this.engineCache = site.shared(createEngineCache);
     this.turns = site.shared(createTurns);
     this.inlineSettings = { ...settings, maxOutputSize: Math.min(settings.maxOutputSize, INLINE_OUTPUT_SIZE) };

@@ -37,19 +37,40 @@ const FIRST_RESERVATION = 1024 * 1024;
 
 const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads"));
 
+/** By all that a pool is made from. */
+const pools = new Map<string, Pool>();
+
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
   private threads: Promise<Threads> | undefined = undefined;
   private readonly maxThreads: number;
   private readonly slots: Slots;
+  private readonly ledger: CacheLedger;
+  /** The site of each XSLT object that uses it, the newest last. */
+  private readonly users: Site[] = [];
 
-  constructor(
+  /** Objects with equal settings share a pool. So does a reloaded site, which would otherwise double the threads. */
+  static for(site: Site, settings: PoolSettings): Pool {
+    const key = JSON.stringify([settings, site.root, site.cacheSize, memoryBudgetOf(site).size, site.extensionModules]);
+    const pool = pools.get(key) ?? new Pool(site, settings);
+    pools.set(key, pool);
+    pool.users.push(site);
+    site.onClose(async () => {
+      pool.users.splice(pool.users.indexOf(site), 1);
+      if (pool.users.length > 0) return;
+      pools.delete(key);
+      await (await pool.threads)?.destroy();
+    });
+    return pool;
+  }
+
+  private constructor(
     private readonly site: Site,
     private readonly settings: PoolSettings,
   ) {
     this.maxThreads = threadCount(settings.threads, memoryBudgetOf(site).size);
     this.slots = new Slots(this.maxThreads, settings.maxQueue);
-    site.onClose(async () => (await this.threads)?.destroy());
+    this.ledger = site.shared(createLedger);
   }
 
   /** Rejects at the deadline, which is on the clock of `performance.now()`, or when the client leaves. */
@@ -100,7 +121,7 @@ export class Pool {
       reserveMemory: (bytes) => memory.reserve(bytes),
       keepCached: ({ threadId, bytes }) => {
         const thread = threads.threads.find((each) => each.threadId === threadId);
-        return thread ? this.site.shared(createLedger).grant(thread, bytes) : 0;
+        return thread ? this.ledger.grant(thread, bytes) : 0;
       },
     };
   }
@@ -116,6 +137,7 @@ export class Pool {
       maxThreads: this.maxThreads,
       resourceLimits: heapLimits(settings.maxMemory + workerData.cacheSize, memoryBudgetOf(site).size),
       workerData,
+      onError: (error) => this.users.at(-1)?.log.error(error, "a worker thread"),
     });
   }
 }

@@ -129,6 +129,8 @@ describe("the XML parsers", () => {
 
   it("accepts what saxes accepts, and reads the same nodes", async () => {
     const property = fc.property(texts(WITHOUT_DTD), (text) => {
+      // saxes needs no space after an instruction's name. Like libxml2, the engine accepts version="1.".
+      fc.pre(!/<\?[^\s?]+\?(?!>)|"1\."/.test(text));
       const result = read(text, "tree");
       expect(result && eventsOf(result.root)).toEqual(saxesEventsOf(text));
     });

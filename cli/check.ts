@@ -1,4 +1,7 @@
+import { readFileSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
 import { messageOf } from "../config/errors.js";
+import { statOf } from "../handlers/shared/files.js";
 import { type CheckReport, checkSite } from "../server/check.js";
 import { counted } from "./counted.js";
 import { type SiteFlags, siteReader } from "./site.js";
@@ -44,8 +47,22 @@ function printJson({ errors, warnings, files }: CheckReport): void {
   console.log(JSON.stringify({ files, errors: errors.length, warnings: warnings.length, problems }, null, 2));
 }
 
+/** A config may have any name, so one that is called `.xml` is known by its objects. */
+function isDocumentOrStylesheet(path: string): boolean {
+  if (!/\.(?:xslt?|xml|rss|atom)$/i.test(path) || !statOf(path)?.isFile()) return false;
+  return !/^[ \t]*<Object>\s+(?:Name|Class)\s/im.test(readFileSync(path, "latin1"));
+}
+
+/** One file is checked as a part of the site in the working directory or, if it lies elsewhere, of its own folder. */
+async function reportOn(given: string | undefined, flags: Flags): Promise<CheckReport> {
+  if (given === undefined || !isDocumentOrStylesheet(given)) return checkSite(await siteReader(given, flags)());
+  const file = resolve(given);
+  const site = file.startsWith(process.cwd() + sep) ? undefined : dirname(file);
+  return checkSite(await siteReader(site, flags)(), file);
+}
+
 export async function check(given: string | undefined, flags: Flags = {}): Promise<number> {
-  const checking = siteReader(given, flags)().then(checkSite);
+  const checking = reportOn(given, flags);
   // A program that asks for JSON gets JSON even if the config cannot be read at all.
   const unread = (error: unknown): CheckReport => ({ errors: messageOf(error).split("\n"), warnings: [], files: 0 });
   const report = await (flags.format === "json" ? checking.catch(unread) : checking);

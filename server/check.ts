@@ -1,5 +1,6 @@
 import { IncomingMessage, ServerResponse } from "node:http";
 import { Socket } from "node:net";
+import { basename } from "node:path";
 import { describePlace, Faults, messageOf } from "../config/errors.js";
 import type { ConfigModel } from "../config/model.js";
 import { Metrics } from "../handlers/core/metrics.js";
@@ -49,8 +50,8 @@ async function checkErrorDocuments(config: LoadedConfig): Promise<string[]> {
   return warnings;
 }
 
-/** Loads a config without serving it, and has each object look at the site's files. */
-export async function checkSite(model: ConfigModel): Promise<CheckReport> {
+/** Loads a config without serving it, and has each object look at the site's files, or at `onlyFile`. */
+export async function checkSite(model: ConfigModel, onlyFile?: string): Promise<CheckReport> {
   const [errors, warnings] = [new Set<string>(), new Set<string>()];
   const write = (line: string) => void (LOGGED_WARNING.test(line) && warnings.add(line.replace(LOGGED_WARNING, "")));
   const faults = new Faults();
@@ -67,7 +68,8 @@ export async function checkSite(model: ConfigModel): Promise<CheckReport> {
   const seen = new Set<string>();
   try {
     for (const fault of faults.list()) errors.add(fault.message);
-    for (const { file, path } of siteFiles(site)) {
+    const files = onlyFile === undefined ? siteFiles(site) : [{ file: onlyFile, path: `/${basename(onlyFile)}` }];
+    for (const { file, path } of files) {
       if (seen.has(file)) continue;
       seen.add(file);
       for (const { check } of checks) await attempt(() => check(file, path));

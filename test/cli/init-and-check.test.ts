@@ -63,6 +63,21 @@ test("check names each document of a folder whose stylesheet is missing or broke
   for (const name of ["sub/lost.xml", "none.xsl", "sub/broken.xml", "broken.xsl:2"]) expect(stderr).toContain(name);
 });
 
+test("check takes one stylesheet or document", () => {
+  const folder = makeFolder({
+    "pages/a.xml": using("/style/a.xsl"),
+    "style/a.xsl": stylesheet("$gone"),
+    "broken.xsl": stylesheet("1 +"),
+  });
+  const found = {
+    status: 0,
+    stdout: "Checked the config and 1 file: 1 warning.\n",
+    stderr: expect.stringMatching(/a\.xsl:2:15: warning: the variable \$gone/),
+  };
+  expect(runPixsl(["check", "pages/a.xml"], { cwd: folder })).toMatchObject(found);
+  expect(runPixsl(["check", "../style/a.xsl"], { cwd: join(folder, "pages") })).toMatchObject(found);
+});
+
 test("check lists a config's faults with its stylesheets', and opens no log", () => {
   const config = configWith("Handle XSLT DefaultStylesheet=broken.xsl\nHandle Nope", {
     main: "ErrorLogFile logs/error.log",

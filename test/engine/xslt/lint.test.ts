@@ -49,6 +49,22 @@ test.for([
   expect(findings[0]).toMatch(/^2 warning/);
 });
 
+test.for([
+  [values("a == 1"), 'Write "=".'],
+  [values("a !== 1"), 'Write "!=".'],
+  [values("a = '==' &amp;&amp; b"), 'Write "and".'],
+  [values("a OR b"), 'Write "or".'],
+  [values("a[!b]"), "Write not(...)."],
+  [values("position() % 2"), 'Write "mod".'],
+  [values("a = ‘b’"), "straight quotes"],
+  [values("{$a}"), "leave out the braces"],
+  ['<a onclick="f({a: 1})"/>', 'Write "{{" and "}}"'],
+  [values("if (a) then 1 else 2"), "--engine saxon"],
+  ["<xsl:value-of>text</xsl:value-of>", "--engine saxon"],
+])("the error in %s comes with its likely fix", ([body, advice]) => {
+  expect(lint(body).filter((finding) => finding.startsWith("2 error"))).toEqual([expect.stringContaining(advice)]);
+});
+
 test("errors and warnings are listed together, by line", () => {
   const cycle = '<xsl:variable name="a" select="$b"/><xsl:variable name="b" select="$a"/>';
   expect(lint(`${values("$x")}\n<xsl:valueof/>\n${values("1 +")}\n<xsl:call-template/>`, cycle)).toEqual([

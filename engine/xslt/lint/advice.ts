@@ -48,10 +48,13 @@ export function adviseOnFunction(
 ): string {
   const { local } = splitName(name);
   if (CORE_FUNCTIONS.has(local) || XSLT_FUNCTIONS.has(local)) return ` Write ${local}() without a prefix.`;
-  const home = extensions.find(({ functions = {} }) => Object.hasOwn(functions, local));
-  if (home !== undefined) return ` There is a ${local}() in the namespace ${home.namespace}.`;
   const extended = extensions.flatMap(({ namespace, functions = {} }) =>
     Object.keys(functions).map((each) => `{${namespace}}${each}`),
   );
-  return suggestName(name, written, [...CORE_FUNCTIONS.keys(), ...XSLT_FUNCTIONS.keys(), ...declared, ...extended]);
+  const names = [...CORE_FUNCTIONS.keys(), ...XSLT_FUNCTIONS.keys(), ...declared, ...extended];
+  const suggestion = suggestName(name, written, names);
+  const home = extensions.find(({ functions = {} }) => Object.hasOwn(functions, local));
+  // With a prefix, the author has chosen the namespace, so a slip in the name is likelier.
+  if (home === undefined || (suggestion !== "" && written !== local)) return suggestion;
+  return ` There is a ${local}() in the namespace ${home.namespace}.`;
 }

@@ -52,6 +52,7 @@ export class ReferenceCheck implements Visitor {
     else if (instruction.kind === "for-each" || instruction.kind === "apply-templates") {
       this.requireNodes(instruction.select.expression, instruction.select, scope);
     }
+    if (instruction.kind === "apply-templates") this.mode(instruction);
     for (const name of "attributeSets" in instruction ? instruction.attributeSets : []) {
       if (this.linker.declarations.procedures.has(calleeOf("attribute-set", name))) continue;
       this.reportMissing(nodeOf(instruction), "attribute set", name, this.namesOf("attribute-set"));
@@ -108,6 +109,16 @@ export class ReferenceCheck implements Visitor {
     const cause = `$${expression.written} is a result tree fragment, not nodes,`;
     const advice = ` Write exsl:node-set($${expression.written}), with xmlns:exsl="http://exslt.org/common".`;
     this.reportUnlessGuarded(xpath, scope, cause, advice);
+  }
+
+  /** A mode without templates is a way to get text, so only one that looks like a slip is reported. */
+  private mode(instruction: Instruction<"apply-templates">): void {
+    const { mode, site } = instruction;
+    const { rules } = this.linker.declarations;
+    if (mode === "" || rules.has(mode) || this.isLibrary(site.location.file ?? "")) return;
+    const { local } = splitName(mode);
+    const suggestion = suggestName(mode, local, rules.keys());
+    if (suggestion) this.report(nodeOf(instruction), `no template has the mode "${local}"`, suggestion);
   }
 
   private callTemplate(instruction: Instruction<"call-template">): void {

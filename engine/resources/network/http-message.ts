@@ -27,10 +27,12 @@ export interface HttpAnswer {
 
 const METHODS_WITHOUT_BODY = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "DELETE"]);
 const FRAMING = new Set(["host", "content-length", "transfer-encoding"]);
+/** Names with unusual capitals, and those that every request has. */
 const SPELLINGS = new Map(
-  ["SOAPAction", "DNT", "Content-MD5", "Sec-WebSocket-Key", "Sec-WebSocket-Version", "Sec-WebSocket-Protocol"].map(
-    (name) => [name.toLowerCase(), name],
-  ),
+  `SOAPAction DNT Content-MD5 Sec-WebSocket-Key Sec-WebSocket-Version Sec-WebSocket-Protocol Sec-WebSocket-Extensions
+  Accept Accept-Encoding User-Agent X-Forwarded-For X-Forwarded-Host X-Forwarded-Proto`
+    .split(/\s+/)
+    .map((name) => [name.toLowerCase(), name]),
 );
 
 /** Small embedded servers compare names letter for letter. */

@@ -1,4 +1,5 @@
 import { Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { asBuffer } from "../../../engine/encoding/encoding.js";
 import {
   decompressedAnswer,
@@ -26,6 +27,19 @@ const reserverFor =
   (request: Request, use: "work" | "fetch"): Reserve =>
   (bytes) =>
     reserveMemory(request, bytes, use);
+
+let batch: Promise<void> | undefined;
+
+/**
+ * Resolves for all of this turn's callers at once, so that their requests take each later step together: all parse,
+ * then all compress. A step's code is then still in the processor's cache, which saves a busy server much of its time.
+ */
+function joinBatch(): Promise<void> {
+  batch ??= setImmediate().then(() => {
+    batch = undefined;
+  });
+  return batch;
+}
 
 /** Reads the body that a `Source` answered with. The response keeps the same bytes, in case it is sent as it is. */
 export class SourceReader {
@@ -60,6 +74,7 @@ export class SourceReader {
     const { bytes, isWhole } = await this.inTime(body, gather(body, isLong, this.reserve));
     if (isWhole) {
       this.keep(bytes);
+      await joinBatch();
       return undefined;
     }
     body.unshift(bytes);

@@ -29,6 +29,12 @@ test.for([
   ['<xsl:variable name="v" select="$v"/>', "", /\$v is not declared/],
   [values("normalise-space()"), "", /unknown function normalise-space\(\).*Did you mean "normalize-space"/],
   [values("str:splt(.)"), "", /Did you mean "str:split"/],
+  [values("exsl:nodeset(.)"), "", /Did you mean "exsl:node-set"/],
+  [
+    '<xsl:apply-templates mode="tocc"/><xsl:apply-templates mode="text"/>',
+    '<xsl:template match="a" mode="toc"/>',
+    /mode "tocc".*mean "toc"/,
+  ],
   [values("ms:node-set(.)"), "", /There is a node-set\(\) in the namespace http:\/\/exslt.org\/common/],
   [values("upper-case(.)"), "", /unknown function upper-case\(\).*--engine saxon/],
   [values("substring()"), "", /substring\(\) takes 2 to 3 arguments, not 0/],

@@ -171,6 +171,12 @@ export class Request implements Scope {
     return this.database("request").rfc822;
   }
 
+  /** The names of the request's headers, in lower case. Unlike `headers`, this copies nothing. */
+  headerNames(): string[] {
+    if (this.ownDatabase) return Array.from(this.headers.grouped(), ({ key }) => key.toLowerCase());
+    return Object.keys(this.incoming.headers).filter((name) => !name.startsWith(":"));
+  }
+
   /** The first query argument of that name. */
   queryArgument(name: string): string | undefined {
     if (this.query === "") return undefined;

@@ -8,6 +8,7 @@ import { XPathSyntaxError } from "../../xpath/tokens.js";
 import { calleeOf, type Needs, type XPath } from "../syntax.js";
 import { isGuarded } from "./guards.js";
 import { isXslt, type StaticContext, tolerate, words } from "./reading.js";
+import { adviseOnSyntax, DOUBLE_BRACES } from "./syntax-advice.js";
 import { laterFunctionIn } from "./unknown-names.js";
 import { USE_SAXON, unknownLaterFunction } from "./vocabulary.js";
 
@@ -21,12 +22,17 @@ function attributeOf(element: XmlNode, key: string, { reader }: StaticContext): 
   return other;
 }
 
+/** XSLT 2.0 takes the element's content in place of these attributes. */
+const REPLACED_BY_CONTENT = new Set(["value-of/@select", "key/@use"]);
+
 /** Finds an attribute that the element must have. */
 export function required(element: XmlNode, key: string, context: StaticContext): XmlNode | null {
   const attribute = attributeOf(element, key, context);
-  if (attribute === null)
-    context.reader.error(element, `${element.name.qualified} needs the attribute "${key.slice(1)}"`);
-  return attribute;
+  if (attribute !== null) return attribute;
+  const cause = `${element.name.qualified} needs the attribute "${key.slice(1)}"`;
+  const isLaterForm = element.firstChild !== null && REPLACED_BY_CONTENT.has(`${element.name.local}/${key}`);
+  context.reader.error(element, isLaterForm ? `${cause} in XSLT 1.0 ${USE_SAXON}` : cause);
+  return null;
 }
 
 /** In forwards-compatible mode, a syntax error counts only if it is reached (XSLT 1.0, section 2.5). */
@@ -34,9 +40,10 @@ function invalidExpression(
   cause: string,
   attribute: XmlNode,
   { reader, forwardsCompatible }: StaticContext,
+  advice?: string,
 ): Expression {
   const reason = forwardsCompatible ? `${cause} ${USE_SAXON}` : cause;
-  if (!forwardsCompatible) reader.error(attribute, reason);
+  if (!forwardsCompatible) reader.error(attribute, reason, advice);
   else if (!isGuarded(attribute)) reader.warn(attribute, reason);
   return { kind: "failure", reason };
 }
@@ -64,7 +71,9 @@ export function parsed(text: string, attribute: XmlNode, context: StaticContext)
   const cached = cache.get(text);
   if (cached !== undefined) return cached;
   const expression = parseAnew(text, attribute, context);
-  if (expression instanceof XPathSyntaxError) return invalidExpression(expression.message, attribute, context);
+  if (expression instanceof XPathSyntaxError) {
+    return invalidExpression(expression.message, attribute, context, adviseOnSyntax(text, attribute.name.qualified));
+  }
   const laterFunction = text.includes("(") ? laterFunctionIn(expression, reader) : undefined;
   // An expression that needs a warning is not cached, so that each of its uses gets one.
   if (laterFunction === undefined) cache.set(text, expression);
@@ -107,8 +116,6 @@ export function readExpression(attribute: XmlNode, context: StaticContext): XPat
 
 /** Literal text, a doubled brace, an expression in braces, or a brace that is out of place. */
 const TEMPLATE_PART = /([^{}]+)|\{\{|\}\}|\{((?:[^'"}]|'[^']*'|"[^"]*")*)\}|[{}]/g;
-
-const DOUBLE_BRACES = ' Write "{{" and "}}" for the characters themselves.';
 
 /** An attribute value template, as an expression whose value is a string. */
 export function readTemplate(attribute: XmlNode, context: StaticContext): XPath {

@@ -15,6 +15,15 @@ function logTime(time: Date): string {
   return `${two(time.getDate())}/${MONTHS[time.getMonth()]}/${time.getFullYear()}:${clock} ${zone}`;
 }
 
+const lastTime = { second: -1, text: "" };
+
+/** Every line of the access log needs the time, so it is formatted only once a second. */
+function currentLogTime(): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== lastTime.second) Object.assign(lastTime, { second, text: logTime(new Date(second * 1000)) });
+  return lastTime.text;
+}
+
 const tlsOf = ({ socket }: Scope) => ("encrypted" in socket ? (socket as TLSSocket) : undefined);
 
 function secretKeySize(scope: Scope): string | undefined {
@@ -75,7 +84,7 @@ export const SHORTCUTS: Readonly<Record<string, Term>> = {
   R: serverValue((scope) => scope.lastResult),
   s: serverValue((scope) => scope.errorStatus ?? scope.response.status),
   S: serverValue((scope) => scope.site.serverStamp),
-  t: serverValue(() => logTime(new Date())),
+  t: serverValue(currentLogTime),
   T: serverValue((scope) => (performance.now() - scope.startedAt).toFixed(3)),
   u: clientValue((scope) => scope.user),
   U: clientValue((scope) => scope.path),

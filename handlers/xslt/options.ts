@@ -177,7 +177,7 @@ export const XSLT_OPTIONS = {
     .default("30"),
   Threads: option.integer("How many slow pages may be made at once, each on a thread.", { min: 1 }).default("4"),
   MaxQueue: option.integer("How many slow pages may wait for a thread.").default("256"),
-  MaxMemory: option.size("The largest heap of one of those threads.").default("2 GiB"),
+  MaxMemory: option.size("The most memory that one transform may take.").default("2 GiB"),
 };
 
 export type XsltOptions = Values<typeof XSLT_OPTIONS>;

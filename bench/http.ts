@@ -79,7 +79,16 @@ async function firstPage(port: number): Promise<string> {
 
 async function requestsPerSecond({ isFresh, isProxied }: Scenario, port: number, cwd: string): Promise<number> {
   const headers = Object.entries(isProxied ? BROWSER_HEADERS : {}).flatMap((header) => ["-H", header.join(": ")]);
-  const args = ["-t1", "-c16", "-d3s", ...headers, ...(isFresh ? ["-s", "new.lua"] : []), addressOf(port)];
+  const args = [
+    "-t1",
+    "-c16",
+    "-d3s",
+    "--timeout",
+    "10s",
+    ...headers,
+    ...(isFresh ? ["-s", "new.lua"] : []),
+    addressOf(port),
+  ];
   const { stdout } = await promisify(execFile)("wrk", args, { cwd });
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`some requests failed:\n${stdout}`);
   return Number(/Requests\/sec: *(\S+)/.exec(stdout)?.[1]);

@@ -92,7 +92,7 @@ const DROPPED = -1;
 /** `String.fromCharCode` takes its characters as arguments, which have to fit on the stack. */
 const CODES_PER_CALL = 4096;
 /** Up to this many, adding characters one by one is quicker than that call. */
-const FEW_CHARACTERS = 6;
+const FEW_CHARACTERS = 10;
 
 /** The mapping of one `translate()`. */
 class Translation {
@@ -119,9 +119,15 @@ class Translation {
   apply(text: string): string {
     const { ascii, others, mapsOnlyAscii } = this;
     const length = lengthOf(text);
-    let result = "";
+    let first = 0;
+    for (; first < length; first++) {
+      const code = codeAt(text, first);
+      if (code >= 128 || ascii[code] !== code) break;
+    }
+    if (first === length) return text;
+    let result = first === 0 ? "" : text.slice(0, first);
     const units: number[] = [];
-    for (let index = 0; index < length; index++) {
+    for (let index = first; index < length; index++) {
       let code = codeAt(text, index);
       if (code < 128) code = ascii[code];
       else if (!mapsOnlyAscii) {

@@ -57,7 +57,8 @@ test.each(blocksIn("pi3", "yaml"))("the config at %s loads", (_, { language, cod
     .replace(/\/etc\/pixsl\/(\w+)/g, (_, name) => (name.includes("key") ? "key" : "cert"));
   const cwd = makeProject({ [`example.${language}`]: config });
   if (config.includes("TLSCertificate")) certify(cwd, 2048);
-  expect(runPixsl(["check", `example.${language}`], { cwd })).toMatchObject(SUCCESS);
+  const env = { ...process.env, SESSION_SECRET: "a secret that is long enough for a test" };
+  expect(runPixsl(["check", `example.${language}`], { cwd, env })).toMatchObject(SUCCESS);
 });
 
 test.each(blocksIn("xml"))("the XML at %s is well-formed, and compiles if it is XSLT", async (_, { code }) => {

@@ -1,5 +1,5 @@
-import { readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ConfigError } from "../../config/errors.js";
 import type { ConfigModel } from "../../config/model.js";
@@ -32,5 +32,8 @@ export async function readConfig(config: string | Config): Promise<ConfigModel> 
   if (typeof config !== "string") return readConfigData(config, ".");
   const stats = statOf(config);
   if (!stats) throw new ConfigError(`there is no folder or config file "${config}"`);
+  if (/\.(?:xml|xslt?)$/i.test(config) && stats.isFile() && !/<Object>/i.test(readFileSync(config, "latin1"))) {
+    throw new ConfigError(`${config} is XML, not a config. Name its folder instead: ${dirname(config)}`);
+  }
   return stats.isDirectory() ? folderConfig(resolve(config)) : readConfigFile(config);
 }

@@ -7,12 +7,17 @@ import { startDaemon, until } from "../support/daemon.js";
 import { configWith, makeFolder, startSite, writeFiles } from "../support/site.js";
 
 test("what keeps it from starting gets one line, with one worker or several", async () => {
-  const { url, folder } = await startSite({ "site.pi3": configWith(""), "bad.pi3": configWith("Handle Nope") });
+  const { url, folder } = await startSite({
+    "site.pi3": configWith(""),
+    "bad.pi3": configWith("Handle Nope"),
+    "page.xml": "<a/>",
+  });
   const { port } = new URL(url);
   const inUse = `pixsl: 127.0.0.1:${port} is not available: the port is already in use; stop the other server, or choose another with --port`;
   for (const [args, line] of [
     [["--port", port], inUse],
     [["--port", port, "--workers", "2"], inUse],
+    [["page.xml"], "pixsl: page.xml is XML, not a config. Name its folder instead: ."],
     [["nowhere"], 'pixsl: there is no folder or config file "nowhere"'],
     [["bad.pi3", "--workers", "2"], 'bad.pi3:4: there is no object "Nope".'],
   ]) {

@@ -47,11 +47,14 @@ const ACCEPTED_CODING = new RegExp(`^\\s*(?:${ACCEPTED_CODINGS.join("|")})\\b`, 
 function visitorsHeaders(request: Request, identity: Identity): OutgoingHeaders {
   const dropped = hopByHop(request.peekHeader("connection"));
   const headers = new OutgoingHeaders();
-  for (const { key, values } of request.headers.grouped()) {
+  for (const key of request.headerNames()) {
     // CGI and PHP take X_User for X-User.
-    const name = key.toLowerCase().replaceAll("_", "-");
+    const name = key.replaceAll("_", "-");
     if (dropped.has(name) || REWRITTEN.test(name) || identity.decides(name)) continue;
-    headers.set(key, values.join(name === "cookie" ? "; " : ", "));
+    const value = request.peekHeader(key) ?? "";
+    // Cookie lines that the config has added are joined by semicolons, and not by commas.
+    const isChangedCookie = key === "cookie" && value !== request.incoming.headers.cookie;
+    headers.values.set(key, isChangedCookie ? request.headers.all(key).join("; ") : value);
   }
   const { rawHeaders } = request.incoming;
   for (let i = 0; i < rawHeaders.length; i += 2) headers.spell(rawHeaders[i]);

@@ -8,6 +8,12 @@ const CONSTRAINTS = new Map<string | undefined, Violation["constraint"]>([
   ["23503", "foreign-key"],
   ["23001", "foreign-key"],
   ["23514", "check"],
+  // A column's type is a check too. These values are too long, out of range, no date (two codes), or malformed.
+  ["22001", "check"],
+  ["22003", "check"],
+  ["22007", "check"],
+  ["22008", "check"],
+  ["22P02", "check"],
 ]);
 const READ_ONLY_TRANSACTION = "25006";
 /** The classes for a lost connection, a deadlock, exhausted resources, and a shutdown or a cancelled statement. */

@@ -30,6 +30,8 @@ const CONSTRAINTS = new Map<string, Violation["constraint"]>([
   ["FOREIGN KEY", "foreign-key"],
   ["CHECK", "check"],
 ]);
+/** A column's type is a check too. SQLite enforces it for an INTEGER PRIMARY KEY, and in a STRICT table. */
+const WRONG_TYPE = /^(?:datatype mismatch|cannot store \w+ value in \w+ column)/;
 
 const hasCode = (error: unknown, code: string) => String((error as { code?: unknown }).code).startsWith(code);
 const inodeOf = (path: string) => statSync(path, { throwIfNoEntry: false })?.ino;
@@ -38,6 +40,7 @@ const sleep = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(
 /** SQLite's message names the constraint and its columns, as in "UNIQUE constraint failed: users.name". */
 function violationOf(error: unknown): Violation | undefined {
   const { message } = error as Error;
+  if (WRONG_TYPE.test(message)) return { constraint: "check", message };
   const [, words, column] = /^([A-Z ]+) constraint failed(?:: [^.,]+\.(\w+)$)?/.exec(message) ?? [];
   const constraint = CONSTRAINTS.get(words);
   return constraint && { constraint, message, column: constraint === "check" ? undefined : column };

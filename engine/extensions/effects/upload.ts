@@ -20,7 +20,9 @@ function selectedField(context: ElementContext): XmlNode {
   const selected = context.attribute("select") ?? "";
   const field = isNodeSet(selected) ? selected[0] : undefined;
   if (field !== undefined && attributeValue(field, "@encoding") === "base64") return field;
-  throw new PixslError("select must give the field of an uploaded file, such as field[@name = 'photo'][@size > 0]");
+  throw new PixslError(
+    `select must give the field of an uploaded file, such as field[@name = 'photo'][@size > 0], from a form with enctype="multipart/form-data"`,
+  );
 }
 
 /** A field that an earlier stage has copied holds its bytes only as text. */

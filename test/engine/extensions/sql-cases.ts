@@ -110,6 +110,18 @@ export function testSql(database) {
       expect(values()).toBe("[col=a][col=d]");
     });
 
+    test("takes a value that its column's type refuses for a broken check", async () => {
+      const { run, values } = await database();
+      const statements = [
+        "INSERT INTO t (v) VALUES ('a')",
+        "INSERT INTO t (id, v) VALUES (7, 'b'), ('', 'c')",
+        "UPDATE t SET id = '99999999999999999999'",
+        "INSERT INTO t (v) VALUES ('d')",
+      ];
+      expect(run(statements.map(attempt).join(""))).toBe("row-set  ;error check ;error check ;row-set  ;");
+      expect(values()).toBe("[col=a][col=d]");
+    });
+
     test("fails on any other error", async () => {
       const { run } = await database();
       expect(() => run(attempt("SELECT * FROM nope"))).toThrow(/database "main": .*nope/);

@@ -50,6 +50,6 @@ function quoted(text: string): string {
   return `"${line.length > QUOTED_LENGTH ? `${line.slice(0, QUOTED_LENGTH)}…` : line}"`;
 }
 
-export function fail(site: SourcePosition, cause: string): never {
-  throw site.error(cause);
+export function fail(where: SourcePosition, cause: string): never {
+  throw where.error(cause);
 }

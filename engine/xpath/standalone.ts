@@ -23,12 +23,12 @@ export interface XPathOptions {
 }
 
 /** Parses an expression that is not an attribute of a stylesheet. Throws a `StylesheetError` if it is malformed. */
-export function parseAt(expression: string, site: SourcePosition): Expression {
+export function parseAt(expression: string, where: SourcePosition): Expression {
   try {
-    return parseXPath(expression, site.namespaces);
+    return parseXPath(expression, where.namespaces);
   } catch (error) {
     if (!(error instanceof XPathSyntaxError)) throw error;
-    throw new StylesheetError([new PixslError(site.describe(error.message), site.location)]);
+    throw new StylesheetError([new PixslError(where.describe(error.message), where.location)]);
   }
 }
 
@@ -42,7 +42,7 @@ type Evaluator = (node: XmlNode, position: number, size: number) => Value;
 /** Compiles XPath outside a stylesheet, with the core functions. */
 export function prepareXPath(expression: string, options: XPathOptions = {}): Evaluator {
   const { namespaces = null, variables, watchdog } = options;
-  const site = new SourcePosition(null, namespaces, expression);
+  const where = new SourcePosition(null, namespaces, expression);
   const scope: Scope = {
     variable: (name) =>
       variables?.has(name)
@@ -52,8 +52,8 @@ export function prepareXPath(expression: string, options: XPathOptions = {}): Ev
   };
   const block = new Block();
   const [node, position, size] = ["node", "position", "size"].map((hint) => new Identifier(hint));
-  const cx = new XPathContext(block, scope, site, node, position, size);
-  block.add(js`return ${cx.asValue(parseAt(expression, site))}`);
+  const cx = new XPathContext(block, scope, where, node, position, size);
+  block.add(js`return ${cx.asValue(parseAt(expression, where))}`);
   const code = js`function (${RUN}) { return (${node}, ${position}, ${size}) => ${block}; }`;
   return link<(run: Budget) => Evaluator>(code)(new Budget(undefined, watchdog));
 }

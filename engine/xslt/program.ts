@@ -66,8 +66,8 @@ class Executable implements Linked {
     return this.stripper.strip(document);
   }
 
-  compileExpression(text: string, site: SourcePosition): Evaluator {
-    return this.expressions.compile(text, site);
+  compileExpression(text: string, where: SourcePosition): Evaluator {
+    return this.expressions.compile(text, where);
   }
 
   nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument {

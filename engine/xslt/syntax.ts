@@ -10,7 +10,7 @@ import type { DecimalFormat } from "./runtime/numbering/format-number.js";
 /** An expression or attribute value template, and where it stands. */
 export interface XPath {
   readonly expression: Expression;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 export interface PatternStep {
@@ -30,7 +30,7 @@ export type PatternPath = PatternStep | "root" | Call | Filter;
 
 export interface Pattern {
   readonly alternatives: readonly PatternPath[];
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 /** What a group of instructions needs from its caller, besides the context node and position. */
@@ -54,7 +54,7 @@ export interface Binding {
   readonly name: string;
   readonly select: XPath | undefined;
   readonly body: Body | undefined;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 export interface Sort {
@@ -63,7 +63,7 @@ export interface Sort {
   readonly order: XPath | undefined;
   readonly lang: XPath | undefined;
   readonly caseOrder: XPath | undefined;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 interface Kinds {
@@ -111,7 +111,7 @@ interface Kinds {
 
 export type InstructionKind = keyof Kinds;
 export type Instruction<Kind extends InstructionKind = InstructionKind> = {
-  [Each in Kind]: { readonly kind: Each; readonly site: SourcePosition } & Readonly<Kinds[Each]>;
+  [Each in Kind]: { readonly kind: Each; readonly where: SourcePosition } & Readonly<Kinds[Each]>;
 }[Kind];
 
 /** A template, function or attribute set: instructions that are called. */
@@ -120,13 +120,13 @@ export interface Procedure {
   readonly params: readonly Binding[];
   readonly body: Body;
   readonly needs: Needs;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 export interface Rule {
   readonly template: Procedure;
   readonly path: PatternPath;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
   readonly precedence: number;
   readonly priority: number;
 }

@@ -61,7 +61,7 @@ export interface Scope {
 export interface Context {
   readonly block: Block;
   readonly scope: Scope;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
   readonly node: Code;
   readonly position: Code;
   readonly size: Code;
@@ -88,11 +88,11 @@ export const RUN = js`run`;
 /** Counts one step of a loop towards the time limit. */
 export const TICK = js`if (--${constant(meter, "meter")}.fuel < 0) run.refuel()`;
 
-export function siteOf(cx: { readonly site: SourcePosition }): Code {
-  return constant(cx.site, "site");
+export function whereOf(cx: { readonly where: SourcePosition }): Code {
+  return constant(cx.where, "where");
 }
 
 /** Writes code that throws. It fits wherever a value of any type is wanted. */
-export function failure(cx: { readonly site: SourcePosition }, cause: string): Code {
-  return js`${fail}(${siteOf(cx)}, ${cause})`;
+export function failure(cx: { readonly where: SourcePosition }, cause: string): Code {
+  return js`${fail}(${whereOf(cx)}, ${cause})`;
 }

@@ -14,7 +14,7 @@ import {
 } from "../syntax.js";
 import { compileComparison, isNonBlank } from "./comparisons.js";
 import type { Scope } from "./context.js";
-import { type Context, failure, siteOf, type Typed, USES_DOCUMENT } from "./context.js";
+import { type Context, failure, type Typed, USES_DOCUMENT, whereOf } from "./context.js";
 import { booleanFrom, numberFrom, stringFrom, valueFrom } from "./conversions.js";
 import { definitionOf, isHoisted, usesOf } from "./facts.js";
 import { asFirstNode, compilePath, someNode } from "./paths.js";
@@ -128,7 +128,7 @@ function compileScalar(expression: Expression, cx: Context): Typed {
 export class XPathContext implements Context {
   readonly block: Block;
   readonly scope: Scope;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
   readonly node: Code;
   readonly position: Code;
   readonly size: Code;
@@ -137,7 +137,7 @@ export class XPathContext implements Context {
   constructor(
     block: Block,
     scope: Scope,
-    site: SourcePosition,
+    where: SourcePosition,
     node: Code,
     position: Code,
     size: Code,
@@ -145,7 +145,7 @@ export class XPathContext implements Context {
   ) {
     this.block = block;
     this.scope = scope;
-    this.site = site;
+    this.where = where;
     this.node = node;
     this.position = position;
     this.size = size;
@@ -153,15 +153,15 @@ export class XPathContext implements Context {
   }
 
   within(block: Block): Context {
-    return new XPathContext(block, this.scope, this.site, this.node, this.position, this.size, this.invariants);
+    return new XPathContext(block, this.scope, this.where, this.node, this.position, this.size, this.invariants);
   }
 
   withFocus(node: Code, position = this.position, size = this.size): Context {
-    return new XPathContext(this.block, this.scope, this.site, node, position, size, this.invariants);
+    return new XPathContext(this.block, this.scope, this.where, node, position, size, this.invariants);
   }
 
   withInvariants(invariants: Block | null): Context {
-    return new XPathContext(this.block, this.scope, this.site, this.node, this.position, this.size, invariants);
+    return new XPathContext(this.block, this.scope, this.where, this.node, this.position, this.size, invariants);
   }
 
   asTyped(expression: Expression): Typed {
@@ -193,6 +193,6 @@ export class XPathContext implements Context {
     const value = this.asTyped(expression);
     if (value.type === "nodes") return value.code;
     if (value.type === "node") return js`${setOf}(${value.code})`;
-    return js`${requireNodes}(${valueFrom(value)}, ${siteOf(this)})`;
+    return js`${requireNodes}(${valueFrom(value)}, ${whereOf(this)})`;
   }
 }

@@ -18,11 +18,11 @@ import {
   type FunctionDefinition,
   RUN,
   type StaticType,
-  siteOf,
   USES_DOCUMENT,
   USES_NODE,
   USES_POSITION,
   USES_SIZE,
+  whereOf,
 } from "./context.js";
 import { isHoisted, isNodeTyped } from "./facts.js";
 import { asFirstNode, eachNode, indexedNodes } from "./paths.js";
@@ -53,7 +53,7 @@ function rounding(method: Code): FunctionDefinition {
 
 /** An array of nodes, in which a result tree fragment counts as its root. */
 export function nodesOrRoot(arg: Expression, cx: Context): Code {
-  return isNodeTyped(arg, cx) ? cx.asNodes(arg) : js`${requireNodesOrRoot}(${cx.asValue(arg)}, ${siteOf(cx)})`;
+  return isNodeTyped(arg, cx) ? cx.asNodes(arg) : js`${requireNodesOrRoot}(${cx.asValue(arg)}, ${whereOf(cx)})`;
 }
 
 function namePart(field: Code): FunctionDefinition {

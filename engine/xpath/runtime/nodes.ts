@@ -27,15 +27,15 @@ export function setOf(node: XmlNode | null): NodeSet {
   return node === null ? NO_NODES : [node];
 }
 
-export function requireNodes(value: Value, site: SourcePosition): NodeSet {
+export function requireNodes(value: Value, where: SourcePosition): NodeSet {
   if (isNodeSet(value)) return value;
   const advice = value instanceof Fragment ? " (exsl:node-set() converts it)" : "";
-  throw site.error(`expected a node-set but found a ${typeName(value)}${advice}`);
+  throw where.error(`expected a node-set but found a ${typeName(value)}${advice}`);
 }
 
 /** Some functions take a result tree fragment for its root node, as they do in libxslt. */
-export function requireNodesOrRoot(value: Value, site: SourcePosition): NodeSet {
-  return value instanceof Fragment ? [value.root] : requireNodes(value, site);
+export function requireNodesOrRoot(value: Value, where: SourcePosition): NodeSet {
+  return value instanceof Fragment ? [value.root] : requireNodes(value, where);
 }
 
 /** Whether a predicate with this value keeps the node at `position`. */

@@ -55,8 +55,8 @@ export class InstructionContext {
   }
 
   /** The context that compiles the XPath of an attribute or instruction. */
-  forXPath({ site }: { readonly site: SourcePosition }): Context {
-    return new XPathContext(this.block, this.scope, site, this.node, this.position, this.size);
+  forXPath({ where }: { readonly where: SourcePosition }): Context {
+    return new XPathContext(this.block, this.scope, where, this.node, this.position, this.size);
   }
 
   /** Compiles the instructions inside another. `tail` is given where nothing follows them in their template. */

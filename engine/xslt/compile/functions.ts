@@ -7,13 +7,13 @@ import {
   type FunctionDefinition,
   failure,
   RUN,
-  siteOf,
   USES_CURRENT,
   USES_DOCUMENT,
   USES_POSITION,
   USES_RUN,
   USES_SIZE,
   VOLATILE,
+  whereOf,
 } from "../../xpath/compile/context.js";
 import { typeOf } from "../../xpath/compile/facts.js";
 import { CORE_FUNCTIONS, ofContext } from "../../xpath/compile/functions.js";
@@ -35,48 +35,48 @@ import { scopeOf } from "./scope.js";
 
 const DEFAULT_FORMAT = new DecimalFormat();
 
-function keyNamed(name: string, site: SourcePosition, linker: Linker): Key | MissingKey {
-  return linker.key(expandAt(name, site)) ?? new MissingKey(name, site);
+function keyNamed(name: string, where: SourcePosition, linker: Linker): Key | MissingKey {
+  return linker.key(expandAt(name, where)) ?? new MissingKey(name, where);
 }
 
-function formatNamed(name: string, site: SourcePosition, linker: Linker): DecimalFormat {
-  const format = linker.declarations.decimalFormats.get(expandAt(name, site));
-  if (format === undefined && name !== "") throw site.error(`there is no decimal format named "${name}"`);
+function formatNamed(name: string, where: SourcePosition, linker: Linker): DecimalFormat {
+  const format = linker.declarations.decimalFormats.get(expandAt(name, where));
+  if (format === undefined && name !== "") throw where.error(`there is no decimal format named "${name}"`);
   return format ?? DEFAULT_FORMAT;
 }
 
-function isFunctionAvailable(name: string, site: SourcePosition, linker: Linker): boolean {
-  return linker.functions.has(expandAt(name, site));
+function isFunctionAvailable(name: string, where: SourcePosition, linker: Linker): boolean {
+  return linker.functions.has(expandAt(name, where));
 }
 
-function isElementAvailable(name: string, site: SourcePosition, linker: Linker): boolean {
-  const expanded = expandAt(name, site, true);
+function isElementAvailable(name: string, where: SourcePosition, linker: Linker): boolean {
+  const expanded = expandAt(name, where, true);
   const local = expanded.slice(expanded.lastIndexOf("}") + 1);
   const uri = expanded.slice(1, -local.length - 1);
   if (uri === XSLT_NAMESPACE && isXsltElementAvailable(local)) return true;
   return expanded === expandedName(FUNCTIONS_NAMESPACE, "result") || linker.library.element(uri, local) !== undefined;
 }
 
-type LookUp = (name: string, site: SourcePosition, linker: Linker) => object | string | boolean;
+type LookUp = (name: string, where: SourcePosition, linker: Linker) => object | string | boolean;
 
 /** Looks a name up while compiling if it is a literal, and else when the code runs. */
 function lookedUp(lookUp: LookUp, name: Expression, cx: Context): Code {
   const { linker } = scopeOf(cx).unit;
   if (name.kind === "string") {
     try {
-      const found = lookUp(name.value, cx.site, linker);
+      const found = lookUp(name.value, cx.where, linker);
       return typeof found === "object" ? constant(found, "named") : js`${found}`;
     } catch (error) {
       // It is an error only if the code is reached, and is thrown again then.
       if (!(error instanceof TransformError)) throw error;
     }
   }
-  return js`${lookUp}(${cx.asString(name)}, ${siteOf(cx)}, ${constant(linker, "linker")})`;
+  return js`${lookUp}(${cx.asString(name)}, ${whereOf(cx)}, ${constant(linker, "linker")})`;
 }
 
-function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, site: SourcePosition): string {
+function formatNumber(run: Run, format: DecimalFormat, number: number, text: string, where: SourcePosition): string {
   const picture = format.picture(text);
-  if (!picture.isValid) run.warnOnce(site, `the default format is used, because "${text}" is not a valid one,`);
+  if (!picture.isValid) run.warnOnce(where, `the default format is used, because "${text}" is not a valid one,`);
   return format.format(number, picture);
 }
 
@@ -90,14 +90,14 @@ function compileKey([name, value]: readonly Expression[], cx: Context): Code {
 
 function compileDocument([references, base]: readonly Expression[], cx: Context): Code {
   const node = base ? cx.block.bind("base", asFirstNode(base, cx)) : null;
-  const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${siteOf(cx)}, ${constant(references, "argument")})`;
+  const nodes = js`${RUN}.documents.select(${cx.asValue(references)}, ${node}, ${whereOf(cx)}, ${constant(references, "argument")})`;
   // With an empty second argument, libxslt resolves against the stylesheet, as if there were none.
   return base && !quirks.enabled ? js`(${node} === null ? [] : ${nodes})` : nodes;
 }
 
 function compileFormatNumber([number, picture, name]: readonly Expression[], cx: Context): Code {
   const format = lookedUp(formatNamed, name ?? { kind: "string", value: "" }, cx);
-  return js`${formatNumber}(${RUN}, ${format}, ${cx.asNumber(number)}, ${cx.asString(picture)}, ${siteOf(cx)})`;
+  return js`${formatNumber}(${RUN}, ${format}, ${cx.asNumber(number)}, ${cx.asString(picture)}, ${whereOf(cx)})`;
 }
 
 function ofName(type: "string" | "boolean", lookUp: LookUp): FunctionDefinition {

@@ -38,13 +38,13 @@ export class Globals {
     this.linker = linker;
     this.scope = new XsltScope({ linker, isDeep: false, depth: new Identifier("depth") }, this.node);
     for (const global of linker.declarations.globals.values()) {
-      const { name, isParameter, site } = global;
+      const { name, isParameter, where } = global;
       let initial: Value | Routine | undefined;
       const slot = {
         index: this.slots.length,
         name,
         isParameter,
-        site,
+        where,
         initial: () => (initial ??= this.initialOf(global)),
       };
       this.slots.push(slot);

@@ -45,7 +45,7 @@ function writeDeclarations(
     const matched = block.mutable("matched", false);
     const [search, exit] = block.exitable("search");
     for (const path of match.alternatives) {
-      const found = matching(path, match.site, search, scope, node);
+      const found = matching(path, match.where, search, scope, node);
       found.add(js`${matched} = true`);
       found.add(exit);
     }
@@ -93,5 +93,5 @@ export function compileKey(name: string, declarations: readonly KeyDeclaration[]
   );
   const varies = ({ match, use }: KeyDeclaration) =>
     (usesOfPattern(match, scope) | usesOf(use.expression, scope)) & (USES_RUN | VOLATILE);
-  return new Key(linker.newSlot(), fill, declarations[0].use.site, !declarations.some(varies));
+  return new Key(linker.newSlot(), fill, declarations[0].use.where, !declarations.some(varies));
 }

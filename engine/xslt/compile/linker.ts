@@ -71,11 +71,11 @@ export class StylesheetLinker implements Linker {
   }
 
   procedure(procedure: Procedure): Routine {
-    const { site } = procedure;
+    const { where } = procedure;
     return remembered(this.procedures, procedure, () =>
       this.newRoutine(
         "template",
-        () => located(site.location, describeTemplate(site)),
+        () => located(where.location, describeTemplate(where)),
         (routine, isDeep) => writeProcedure(procedure, this, routine, isDeep),
       ),
     );
@@ -94,11 +94,11 @@ export class StylesheetLinker implements Linker {
     return needsSize(needs, this.declarations, this.library);
   }
 
-  tracePoint(kind: TracePoint["kind"], site: SourcePosition): TracePoint {
-    return remembered(this.points, site, () => {
-      const node = site.node as XmlNode;
+  tracePoint(kind: TracePoint["kind"], where: SourcePosition): TracePoint {
+    return remembered(this.points, where, () => {
+      const node = where.node as XmlNode;
       const instruction = node.kind === TEXT ? "text" : node.name.qualified;
-      return { kind, description: kind === "template" ? describeTemplate(site) : instruction, ...site.location };
+      return { kind, description: kind === "template" ? describeTemplate(where) : instruction, ...where.location };
     });
   }
 

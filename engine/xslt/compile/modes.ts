@@ -21,7 +21,7 @@ const NAMES_IN_SWITCH = 16;
 const CHILD_KINDS: readonly NodeKind[] = [ELEMENT, TEXT, COMMENT, INSTRUCTION];
 const KINDS: readonly NodeKind[] = [...CHILD_KINDS, ATTRIBUTE, ROOT];
 const CHILDREN = {
-  select: { expression: step(CONTEXT, "child", ANY_NODE), site: new SourcePosition(null, null) },
+  select: { expression: step(CONTEXT, "child", ANY_NODE), where: new SourcePosition(null, null) },
   sorts: [],
 };
 
@@ -150,13 +150,13 @@ export class Mode implements ModeRules {
   private writeRules(rules: readonly Rule[], context: InstructionContext, args: Code): boolean {
     const { block, scope, node } = context;
     return rules.some((rule) => {
-      const { template, path, site, precedence } = rule;
+      const { template, path, where, precedence } = rule;
       const isTested = !isStep(path) || path.test.kind !== "namespace";
       const imports = template.needs.rule ? routineCode(this.dispatcher(precedence)) : undefined;
       const values = template.params.map(({ name }) => js`${argument}(${args}, ${name})`);
       const call = callOf(template, scope.unit, context.withChanges({ rule: imports }), values);
       const isSkipped = isEmptyRule(rule) && !this.linker.tracesTemplates;
-      matching(path, site, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
+      matching(path, where, block, scope, node, isTested).add(isSkipped ? js`return` : js`return ${call}`);
       return isUnconditional(rule);
     });
   }

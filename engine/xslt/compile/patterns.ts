@@ -92,20 +92,20 @@ function matchingPath(path: PatternPath, cx: Context, isTested: boolean): Block 
  */
 export function matching(
   path: PatternPath,
-  site: SourcePosition,
+  where: SourcePosition,
   block: Block,
   scope: XsltScope,
   node: Code,
   isTested = false,
 ): Block {
-  return matchingPath(path, new XPathContext(block, scope.at(node), site, node, js`1`, js`1`), isTested);
+  return matchingPath(path, new XPathContext(block, scope.at(node), where, node, js`1`, js`1`), isTested);
 }
 
 /** A pattern as a function from a node to a boolean. */
-export function matcherOf({ alternatives, site }: Pattern, scope: XsltScope): Code {
+export function matcherOf({ alternatives, where }: Pattern, scope: XsltScope): Code {
   const node = new Identifier("candidate");
   const block = new Block();
-  for (const path of alternatives) matching(path, site, block, scope.inClosure(), node).add(js`return true`);
+  for (const path of alternatives) matching(path, where, block, scope.inClosure(), node).add(js`return true`);
   block.add(js`return false`);
   return js`(${node}) => ${block}`;
 }

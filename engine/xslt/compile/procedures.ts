@@ -1,7 +1,7 @@
 import { Block } from "../../codegen/block.js";
 import { type Code, constant, Identifier, js, type Part } from "../../codegen/code.js";
 import { TreeOutput } from "../../output/tree-output.js";
-import { failure, RUN, siteOf, TICK, USES_LOCAL } from "../../xpath/compile/context.js";
+import { failure, RUN, TICK, USES_LOCAL, whereOf } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { addFrame, tooDeep } from "../runtime/errors.js";
 import { descend, type Routine } from "../runtime/routine.js";
@@ -55,7 +55,7 @@ function writeAsLoop(procedure: Procedure, params: readonly Code[], context: Ins
       );
       for (const [index, value] of values.entries()) end.add(js`${params[index]} = ${value}`);
       end.add(
-        js`if (${context.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${siteOf(procedure)})`,
+        js`if (${context.scope.unit.depth} + ${turns}++ > ${RUN}.maxDepth - 1) throw ${tooDeep}(${RUN}, ${whereOf(procedure)})`,
       );
       end.add(TICK);
       end.add(js`continue ${again}`);
@@ -89,17 +89,17 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
     ...(procedure.needs.rule ? [rule] : []),
     ...params,
   ];
-  const site = siteOf(procedure);
+  const where = whereOf(procedure);
   const self = routineCode(routine);
   const body = new Block();
-  if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${site})`);
+  if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${where})`);
   else
     body.add(
       js`if (${depth} > ${RUN}.stackDepth) return ${descend}((${self}.deep ?? ${self}.linkDeep())(${RUN}, ${signature}))`,
     );
 
   const isTraced = linker.tracesTemplates && procedure.kind !== "attribute-set";
-  const point = isTraced ? constant(linker.tracePoint("template", procedure.site), "point") : undefined;
+  const point = isTraced ? constant(linker.tracePoint("template", procedure.where), "point") : undefined;
   if (point !== undefined) body.add(js`${RUN}.enter(${point}, ${node})`);
   const turns = !isTraced && endsWithCallOf(procedure, procedure.body, linker) ? body.mutable("turns", 0) : undefined;
   const block = body.nest(js`try`);
@@ -112,7 +112,7 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
   else writeParamsAndBody(procedure, params, context);
 
   const error = new Identifier("error");
-  body.nest(js`catch (${error})`).add(js`throw ${addFrame}(${error}, ${site}, ${turns ? js`${turns} + 1` : 1})`);
+  body.nest(js`catch (${error})`).add(js`throw ${addFrame}(${error}, ${where}, ${turns ? js`${turns} + 1` : 1})`);
   if (point !== undefined) body.nest(js`finally`).add(js`${RUN}.leave(${point})`);
   return functionOf(routine, isDeep, signature, body);
 }

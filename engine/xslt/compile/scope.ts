@@ -38,7 +38,7 @@ export interface Linker {
   mode(name: string): ModeRules;
   key(name: string): Key | undefined;
   needsSize(needs: Needs): boolean;
-  tracePoint(kind: TracePoint["kind"], site: SourcePosition): TracePoint;
+  tracePoint(kind: TracePoint["kind"], where: SourcePosition): TracePoint;
   writeBody(body: Body, context: InstructionContext, tail?: TailCall): void;
 }
 

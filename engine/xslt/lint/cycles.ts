@@ -10,7 +10,7 @@ export function reportCycles(globals: ReadonlyMap<string, Global>, report: Repor
     if (finished.has(global) || global.select === undefined) return;
     if (users.includes(global)) {
       const cycle = [...users.slice(users.indexOf(global)), global].map(({ name }) => `$${name}`);
-      report(global.site.node as XmlNode, `this variable is defined by itself: ${cycle.join(" → ")}`);
+      report(global.where.node as XmlNode, `this variable is defined by itself: ${cycle.join(" → ")}`);
       return;
     }
     for (const part of subexpressionsOf(global.select.expression)) {

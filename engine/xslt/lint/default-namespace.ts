@@ -60,9 +60,9 @@ export function reportMissingPrefixes(
   sources: SourceNames,
   report: Report,
 ): void {
-  const patterns = [...rules.values()].flat().map(({ path, site }) => {
+  const patterns = [...rules.values()].flat().map(({ path, where }) => {
     const tests = stepsOf(path).flatMap((step) => (isStep(step) ? [step.test] : []));
-    return { site, tests, names: elementNamesIn(tests) };
+    return { where, tests, names: elementNamesIn(tests) };
   });
   const matched = new Set(patterns.flatMap(({ names }) => names.map(({ uri, local }) => `{${uri}}${local}`)));
   const tests = [...patterns.flatMap((pattern) => pattern.tests), ...xpaths.flatMap(testsIn)];
@@ -75,19 +75,19 @@ export function reportMissingPrefixes(
       .flatMap((part) => (part.kind === "string" ? [part.value] : [])),
   ]);
 
-  const check = (name: { uri: string; local: string }, site: SourcePosition, isMeant: (uri: string) => boolean) => {
+  const check = (name: { uri: string; local: string }, where: SourcePosition, isMeant: (uri: string) => boolean) => {
     const found = name.uri === "" ? sources.onlyNamespaceOf(name.local) : undefined;
     if (found === undefined || handled.has(found.uri) || isMeant(found.uri)) return false;
     const cause = `"${name.local}" has no prefix, so it misses the <${name.local}> of ${displayPath(found.file)}, which is in the namespace ${found.uri},`;
-    report(site.node as XmlNode, cause, adviceFor(name.local, found.uri, site));
+    report(where.node as XmlNode, cause, adviceFor(name.local, found.uri, where));
     return true;
   };
   // A pattern that names an element which no document has, or that has a twin with a prefix, is for another format.
-  for (const { site, names } of patterns.filter(({ names }) => names.every(({ local }) => sources.has(local)))) {
-    names.some((name) => check(name, site, (uri) => matched.has(`{${uri}}${name.local}`)));
+  for (const { where, names } of patterns.filter(({ names }) => names.every(({ local }) => sources.has(local)))) {
+    names.some((name) => check(name, where, (uri) => matched.has(`{${uri}}${name.local}`)));
   }
   // An expression may read other documents, so it counts only if the stylesheet never names the namespace.
   for (const xpath of xpaths) {
-    elementNamesIn(testsIn(xpath)).some((name) => check(name, xpath.site, (uri) => named.has(uri)));
+    elementNamesIn(testsIn(xpath)).some((name) => check(name, xpath.where, (uri) => named.has(uri)));
   }
 }

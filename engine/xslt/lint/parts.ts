@@ -18,11 +18,11 @@ export function stepsOf(path: PatternPath | null): PatternPath[] {
 }
 
 /** The predicates and calls in a pattern. */
-export function xpathsOfPattern({ alternatives, site }: Pattern): XPath[] {
+export function xpathsOfPattern({ alternatives, where }: Pattern): XPath[] {
   return alternatives
     .flatMap(stepsOf)
     .flatMap((step): readonly Expression[] => (step === "root" ? [] : isStep(step) ? step.predicates : [step]))
-    .map((expression) => ({ expression, site }));
+    .map((expression) => ({ expression, where }));
 }
 
 export function partsOfBindings(bindings: readonly Binding[], ...xpaths: (XPath | undefined)[]): Parts {

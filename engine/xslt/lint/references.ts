@@ -14,7 +14,7 @@ import type { Scope, Visitor } from "./walk.js";
 /** `advice` is a sentence that starts with a space, or empty. */
 export type Report = (node: XmlNode, cause: string, advice?: string) => void;
 
-const nodeOf = ({ site }: { readonly site: SourcePosition }) => site.node as XmlNode;
+const nodeOf = ({ where }: { readonly where: SourcePosition }) => where.node as XmlNode;
 
 /** Finds the names that nothing declares, and the calls that do not fit what they call. */
 export class ReferenceCheck implements Visitor {
@@ -40,7 +40,7 @@ export class ReferenceCheck implements Visitor {
       else if (part.kind === "step" || part.kind === "filter") this.requireNodes(part.input, xpath, scope);
       else if (part.kind === "variable" && this.bindingOf(part.name, scope) === undefined) {
         const visible = [...scope.locals.keys(), ...this.linker.declarations.globals.keys()];
-        const advice = adviseOnVariable(part, xpath.site, visible);
+        const advice = adviseOnVariable(part, xpath.where, visible);
         this.report(nodeOf(xpath), `the variable $${part.written} is not declared`, advice);
       }
     }
@@ -60,8 +60,8 @@ export class ReferenceCheck implements Visitor {
   }
 
   /** For what another processor may well have, or allow. */
-  private reportUnlessGuarded(where: { site: SourcePosition }, scope: Scope, cause: string, advice?: string): void {
-    if (!scope.isCalledGuarded && !this.isGuarded(where.site)) this.report(nodeOf(where), cause, advice);
+  private reportUnlessGuarded(item: { where: SourcePosition }, scope: Scope, cause: string, advice?: string): void {
+    if (!scope.isCalledGuarded && !this.isGuarded(item.where)) this.report(nodeOf(item), cause, advice);
   }
 
   private reportMissing(node: XmlNode, kind: string, name: string, declared: Iterable<string>): void {
@@ -93,7 +93,7 @@ export class ReferenceCheck implements Visitor {
 
   private requireDeclared(arg: Expression | undefined, xpath: XPath, kind: string, declared: Map<string, unknown>) {
     if (arg?.kind !== "string" || arg.value === "") return;
-    const name = expandedOrUndefined(arg.value, xpath.site) ?? arg.value;
+    const name = expandedOrUndefined(arg.value, xpath.where) ?? arg.value;
     if (!declared.has(name)) this.reportMissing(nodeOf(xpath), kind, name, declared.keys());
   }
 
@@ -113,9 +113,9 @@ export class ReferenceCheck implements Visitor {
 
   /** A mode without templates is a way to get text, so only one that looks like a slip is reported. */
   private mode(instruction: Instruction<"apply-templates">): void {
-    const { mode, site } = instruction;
+    const { mode, where } = instruction;
     const { rules } = this.linker.declarations;
-    if (mode === "" || rules.has(mode) || this.isLibrary(site.location.file ?? "")) return;
+    if (mode === "" || rules.has(mode) || this.isLibrary(where.location.file ?? "")) return;
     const { local } = splitName(mode);
     const suggestion = suggestName(mode, local, rules.keys());
     if (suggestion) this.report(nodeOf(instruction), `no template has the mode "${local}"`, suggestion);
@@ -129,7 +129,7 @@ export class ReferenceCheck implements Visitor {
       this.reportMissing(nodeOf(instruction), "template", name, this.namesOf("template"));
       return;
     }
-    if (this.isLibrary(instruction.site.location.file ?? "")) return;
+    if (this.isLibrary(instruction.where.location.file ?? "")) return;
     const declared = template.params.map((param) => param.name);
     const unused = declared.filter((param) => !args.some((arg) => arg.name === param));
     for (const arg of args.filter((each) => !declared.includes(each.name))) {

@@ -51,8 +51,8 @@ export class Walk {
     for (const { match, use } of [...keys.values()].flat()) {
       this.parts({ xpaths: [...xpathsOfPattern(match), use], bodies: [] }, top);
     }
-    for (const { template, path, site } of [...rules.values()].flat()) {
-      this.parts({ xpaths: xpathsOfPattern({ alternatives: [path], site }), bodies: [] }, top);
+    for (const { template, path, where } of [...rules.values()].flat()) {
+      this.parts({ xpaths: xpathsOfPattern({ alternatives: [path], where }), bodies: [] }, top);
       this.called.add(template);
     }
     // In this order, a template counts as guarded only if no unguarded call leads to it.
@@ -91,9 +91,9 @@ export class Walk {
     for (const body of bodies) this.body(body, scope);
   }
 
-  private noteCall({ name, site }: Instruction<"call-template">, scope: Scope): void {
+  private noteCall({ name, where }: Instruction<"call-template">, scope: Scope): void {
     const callee = this.declarations.procedures.get(calleeOf("template", name));
     if (callee === undefined) return;
-    (scope.isCalledGuarded || this.visitor.isGuarded(site) ? this.calledGuarded : this.called).add(callee);
+    (scope.isCalledGuarded || this.visitor.isGuarded(where) ? this.calledGuarded : this.called).add(callee);
   }
 }

@@ -25,7 +25,7 @@ class Analysis {
     const { graph } = this;
     for (const global of globals.values()) graph.define(global.name, this.binding(global, scopeAt(SOURCE)));
     for (const { match, use } of [...keys.values()].flat()) {
-      for (const path of match.alternatives) this.pattern(path, match.site, scopeAt(UNKNOWN));
+      for (const path of match.alternatives) this.pattern(path, match.where, scopeAt(UNKNOWN));
       this.xpath(use, scopeAt(UNKNOWN));
     }
     graph.feed("context of mode ", SOURCE);
@@ -34,9 +34,9 @@ class Analysis {
       namesOf.set(procedure, (namesOf.get(procedure) ?? new Set<string>()).add(name));
     for (const [name, procedure] of procedures) calledAs(procedure, name);
     for (const [mode, list] of rules) {
-      for (const { template, path, site } of list) {
+      for (const { template, path, where } of list) {
         calledAs(template, `mode ${mode}`);
-        this.pattern(path, site, scopeAt(graph.junction(`context of mode ${mode}`)));
+        this.pattern(path, where, scopeAt(graph.junction(`context of mode ${mode}`)));
       }
     }
     for (const [procedure, names] of namesOf) this.procedure(procedure, [...names]);
@@ -120,7 +120,7 @@ class Analysis {
         return mix(this.body(it.body, scope));
       case "number":
         for (const pattern of [it.count, it.from]) {
-          if (pattern) for (const path of pattern.alternatives) this.pattern(path, pattern.site, scope);
+          if (pattern) for (const path of pattern.alternatives) this.pattern(path, pattern.where, scope);
         }
         return mix(
           it.value ? of(it.value) : scope.current,
@@ -168,14 +168,14 @@ class Analysis {
     }
   }
 
-  private pattern(path: PatternPath | null, site: SourcePosition, scope: Scope): void {
+  private pattern(path: PatternPath | null, where: SourcePosition, scope: Scope): void {
     if (path === null || path === "root") return;
-    for (const expression of "kind" in path ? [path] : path.predicates) this.xpath({ expression, site }, scope);
-    if ("above" in path) this.pattern(path.above, site, scope);
+    for (const expression of "kind" in path ? [path] : path.predicates) this.xpath({ expression, where }, scope);
+    if ("above" in path) this.pattern(path.above, where, scope);
   }
 
   private xpath(xpath: XPath | undefined, scope: Scope): Flow {
-    return xpath ? this.graph.add(xpath.expression, xpath.site, scope) : text("");
+    return xpath ? this.graph.add(xpath.expression, xpath.where, scope) : text("");
   }
 }
 

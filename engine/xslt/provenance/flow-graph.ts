@@ -53,7 +53,7 @@ export class FlowGraph {
 
   /** Adds an expression of the stylesheet to the graph, and gives its flow. */
   add(expression: Expression, { node }: SourcePosition, scope: Scope): Flow {
-    const site = (): Site => {
+    const where = (): Site => {
       const known = this.sites.get(node) ?? { addresses: new Map(), evaluated: [], locals: NO_LOCALS };
       this.sites.set(node, known);
       return known;
@@ -63,12 +63,12 @@ export class FlowGraph {
       callFunction: (name, args, { current }) => this.callFunction(calleeOf("function", name), args, current),
       // `.` is one object wherever it stands.
       noteAddress: (argument, flow) => {
-        const other = site().addresses.get(argument);
-        site().addresses.set(argument, other ? choice(other, flow) : flow);
+        const other = where().addresses.get(argument);
+        where().addresses.set(argument, other ? choice(other, flow) : flow);
       },
       noteEvaluation: (xpath, visible, { locals }) => {
-        site().evaluated.push(xpath);
-        site().locals = locals;
+        where().evaluated.push(xpath);
+        where().locals = locals;
         this.feed("evaluated", visible);
       },
     });

@@ -54,9 +54,9 @@ export class VisitorGuard implements AddressGuard, Facts {
     if (!this.hasInput()) return undefined;
     if (base !== null && this.hasVisitorBase(base)) return [];
     if (call.run !== this.run) return this.isAuthorsLiteral(call) ? undefined : [];
-    if (this.isVisitorsXPath(call.site)) return [];
+    if (this.isVisitorsXPath(call.where)) return [];
     const flow =
-      this.graph.addressAt(call.site, call.argument) ?? this.graph.lateFlow(call.argument, call.site.node, UNKNOWN);
+      this.graph.addressAt(call.where, call.argument) ?? this.graph.lateFlow(call.argument, call.where.node, UNKNOWN);
     if (holder !== null) return this.holdsVisitorText(holder, flow) ? [] : undefined;
     if (!this.isVisitors(flow)) return undefined;
     const shapes = shapesOf(flow, this).filter((shape) => fits(shape, reference));
@@ -104,7 +104,7 @@ export class VisitorGuard implements AddressGuard, Facts {
   }
 
   /** A stylesheet that an extension compiled is not analysed, and may itself be a visitor's. */
-  private isAuthorsLiteral({ argument, site: { node } }: DocumentCall): boolean {
+  private isAuthorsLiteral({ argument, where: { node } }: DocumentCall): boolean {
     return argument.kind === "string" && node !== null && this.documents.get(node.document) === false;
   }
 
@@ -132,8 +132,8 @@ export class VisitorGuard implements AddressGuard, Facts {
   }
 
   /** Whether a visitor had a part in XPath that an extension evaluates, or, outside the stylesheet, in a parameter's. */
-  private isVisitorsXPath(site: SourcePosition): boolean {
-    if (site.node !== null) return this.graph.evaluatedAt(site).some((flow) => this.isVisitors(flow));
+  private isVisitorsXPath(where: SourcePosition): boolean {
+    if (where.node !== null) return this.graph.evaluatedAt(where).some((flow) => this.isVisitors(flow));
     return [...this.input.parameters.keys()].some(
       (name) => this.run.options.params?.get(name) instanceof XPathParameter,
     );
@@ -145,8 +145,8 @@ export class VisitorGuard implements AddressGuard, Facts {
     if (value === undefined) return false;
     if (!(value instanceof XPathParameter)) return isNodeSet(value) && this.hasReadVisitorDocument;
     const { xpathParameters } = this;
-    const site = new SourcePosition(null, null, value.expression);
-    const flow = xpathParameters.get(name) ?? this.graph.lateFlow(parseAt(value.expression, site), null, SOURCE);
+    const where = new SourcePosition(null, null, value.expression);
+    const flow = xpathParameters.get(name) ?? this.graph.lateFlow(parseAt(value.expression, where), null, SOURCE);
     // A parameter that is defined by itself must not be followed for ever.
     xpathParameters.set(name, UNKNOWN);
     const isVisitors = this.isVisitors(flow);

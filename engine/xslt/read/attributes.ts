@@ -110,7 +110,7 @@ function expressionIn(text: string, attribute: XmlNode, context: StaticContext):
 export function readExpression(attribute: XmlNode, context: StaticContext): XPath {
   return {
     expression: expressionIn(attribute.value as string, attribute, context),
-    site: SourcePosition.of(attribute),
+    where: SourcePosition.of(attribute),
   };
 }
 
@@ -120,8 +120,8 @@ const TEMPLATE_PART = /([^{}]+)|\{\{|\}\}|\{((?:[^'"}]|'[^']*'|"[^"]*")*)\}|[{}]
 /** An attribute value template, as an expression whose value is a string. */
 export function readTemplate(attribute: XmlNode, context: StaticContext): XPath {
   const text = attribute.value as string;
-  const site = SourcePosition.of(attribute);
-  if (!text.includes("{") && !text.includes("}")) return { expression: { kind: "string", value: text }, site };
+  const where = SourcePosition.of(attribute);
+  if (!text.includes("{") && !text.includes("}")) return { expression: { kind: "string", value: text }, where };
   const parts: Expression[] = [];
   for (const [whole, literal, source] of text.matchAll(TEMPLATE_PART)) {
     const last = parts.at(-1);
@@ -129,19 +129,19 @@ export function readTemplate(attribute: XmlNode, context: StaticContext): XPath 
     else if (source !== undefined) parts.push(expressionIn(source, attribute, context));
     else if (literal === undefined && whole.length === 1) {
       const reason = `a "${whole}" without its partner (write "${whole}${whole}" for the character itself)`;
-      return { expression: invalidExpression(reason, attribute, context), site };
+      return { expression: invalidExpression(reason, attribute, context), where };
     } else if (last?.kind === "string")
       parts[parts.length - 1] = { kind: "string", value: last.value + (literal ?? whole[0]) };
     else parts.push({ kind: "string", value: literal ?? whole[0] });
   }
   if (parts.length === 0) parts.push({ kind: "string", value: "" });
-  if (parts.length === 1 && parts[0].kind === "string") return { expression: parts[0], site };
-  return { expression: call(parts.length === 1 ? "string" : "concat", parts), site };
+  if (parts.length === 1 && parts[0].kind === "string") return { expression: parts[0], where };
+  return { expression: call(parts.length === 1 ? "string" : "concat", parts), where };
 }
 
 /** Stands in for a missing attribute, whose error has been recorded. */
 function missing(element: XmlNode): XPath {
-  return { expression: { kind: "failure", reason: "an attribute is missing" }, site: SourcePosition.of(element) };
+  return { expression: { kind: "failure", reason: "an attribute is missing" }, where: SourcePosition.of(element) };
 }
 
 export function requiredExpression(element: XmlNode, key: string, context: StaticContext): XPath {

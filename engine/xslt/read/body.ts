@@ -38,17 +38,17 @@ export function refuseContent(element: XmlNode, { reader, forwardsCompatible }: 
 /** The `select` or content of a variable, parameter or result. */
 export function readValue(element: XmlNode, name: string, context: StaticContext, locals: Locals | null): Binding {
   const select = optionalExpression(element, "@select", context);
-  const site = SourcePosition.of(element);
+  const where = SourcePosition.of(element);
   if (select !== undefined) {
     if (significant(element.firstChild) !== null) {
       const cause = `${element.name.qualified} has both a select attribute and content`;
       if (isXslt(element, "param") || isXslt(element, "with-param")) context.reader.warn(element, cause);
       else context.reader.error(element, cause);
     }
-    return { name, select, body: undefined, site };
+    return { name, select, body: undefined, where };
   }
   const body = readContent(element, withSpaceOf(element, context), locals);
-  return { name, select, body: body.length > 0 ? body : undefined, site };
+  return { name, select, body: body.length > 0 ? body : undefined, where };
 }
 
 export function readBinding(element: XmlNode, context: StaticContext, locals: Locals | null): Binding {
@@ -75,17 +75,17 @@ export function readBody(first: XmlNode | null, context: StaticContext, outer: L
       const value = node.value as string;
       // As in libxslt, white space is dropped even if only a comment separates it from other text.
       if (context.preservesSpace || !isBlank(value))
-        body.push({ kind: "text", site: SourcePosition.of(node), value, raw: false });
+        body.push({ kind: "text", where: SourcePosition.of(node), value, raw: false });
     } else if (node.kind === ELEMENT) {
       if (node.name.uri === XSLT_NAMESPACE && node.name.local === "variable") {
         const binding = readBinding(node, context, locals);
         if (isDeclared(binding.name, locals) && !context.forwardsCompatible) {
           const name = attributeNode(node, "@name") ?? node;
           reader.warn(name, REDECLARED);
-          body.push({ kind: "failure", site: SourcePosition.of(name), reason: REDECLARED });
+          body.push({ kind: "failure", where: SourcePosition.of(name), reason: REDECLARED });
         }
         locals = { name: binding.name, outer: locals };
-        body.push({ kind: "variable", site: binding.site, binding });
+        body.push({ kind: "variable", where: binding.where, binding });
       } else {
         const instruction = reader.readInstruction(node, withSpaceOf(node, context), locals);
         if (instruction !== undefined) body.push(instruction);

@@ -87,19 +87,19 @@ class LevelReader {
     return true;
   }
 
-  private addRules(template: Procedure, { alternatives, site }: Pattern, mode: string, priority?: number): void {
+  private addRules(template: Procedure, { alternatives, where }: Pattern, mode: string, priority?: number): void {
     const { precedence } = this;
     for (const path of alternatives) {
-      addTo(this.into.rules, mode, { template, path, site, precedence, priority: priority ?? defaultPriority(path) });
+      addTo(this.into.rules, mode, { template, path, where, precedence, priority: priority ?? defaultPriority(path) });
     }
   }
 
   private simplified(element: XmlNode, context: StaticContext): void {
-    const site = SourcePosition.of(element);
+    const where = SourcePosition.of(element);
     const body = [readInstruction(element, withSpaceOf(element, context), null) as Instruction];
     this.addRules(
-      { kind: "template", params: [], body, needs: context.needs, site },
-      { alternatives: ["root"], site },
+      { kind: "template", params: [], body, needs: context.needs, where },
+      { alternatives: ["root"], where },
       "",
     );
   }
@@ -107,7 +107,7 @@ class LevelReader {
   private procedure(kind: Procedure["kind"], element: XmlNode, outer: StaticContext): Procedure {
     const needs = newNeeds();
     const { params, body } = readParamsAndBody(element, { ...outer, needs, inFunction: kind === "function" });
-    const procedure = { kind, params, body, needs, site: SourcePosition.of(element) };
+    const procedure = { kind, params, body, needs, where: SourcePosition.of(element) };
     const name = attributeNode(element, "@name");
     if (name !== null) {
       const callee = calleeOf(kind, readName(name, outer));
@@ -143,14 +143,14 @@ class LevelReader {
 
   private global(element: XmlNode, context: StaticContext): void {
     const effects = context.reader.effects;
-    const { name, select, body, site } = readBinding(element, context, null);
+    const { name, select, body, where } = readBinding(element, context, null);
     const isParameter = element.name.local === "param";
     if (!this.claim(`$${name}`, element, context)) return;
     this.into.globals.set(name, {
       name,
       select,
       body,
-      site,
+      where,
       isParameter,
       hasEffects: context.reader.effects > effects,
     });
@@ -164,15 +164,15 @@ class LevelReader {
     );
     const weaker = this.into.procedures.get(callee);
     const context = { ...outer, needs: weaker?.needs ?? newNeeds() };
-    const site = SourcePosition.of(element);
+    const where = SourcePosition.of(element);
     const attributeSets = readAttributeSets(attributeNode(element, "@use-attribute-sets"), context);
     const own = significantChildren(element).flatMap((child) => {
       if (isXslt(child, "attribute")) return readInstruction(child, withSpaceOf(child, context), null) ?? [];
       context.reader.warn(child, "xsl:attribute-set may hold only xsl:attribute");
       return [];
     });
-    const body: Body = [...(weaker?.body ?? []), { kind: "use-attribute-sets", site, attributeSets }, ...own];
-    this.into.procedures.set(callee, { kind: "attribute-set", params: [], body, needs: context.needs, site });
+    const body: Body = [...(weaker?.body ?? []), { kind: "use-attribute-sets", where, attributeSets }, ...own];
+    this.into.procedures.set(callee, { kind: "attribute-set", params: [], body, needs: context.needs, where });
   }
 
   private key(element: XmlNode, context: StaticContext): void {
@@ -182,7 +182,7 @@ class LevelReader {
     if (match === null) return;
     addTo(this.into.keys, name, { match: readPattern(match, context), use });
     if (!context.forwardsCompatible && usesVariables(use.expression)) {
-      context.reader.error(use.site.node as XmlNode, "xsl:key may not use variables");
+      context.reader.error(use.where.node as XmlNode, "xsl:key may not use variables");
     }
   }
 

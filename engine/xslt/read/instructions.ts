@@ -32,7 +32,7 @@ import { isXsltInstruction, XSLT_ELEMENTS } from "./vocabulary.js";
 
 type Read = (
   element: XmlNode,
-  site: SourcePosition,
+  where: SourcePosition,
   context: StaticContext,
   locals: Locals | null,
 ) => Instruction | undefined;
@@ -56,25 +56,25 @@ function reportStray(child: XmlNode, parent: XmlNode, context: StaticContext): v
 
 function failsIfReached(element: XmlNode, reason: string, { reader }: StaticContext): Instruction {
   reader.warn(element, reason);
-  return { kind: "failure", site: SourcePosition.of(element), reason };
+  return { kind: "failure", where: SourcePosition.of(element), reason };
 }
 
 /** Reads the name of `xsl:element` or `xsl:attribute`. A constant name is checked at once. */
 function readComputedName(kind: typeof ELEMENT | typeof ATTRIBUTE, element: XmlNode, context: StaticContext) {
   const name = requiredTemplate(element, "@name", context);
   const namespace = optionalTemplate(element, "@namespace", context);
-  const made = name.expression.kind === "string" && nameFor(kind, name.expression.value, namespace && "", name.site);
-  if (typeof made === "string") context.reader.error(name.site.node as XmlNode, made);
+  const made = name.expression.kind === "string" && nameFor(kind, name.expression.value, namespace && "", name.where);
+  if (typeof made === "string") context.reader.error(name.where.node as XmlNode, made);
   return { name, namespace };
 }
 
 function readSort(element: XmlNode, outer: StaticContext): Sort {
-  const site = SourcePosition.of(element);
+  const where = SourcePosition.of(element);
   checkAttributes(element, outer.reader);
   refuseContent(element, outer);
   return {
-    site,
-    select: optionalExpression(element, "@select", { ...outer, needs: newNeeds() }) ?? { expression: CONTEXT, site },
+    where,
+    select: optionalExpression(element, "@select", { ...outer, needs: newNeeds() }) ?? { expression: CONTEXT, where },
     dataType: optionalTemplate(element, "@data-type", outer),
     order: optionalTemplate(element, "@order", outer),
     lang: optionalTemplate(element, "@lang", outer),
@@ -94,7 +94,7 @@ function readArguments(element: XmlNode, context: StaticContext, locals: Locals 
 }
 
 /** As in libxslt, the branches end at the first child that is out of place. */
-const readChoose: Read = (element, site, context, locals) => {
+const readChoose: Read = (element, where, context, locals) => {
   const branches: { test: XPath; body: Body }[] = [];
   const content = (branch: XmlNode) => {
     checkAttributes(branch, context.reader);
@@ -108,10 +108,10 @@ const readChoose: Read = (element, site, context, locals) => {
   const otherwise = child !== null && isXslt(child, "otherwise") ? child : null;
   const stray = otherwise === null ? child : significant(otherwise.next);
   if (stray !== null) context.reader.warn(stray, `${notAllowed(stray, element)}; it and what follows are ignored`);
-  return { kind: "choose", site, branches, otherwise: otherwise === null ? [] : content(otherwise) };
+  return { kind: "choose", where, branches, otherwise: otherwise === null ? [] : content(otherwise) };
 };
 
-const readForEach: Read = (element, site, context, locals) => {
+const readForEach: Read = (element, where, context, locals) => {
   const select = requiredExpression(element, "@select", context);
   const sorts: Sort[] = [];
   let rest = element.firstChild;
@@ -120,20 +120,20 @@ const readForEach: Read = (element, site, context, locals) => {
     rest = child.next;
   }
   const needs = newNeeds();
-  return { kind: "for-each", site, select, sorts, needs, body: readBody(rest, { ...context, needs }, locals) };
+  return { kind: "for-each", where, select, sorts, needs, body: readBody(rest, { ...context, needs }, locals) };
 };
 
-const readText: Read = (element, site, context) => {
+const readText: Read = (element, where, context) => {
   let value = "";
   for (let child = element.firstChild; child !== null; child = child.next) {
     if (child.kind === TEXT) value += child.value;
     else if (child.kind === ELEMENT) context.reader.error(child, notAllowed(child, element));
   }
   if (value === "") return undefined;
-  return { kind: "text", site, value, raw: readFlag(element, DISABLE_ESCAPING, context, false) === true };
+  return { kind: "text", where, value, raw: readFlag(element, DISABLE_ESCAPING, context, false) === true };
 };
 
-const readNumber: Read = (element, site, context) => {
+const readNumber: Read = (element, where, context) => {
   const level = attributeNode(element, "@level");
   const known = (["single", "multiple", "any"] as const).find((name) => name === (level?.value ?? "single"));
   if (known === undefined) context.reader.warn(level as XmlNode, 'expected "single", "multiple" or "any"');
@@ -143,7 +143,7 @@ const readNumber: Read = (element, site, context) => {
   });
   return {
     kind: "number",
-    site,
+    where,
     level: known ?? "single",
     count,
     from,
@@ -155,17 +155,17 @@ const readNumber: Read = (element, site, context) => {
 };
 
 /** libxslt writes any name as it is, so a name such as `php echo` holds the start of the content too. */
-const readProcessingInstruction: Read = (element, site, context, locals) => {
+const readProcessingInstruction: Read = (element, where, context, locals) => {
   const name = requiredTemplate(element, "@name", context);
   const body = readContent(element, context, locals);
   const spaced = name.expression.kind === "string" ? /^(\S+)\s+(.*)$/s.exec(name.expression.value) : null;
   if (spaced === null || context.reader.compatibility === undefined) {
-    return { kind: "processing-instruction", site, name, body };
+    return { kind: "processing-instruction", where, name, body };
   }
   context.reader.warn(element, "the name of a processing instruction cannot hold a space");
-  const target: XPath = { expression: { kind: "string", value: spaced[1] }, site: name.site };
-  const start: Instruction = { kind: "text", site, value: body.length > 0 ? `${spaced[2]} ` : spaced[2], raw: false };
-  return { kind: "processing-instruction", site, name: target, body: [start, ...body] };
+  const target: XPath = { expression: { kind: "string", value: spaced[1] }, where: name.where };
+  const start: Instruction = { kind: "text", where, value: body.length > 0 ? `${spaced[2]} ` : spaced[2], raw: false };
+  return { kind: "processing-instruction", where, name: target, body: [start, ...body] };
 };
 
 const READERS = new Map<string, Read>(
@@ -175,66 +175,71 @@ const READERS = new Map<string, Read>(
     "for-each": readForEach,
     number: readNumber,
     fallback: () => undefined,
-    if(element, site, context, locals) {
+    if(element, where, context, locals) {
       const test = requiredExpression(element, "@test", context);
-      return { kind: "choose", site, branches: [{ test, body: readContent(element, context, locals) }], otherwise: [] };
+      return {
+        kind: "choose",
+        where,
+        branches: [{ test, body: readContent(element, context, locals) }],
+        otherwise: [],
+      };
     },
-    "value-of": (element, site, context) => ({
+    "value-of": (element, where, context) => ({
       kind: "value-of",
-      site,
+      where,
       select: requiredExpression(element, "@select", context),
       raw: readFlag(element, DISABLE_ESCAPING, context, false) === true,
     }),
-    "copy-of": (element, site, context) => ({
+    "copy-of": (element, where, context) => ({
       kind: "copy-of",
-      site,
+      where,
       select: requiredExpression(element, "@select", context),
     }),
-    copy: (element, site, context, locals) => ({
+    copy: (element, where, context, locals) => ({
       kind: "copy",
-      site,
+      where,
       attributeSets: readAttributeSets(attributeNode(element, USE_SETS), context),
       body: readContent(element, context, locals),
     }),
-    element: (element, site, context, locals) => ({
+    element: (element, where, context, locals) => ({
       kind: "element",
-      site,
+      where,
       ...readComputedName(ELEMENT, element, context),
       attributeSets: readAttributeSets(attributeNode(element, USE_SETS), context),
       body: readContent(element, context, locals),
     }),
-    attribute: (element, site, context, locals) => ({
+    attribute: (element, where, context, locals) => ({
       kind: "attribute",
-      site,
+      where,
       ...readComputedName(ATTRIBUTE, element, context),
       body: readContent(element, context, locals),
     }),
-    comment: (element, site, context, locals) => ({
+    comment: (element, where, context, locals) => ({
       kind: "comment",
-      site,
+      where,
       body: readContent(element, context, locals),
     }),
     "processing-instruction": readProcessingInstruction,
-    message(element, site, context, locals) {
+    message(element, where, context, locals) {
       context.reader.effects++;
       const terminate = readFlag(element, "@terminate", context, true) === true;
-      return { kind: "message", site, terminate, body: readContent(element, context, locals) };
+      return { kind: "message", where, terminate, body: readContent(element, context, locals) };
     },
-    "apply-templates"(element, site, context, locals) {
-      const select = optionalExpression(element, "@select", context) ?? { expression: CHILDREN, site };
+    "apply-templates"(element, where, context, locals) {
+      const select = optionalExpression(element, "@select", context) ?? { expression: CHILDREN, where };
       const sorts: Sort[] = [];
       const args = readArguments(element, context, locals, sorts);
-      return { kind: "apply-templates", site, select, mode: readMode(element, context), sorts, args };
+      return { kind: "apply-templates", where, select, mode: readMode(element, context), sorts, args };
     },
-    "apply-imports"(element, site, context, locals) {
+    "apply-imports"(element, where, context, locals) {
       readContent(element, context, locals);
       context.needs.rule = true;
-      return { kind: "apply-imports", site };
+      return { kind: "apply-imports", where };
     },
-    "call-template"(element, site, context, locals) {
+    "call-template"(element, where, context, locals) {
       const name = readName(required(element, "@name", context), context);
       context.needs.callees.push(calleeOf("template", name));
-      return { kind: "call-template", site, name, args: readArguments(element, context, locals) };
+      return { kind: "call-template", where, name, args: readArguments(element, context, locals) };
     },
   }),
 );

@@ -13,24 +13,24 @@ import { LATER_ELEMENTS, XSLT_ELEMENTS } from "./vocabulary.js";
 
 /** The content of the element's `xsl:fallback` children, or undefined if it has none. */
 function readFallbacks(element: XmlNode, context: StaticContext, locals: Locals | null): Instruction | undefined {
-  const site = SourcePosition.of(element);
+  const where = SourcePosition.of(element);
   const body = fallbacksOf(element).map(
-    (fallback): Instruction => ({ kind: "block", site, body: readContent(fallback, context, locals) }),
+    (fallback): Instruction => ({ kind: "block", where, body: readContent(fallback, context, locals) }),
   );
-  return body.length === 0 ? undefined : { kind: "block", site, body };
+  return body.length === 0 ? undefined : { kind: "block", where, body };
 }
 
 function readExtension(element: XmlNode, context: StaticContext, locals: Locals | null): Instruction {
   const { uri, local, qualified } = element.name;
-  const site = SourcePosition.of(element);
+  const where = SourcePosition.of(element);
   if (uri === FUNCTIONS_NAMESPACE && local === "result") {
     if (!context.inFunction) context.reader.error(element, `${qualified} belongs in a func:function`);
-    return { kind: "result", site, binding: readValue(element, "", { ...context, inFunction: false }, locals) };
+    return { kind: "result", where, binding: readValue(element, "", { ...context, inFunction: false }, locals) };
   }
   const definition = context.reader.library.element(uri, local);
   if (definition === undefined) {
     const reason = `unknown extension element ${qualified}`;
-    return readFallbacks(element, context, locals) ?? { kind: "failure", site, reason };
+    return readFallbacks(element, context, locals) ?? { kind: "failure", where, reason };
   }
   const attributes = new Map<string, XPath>();
   for (const [name, kind] of Object.entries(definition.attributes ?? {})) {
@@ -40,7 +40,7 @@ function readExtension(element: XmlNode, context: StaticContext, locals: Locals 
   }
   context.reader.effects++;
   context.needs.size = true;
-  return { kind: "extension", site, element, attributes, body: readContent(element, context, locals) };
+  return { kind: "extension", where, element, attributes, body: readContent(element, context, locals) };
 }
 
 /** Reads an element in XSLT's namespace that is misplaced, misspelt, or from a later version. */
@@ -59,7 +59,7 @@ export function readUnknown(element: XmlNode, context: StaticContext, locals: Lo
     tolerate(element, report, context, advice);
   } else if (fallback === undefined && !isGuarded(element)) reader.warn(element, report, advice);
   if (fallback !== undefined || isSkipped) return fallback;
-  return { kind: "failure", site: SourcePosition.of(element), reason: cause };
+  return { kind: "failure", where: SourcePosition.of(element), reason: cause };
 }
 
 /** Reads an element outside XSLT's namespace, which is an extension element if its prefix is declared as one. */
@@ -71,7 +71,7 @@ export function readLiteral(element: XmlNode, outer: StaticContext, locals: Loca
   if (context.extensions.has(element.name.uri)) return readExtension(element, context, locals);
   return {
     kind: "literal",
-    site: SourcePosition.of(element),
+    where: SourcePosition.of(element),
     element,
     excluded: context.excluded,
     attributeSets: readAttributeSets(attributeNode(element, `@{${XSLT_NAMESPACE}}use-attribute-sets`), context),

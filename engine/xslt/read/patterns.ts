@@ -68,17 +68,17 @@ function readAlternative(operand: Expression, attribute: XmlNode, context: Stati
 /** In forwards-compatible mode, an alternative that XSLT 1.0 lacks matches nothing. */
 export function readPattern(attribute: XmlNode, context: StaticContext): Pattern {
   const { reader, forwardsCompatible } = context;
-  const site = SourcePosition.of(attribute);
+  const where = SourcePosition.of(attribute);
   // libxslt overlooks a last "|" with nothing after it.
   const text = (attribute.value as string).trimEnd().replace(/\|$/, "");
   const skeleton = skeletonOf(text);
   if (/(?:^|\|)\s*\|/.test(skeleton)) {
     tolerate(attribute, 'this matches nothing: a "|" has no pattern before it', context);
-    return { alternatives: [], site };
+    return { alternatives: [], where };
   }
   const errors = reader.errors.length;
   const expression = parsed(text, attribute, context);
-  if (reader.errors.length > errors) return { alternatives: [], site };
+  if (reader.errors.length > errors) return { alternatives: [], where };
   const operands = expression.kind === "union" ? expression.operands : [expression];
   const alternatives = operands.flatMap((operand) => readAlternative(operand, attribute, context) ?? []);
   if (!forwardsCompatible && reader.errors.length === errors) {
@@ -87,7 +87,7 @@ export function readPattern(attribute: XmlNode, context: StaticContext): Pattern
       reader.error(attribute, `the pattern of xsl:${owner} may not use variables`);
     } else if (/(?:^|\|)\s*\(/.test(skeleton)) reader.error(attribute, "a pattern cannot be in parentheses");
   }
-  return { alternatives, site };
+  return { alternatives, where };
 }
 
 /** XSLT 1.0, section 5.5. */

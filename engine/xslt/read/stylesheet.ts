@@ -13,7 +13,7 @@ import { Reader } from "./reading.js";
 function refuseAttributeSetCycles({ procedures }: Declarations, reader: Reader): void {
   const finished = new Map<Procedure, boolean>();
   const visit = (set: Procedure): void => {
-    if (finished.get(set) === false) reader.error(set.site.node as XmlNode, "this attribute set uses itself");
+    if (finished.get(set) === false) reader.error(set.where.node as XmlNode, "this attribute set uses itself");
     if (finished.has(set)) return;
     finished.set(set, false);
     for (const instruction of set.body) {

@@ -6,7 +6,7 @@ import type { Run } from "./run.js";
 /** One call of `document()`. */
 export interface DocumentCall {
   readonly run: Run;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
   /** The expression that gave the addresses. */
   readonly argument: Expression;
 }

@@ -40,19 +40,19 @@ export class Documents {
   }
 
   /** The `document()` function. `base` is the first node of its second argument. */
-  select(references: Value, base: XmlNode | null, site: SourcePosition, argument: Expression): NodeSet {
-    const call = { run: this.run, site, argument };
+  select(references: Value, base: XmlNode | null, where: SourcePosition, argument: Expression): NodeSet {
+    const call = { run: this.run, where, argument };
     if (!isNodeSet(references)) return this.follow(call, toText(references), null, base);
     const follow = (node: XmlNode) => this.follow(call, stringValue(node), node, base ?? node);
     return references.length === 1 ? follow(references[0]) : inDocumentOrder(references.flatMap(follow));
   }
 
-  load(uri: string, site: SourcePosition): XmlDocument | undefined {
+  load(uri: string, where: SourcePosition): XmlDocument | undefined {
     this.byUri ??= new Map([[this.source.source.uri, this.source]]);
     if (!this.byUri.has(uri))
       this.byUri.set(
         uri,
-        this.recovering(site, () => this.read(uri)),
+        this.recovering(where, () => this.read(uri)),
       );
     return this.byUri.get(uri);
   }
@@ -75,9 +75,9 @@ export class Documents {
   }
 
   private follow(call: DocumentCall, reference: string, holder: XmlNode | null, base: XmlNode | null): NodeSet {
-    const { site } = call;
+    const { where } = call;
     // A tree that the transform built has no address, and takes the stylesheet's.
-    const baseUri = base === null || sourceOf(base).uri === "" ? site.baseUri : baseUriOf(base);
+    const baseUri = base === null || sourceOf(base).uri === "" ? where.baseUri : baseUriOf(base);
     const leads = this.run.options.addressGuard?.visitorLeads(call, reference, holder, base);
     // The same reference may be refused to the visitor and allowed to the author. No XML text holds a NUL.
     const key = leads === undefined ? reference : ["", ...leads, reference].join("\0");
@@ -85,13 +85,13 @@ export class Documents {
     const known = this.byReference.get(baseUri) ?? new Map<string, NodeSet>();
     let nodes = known.get(key);
     if (nodes === undefined) {
-      nodes = this.recovering(site, () => this.resolve(reference, baseUri, site, leads)) ?? NO_NODES;
+      nodes = this.recovering(where, () => this.resolve(reference, baseUri, where, leads)) ?? NO_NODES;
       this.byReference.set(baseUri, known.set(key, nodes));
     }
     return nodes;
   }
 
-  private resolve(reference: string, baseUri: string, site: SourcePosition, leads?: readonly string[]): NodeSet {
+  private resolve(reference: string, baseUri: string, where: SourcePosition, leads?: readonly string[]): NodeSet {
     const [address, fragment] = splitFragment(reference.trim());
     const { run } = this;
     const { resolver } = run.environment;
@@ -100,7 +100,7 @@ export class Documents {
     const guard = leads !== undefined && uri !== this.source.source.uri ? run.options.addressGuard : undefined;
     guard?.checkRead(uri, absolute(leads ?? [], baseUri));
     // A stylesheet that was given as text has no address, and can still read itself.
-    const document = uri === "" && site.node !== null ? this.adopt(site.node.document) : this.load(uri, site);
+    const document = uri === "" && where.node !== null ? this.adopt(where.node.document) : this.load(uri, where);
     if (document === undefined) return NO_NODES;
     // A redirect may have led to a guarded path.
     const { uri: found } = document.source;
@@ -123,13 +123,13 @@ export class Documents {
   }
 
   /** As in libxslt, a document that cannot be had is a warning. */
-  private recovering<Result>(site: SourcePosition, work: () => Result): Result | undefined {
+  private recovering<Result>(where: SourcePosition, work: () => Result): Result | undefined {
     try {
       return work();
     } catch (error) {
       if (!(error instanceof ResourceError || error instanceof XmlError || error instanceof StylesheetError))
         throw error;
-      this.run.warn(site, `document() gives nothing (${error.message})`);
+      this.run.warn(where, `document() gives nothing (${error.message})`);
       return undefined;
     }
   }

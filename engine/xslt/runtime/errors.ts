@@ -16,42 +16,42 @@ export function describeTemplate({ node }: SourcePosition): string {
   return text === "" ? 'match="/"' : text;
 }
 
-export function tooDeep(run: Run, site: SourcePosition): LimitError {
-  const cause = `templates are nested deeper than MaxDepth (${run.maxDepth}) at ${describeTemplate(site)}`;
-  return new LimitError("MaxDepth", `${cause}: is there a recursion that never ends?`, site.location);
+export function tooDeep(run: Run, where: SourcePosition): LimitError {
+  const cause = `templates are nested deeper than MaxDepth (${run.maxDepth}) at ${describeTemplate(where)}`;
+  return new LimitError("MaxDepth", `${cause}: is there a recursion that never ends?`, where.location);
 }
 
 /** Some stylesheets reach V8's own limits before ours. This turns those errors into ours. */
-export function asLimit(error: unknown, site?: SourcePosition): unknown {
+export function asLimit(error: unknown, where?: SourcePosition): unknown {
   if (!(error instanceof RangeError)) return error;
   if (error.message.includes("call stack")) {
     return new LimitError(
       "MaxDepth",
       "calls are nested deeper than the stack allows; a higher MaxDepth would not help",
-      site?.location,
+      where?.location,
     );
   }
   if (!/^Invalid (?:string|array) length|^(?:Map|Set) maximum size/.test(error.message)) return error;
   return new LimitError(
     "MaxOutputSize",
     "a string or node-set is larger than JavaScript allows; a higher MaxOutputSize would not help",
-    site?.location,
+    where?.location,
   );
 }
 
 /** The serializer and the budget know no lines, so their errors get that of the template. */
-function withLocation(error: unknown, site: SourcePosition): unknown {
+function withLocation(error: unknown, where: SourcePosition): unknown {
   if (!(error instanceof TransformError) || error.line !== undefined || error.templates.length > 0) return error;
   const { reason, cause, name } = error;
-  if (error instanceof LimitError) return new LimitError(error.limit, reason, site.location);
-  return name === TransformError.name ? new TransformError(reason, site.location, { cause }) : error;
+  if (error instanceof LimitError) return new LimitError(error.limit, reason, where.location);
+  return name === TransformError.name ? new TransformError(reason, where.location, { cause }) : error;
 }
 
 /** Adds a template to the chain of an error that is leaving it. */
-export function addFrame(thrown: unknown, site: SourcePosition, times: number): unknown {
-  const error = withLocation(asLimit(thrown, site), site);
+export function addFrame(thrown: unknown, where: SourcePosition, times: number): unknown {
+  const error = withLocation(asLimit(thrown, where), where);
   if (!(error instanceof TransformError) || error.templates.length >= MAX_FRAMES) return error;
-  const frame = { template: describeTemplate(site), ...site.location, times };
+  const frame = { template: describeTemplate(where), ...where.location, times };
   const last = error.templates.at(-1);
   if (last?.template === frame.template && last.file === frame.file && last.line === frame.line) last.times += times;
   else error.templates.push(frame);
@@ -59,12 +59,12 @@ export function addFrame(thrown: unknown, site: SourcePosition, times: number): 
 }
 
 /** An attribute came after children, or where there is no element. Only copying one where there is no element is an error. */
-export function misplacedAttribute(run: Run, out: Output, site: SourcePosition, isCopy: boolean): void {
-  if (out.depth > 0) run.warnOnce(site, "an attribute is ignored, because its element already has content");
-  else if (isCopy) throw site.error("an attribute or namespace can only be copied into an element");
+export function misplacedAttribute(run: Run, out: Output, where: SourcePosition, isCopy: boolean): void {
+  if (out.depth > 0) run.warnOnce(where, "an attribute is ignored, because its element already has content");
+  else if (isCopy) throw where.error("an attribute or namespace can only be copied into an element");
 }
 
-export function sendMessage(run: Run, site: SourcePosition, text: string, terminate: boolean): void {
-  run.environment.onMessage({ kind: "message", text, ...site.location });
-  if (terminate) throw new TerminationError(`xsl:message stopped the transform: ${text.trim()}`, site.location);
+export function sendMessage(run: Run, where: SourcePosition, text: string, terminate: boolean): void {
+  run.environment.onMessage({ kind: "message", text, ...where.location });
+  if (terminate) throw new TerminationError(`xsl:message stopped the transform: ${text.trim()}`, where.location);
 }

@@ -25,14 +25,14 @@ export class Call implements CallContext {
   readonly node: XmlNode;
   readonly position: number;
   readonly size: number;
-  protected readonly site: SourcePosition;
+  protected readonly where: SourcePosition;
   private readonly current: XmlNode;
   private readonly depth: number;
   private readonly locals: ReadonlyMap<string, Value> | null;
 
   constructor(
     run: Run,
-    site: SourcePosition,
+    where: SourcePosition,
     node: XmlNode,
     position: number,
     size: number,
@@ -41,7 +41,7 @@ export class Call implements CallContext {
     locals: ReadonlyMap<string, Value> | null,
   ) {
     this.run = run;
-    this.site = site;
+    this.where = where;
     this.node = node;
     this.position = position;
     this.size = size;
@@ -51,21 +51,21 @@ export class Call implements CallContext {
   }
 
   get location(): Location {
-    return this.site.location;
+    return this.where.location;
   }
 
   get baseUri(): string {
-    return this.site.baseUri;
+    return this.where.baseUri;
   }
 
   get namespaces(): NamespaceScope | null {
-    return this.site.namespaces;
+    return this.where.namespaces;
   }
 
   compile(expression: string, variables?: ReadonlyMap<string, Value>): Deferred {
     const { run, locals, current, depth } = this;
     run.spend(expression.length);
-    const evaluate = run.linked.compileExpression(expression, this.site);
+    const evaluate = run.linked.compileExpression(expression, this.where);
     const visible = { get: (name: string) => variables?.get(name) ?? locals?.get(name) };
     return ({ node, position, size } = this) => {
       run.spend(1);
@@ -74,18 +74,18 @@ export class Call implements CallContext {
   }
 
   warn(text: string): void {
-    this.run.warn(this.site, text);
+    this.run.warn(this.where, text);
   }
 }
 
 /** Turns what an extension threw into an error at the line of its call. */
-function asCallError(thrown: unknown, name: string, site: SourcePosition): unknown {
-  const error = asLimit(thrown, site);
+function asCallError(thrown: unknown, name: string, where: SourcePosition): unknown {
+  const error = asLimit(thrown, where);
   if (error instanceof Interruption || error instanceof LimitError) return error;
   if (error instanceof TransformError && error.line !== undefined) return error;
   if (error instanceof PixslError)
-    return site.error(`${name}: ${error.line === undefined ? error.reason : error.message}`, { cause: error });
-  return site.error(`${name} failed: ${error instanceof Error ? error.message : String(error)}`, { cause: error });
+    return where.error(`${name}: ${error.line === undefined ? error.reason : error.message}`, { cause: error });
+  return where.error(`${name} failed: ${error instanceof Error ? error.message : String(error)}`, { cause: error });
 }
 
 function describeResult(result: unknown): string {
@@ -113,12 +113,12 @@ function isValue(result: unknown): result is Value {
 export class BoundFunction {
   private readonly definition: ExtensionFunction;
   private readonly name: string;
-  private readonly site: SourcePosition;
+  private readonly where: SourcePosition;
 
-  constructor(definition: ExtensionFunction, written: string, site: SourcePosition) {
+  constructor(definition: ExtensionFunction, written: string, where: SourcePosition) {
     this.definition = definition;
     this.name = `${written}()`;
-    this.site = site;
+    this.where = where;
   }
 
   call(run: Run, args: unknown[]): Value {
@@ -132,7 +132,7 @@ export class BoundFunction {
     try {
       result = definition.call(...(args as never[]));
     } catch (error) {
-      throw asCallError(error, this.name, this.site);
+      throw asCallError(error, this.name, this.where);
     }
     const { returns } = definition;
     if ((returns === "nodes" || returns === "any") && isNodeList(result)) return inDocumentOrder(result);
@@ -141,7 +141,7 @@ export class BoundFunction {
     }
     // Nobody will wait for it, and a rejection that nobody handles would end the process.
     if (result instanceof Promise) result.catch(() => {});
-    throw this.site.error(`${this.name} is declared to return "${returns}", but returned ${describeResult(result)}`);
+    throw this.where.error(`${this.name} is declared to return "${returns}", but returned ${describeResult(result)}`);
   }
 }
 
@@ -152,7 +152,7 @@ export interface ElementParts {
   readonly content: (out: Output) => void;
 }
 
-export function runElement(definition: ExtensionElement, site: SourcePosition, call: Call, parts: ElementParts): void {
+export function runElement(definition: ExtensionElement, where: SourcePosition, call: Call, parts: ElementParts): void {
   const { run } = call;
   const context: ElementContext = Object.assign(call, {
     attribute: (name: string) => parts.attributes.get(name),
@@ -161,12 +161,12 @@ export function runElement(definition: ExtensionElement, site: SourcePosition, c
       parts.content(tree);
       return tree.finishDocument();
     },
-    write: (value: Value) => copyValue(run, parts.out, isNodeSet(value) ? inDocumentOrder(value) : value, site),
+    write: (value: Value) => copyValue(run, parts.out, isNodeSet(value) ? inDocumentOrder(value) : value, where),
   });
   if (!definition.pure) run.markImpure("other");
   try {
     definition.run(context);
   } catch (error) {
-    throw asCallError(error, (site.node as XmlNode).name.qualified, site);
+    throw asCallError(error, (where.node as XmlNode).name.qualified, where);
   }
 }

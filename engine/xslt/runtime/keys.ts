@@ -42,14 +42,14 @@ interface Memo {
 export class Key {
   private readonly slot: number;
   private readonly fill: Routine;
-  private readonly site: SourcePosition;
+  private readonly where: SourcePosition;
   /** If the key depends on the document alone, its indexes are kept here for as long as their trees live. */
   private readonly lasting: PerDocument<KeyIndex> | undefined;
 
-  constructor(slot: number, fill: Routine, site: SourcePosition, isPure: boolean) {
+  constructor(slot: number, fill: Routine, where: SourcePosition, isPure: boolean) {
     this.slot = slot;
     this.fill = fill;
-    this.site = site;
+    this.where = where;
     this.lasting = isPure ? new PerDocument() : undefined;
   }
 
@@ -83,7 +83,7 @@ export class Key {
     if (index === undefined) {
       index = new KeyIndex();
       if (memo.building.includes(document)) {
-        run.warnOnce(this.site, "the key is defined by itself, and finds nothing there,");
+        run.warnOnce(this.where, "the key is defined by itself, and finds nothing there,");
         return index;
       }
       memo.building.push(document);
@@ -103,9 +103,9 @@ export class MissingKey {
   readonly findAll: (run: Run) => NodeSet;
   readonly findByNode: (run: Run) => NodeSet;
 
-  constructor(name: string, site: SourcePosition) {
+  constructor(name: string, where: SourcePosition) {
     this.find = (run) => {
-      run.warnOnce(site, `there is no key named "${name}"`);
+      run.warnOnce(where, `there is no key named "${name}"`);
       return NO_NODES;
     };
     this.findAll = this.find;

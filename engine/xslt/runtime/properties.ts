@@ -11,12 +11,14 @@ const PROPERTIES = new Map([
   [expandedName(XSLT_NAMESPACE, "product-name"), "pixsl"],
 ]);
 
-export function systemProperty(name: string, site: SourcePosition): string {
-  const value = PROPERTIES.get(expandAt(name, site)) ?? "";
+export function systemProperty(name: string, where: SourcePosition): string {
+  const value = PROPERTIES.get(expandAt(name, where)) ?? "";
   // Old chunking stylesheets of DocBook write files only for Saxon, and libxslt answers them so.
-  const element = site.node?.parent;
+  const element = where.node?.parent;
   const isChunker =
-    element?.name.local === "variable" && element.parent?.name.local === "template" && /chunk[^/]*$/.test(site.baseUri);
+    element?.name.local === "variable" &&
+    element.parent?.name.local === "template" &&
+    /chunk[^/]*$/.test(where.baseUri);
   return value === "libxslt" && isChunker ? "libxslt (SAXON 6.2 compatible)" : value;
 }
 

@@ -12,14 +12,14 @@ import type { Value } from "../../xpath/values.js";
 import { misplacedAttribute } from "./errors.js";
 import type { Run } from "./run.js";
 
-export function copyNode(run: Run, out: Output, node: XmlNode, site: SourcePosition): void {
+export function copyNode(run: Run, out: Output, node: XmlNode, where: SourcePosition): void {
   if (node.kind === ELEMENT || node.kind === ROOT) copyTree(node, out, run);
-  else if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
+  else if (!copyLeaf(node, out)) misplacedAttribute(run, out, where, true);
 }
 
 /** Runs `xsl:copy-of`. */
-export function copyValue(run: Run, out: Output, value: Value, site: SourcePosition): void {
-  if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, site);
+export function copyValue(run: Run, out: Output, value: Value, where: SourcePosition): void {
+  if (isNodeSet(value)) for (const node of value) copyNode(run, out, node, where);
   else if (value instanceof Fragment && value.hasTree) copyTree(value.root, out, run);
   else out.text(toText(value));
 }
@@ -48,7 +48,7 @@ function declaredOn(element: XmlNode): NamespaceScope | null {
  * Starts `xsl:copy`, and returns true if the node can have content. libxslt leaves inherited namespaces behind, and so do
  * pages here. Data keeps them, as XSLT requires, since its values may use their prefixes.
  */
-export function startCopy(run: Run, out: Output, node: XmlNode, site: SourcePosition): boolean {
+export function startCopy(run: Run, out: Output, node: XmlNode, where: SourcePosition): boolean {
   if (node.kind === ELEMENT) {
     const { namespaces } = node;
     if (namespaces === null || out.isData) out.startElement(node.name, namespaces);
@@ -56,7 +56,7 @@ export function startCopy(run: Run, out: Output, node: XmlNode, site: SourcePosi
     return true;
   }
   if (node.kind === ROOT) return true;
-  if (!copyLeaf(node, out)) misplacedAttribute(run, out, site, true);
+  if (!copyLeaf(node, out)) misplacedAttribute(run, out, where, true);
   return false;
 }
 

@@ -35,7 +35,7 @@ export interface GlobalSlot {
   readonly index: number;
   readonly name: string;
   readonly isParameter: boolean;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
   /** Its value if that is a constant, or else the routine that gives it. */
   initial(): Value | Routine;
 }
@@ -49,7 +49,7 @@ export interface Linked {
   readonly globals: readonly GlobalSlot[];
   readonly globalsByName: ReadonlyMap<string, GlobalSlot>;
   stripSpace(document: XmlDocument): XmlDocument;
-  compileExpression(text: string, site: SourcePosition): Evaluator;
+  compileExpression(text: string, where: SourcePosition): Evaluator;
   /** Runs another stylesheet inside a run of this one. */
   nested(stylesheet: XmlNode, outer: Run): (source: XmlNode, params: ReadonlyMap<string, Value>) => XmlDocument;
 }
@@ -101,7 +101,7 @@ export class Run extends Budget implements RunServices {
     if (value === undefined) {
       const initial = slot.initial();
       value = isRoutine(initial)
-        ? this.withCycleCheck(slot.name, slot.site, () => initial.call(this, this.documents.source.root, 0) as Value)
+        ? this.withCycleCheck(slot.name, slot.where, () => initial.call(this, this.documents.source.root, 0) as Value)
         : initial;
     }
     this.globals[index] = value;
@@ -113,15 +113,15 @@ export class Run extends Budget implements RunServices {
     return slot && (this.globals[slot.index] ?? this.global(slot.index));
   }
 
-  warn(site: SourcePosition, cause: string): void {
-    this.environment.onMessage({ kind: "warning", text: site.describe(cause), ...site.location });
+  warn(where: SourcePosition, cause: string): void {
+    this.environment.onMessage({ kind: "warning", text: where.describe(cause), ...where.location });
   }
 
   /** Warns of a mistake that an instruction could repeat for every node. */
-  warnOnce(site: SourcePosition, cause: string): void {
+  warnOnce(where: SourcePosition, cause: string): void {
     this.warned ??= new Set();
-    if (!this.warned.has(site)) this.warn(site, cause);
-    this.warned.add(site);
+    if (!this.warned.has(where)) this.warn(where, cause);
+    this.warned.add(where);
   }
 
   enter(point: TracePoint, node: XmlNode): void {
@@ -174,20 +174,20 @@ export class Run extends Budget implements RunServices {
   private supplied(name: string): Value | undefined {
     const value = this.options.params?.get(name);
     if (!(value instanceof XPathParameter)) return value;
-    const site = new SourcePosition(null, null, value.expression);
+    const where = new SourcePosition(null, null, value.expression);
     const { root } = this.documents.source;
     const undeclared = {
       get: (other: string) => (this.linked.globalsByName.has(other) ? undefined : this.supplied(other)),
     };
-    const evaluate = this.linked.compileExpression(value.expression, site);
-    return this.withCycleCheck(name, site, () => evaluate(this, root, 1, 1, root, 0, undeclared));
+    const evaluate = this.linked.compileExpression(value.expression, where);
+    return this.withCycleCheck(name, where, () => evaluate(this, root, 1, 1, root, 0, undeclared));
   }
 
-  private withCycleCheck(name: string, site: SourcePosition, evaluate: () => Value): Value {
+  private withCycleCheck(name: string, where: SourcePosition, evaluate: () => Value): Value {
     const start = this.evaluating.indexOf(name);
     if (start >= 0) {
       const cycle = [...this.evaluating.slice(start), name].map((each) => `$${each}`).join(" → ");
-      throw site.error(`a variable is defined by itself (${cycle})`);
+      throw where.error(`a variable is defined by itself (${cycle})`);
     }
     this.evaluating.push(name);
     try {

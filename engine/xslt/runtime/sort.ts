@@ -15,7 +15,7 @@ export interface SortKey {
   readonly order: string;
   readonly lang: string;
   readonly caseOrder: string;
-  readonly site: SourcePosition;
+  readonly where: SourcePosition;
 }
 
 /** A request may choose `lang`, so only so many are kept. */
@@ -97,29 +97,29 @@ function rankedFew(texts: readonly string[]): number[] | undefined {
 /** Whether an attribute has the second of its two values. Any third one is ignored with a warning. */
 function isOtherValue(
   run: Run,
-  site: SourcePosition,
+  where: SourcePosition,
   name: string,
   value: string,
   usual: string,
   other: string,
 ): boolean {
   if (value !== "" && value !== usual && value !== other) {
-    run.warnOnce(site, `${name}="${value}" is ignored: it must be ${usual} or ${other}`);
+    run.warnOnce(where, `${name}="${value}" is ignored: it must be ${usual} or ${other}`);
   }
   return value === other;
 }
 
-function columnOf(run: Run, { values, dataType, order, lang, caseOrder, site }: SortKey): number[] {
+function columnOf(run: Run, { values, dataType, order, lang, caseOrder, where }: SortKey): number[] {
   run.spend(values.length * 8);
   const { sortLocale } = run.options;
   const locale = lang.slice(0, MAX_LANG_LENGTH) || sortLocale;
-  isOtherValue(run, site, "case-order", caseOrder, "upper-first", "lower-first");
+  isOtherValue(run, where, "case-order", caseOrder, "upper-first", "lower-first");
   // Browsers put upper case first, and the C library's locales lower case.
   const upperFirst = caseOrder === "upper-first" || (caseOrder !== "lower-first" && sortLocale !== undefined);
-  const column = isOtherValue(run, site, "data-type", dataType, "text", "number")
+  const column = isOtherValue(run, where, "data-type", dataType, "text", "number")
     ? values.map(numeric)
     : ranked(values as string[], locale ? collatorFor(locale, upperFirst ? "upper" : "lower") : undefined);
-  if (isOtherValue(run, site, "order", order, "ascending", "descending")) {
+  if (isOtherValue(run, where, "order", order, "ascending", "descending")) {
     for (let index = 0; index < column.length; index++) column[index] = -column[index];
   }
   return column;

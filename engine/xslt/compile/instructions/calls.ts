@@ -53,7 +53,7 @@ export function writeCallTemplate(
   const { block, scope } = context;
   const template = scope.unit.linker.declarations.procedures.get(calleeOf("template", call.name));
   if (template === undefined) {
-    block.add(failure(call, `there is no template named "${attributeValue(call.site.node as XmlNode, "@name")}"`));
+    block.add(failure(call, `there is no template named "${attributeValue(call.where.node as XmlNode, "@name")}"`));
     return;
   }
   const values = writeArguments(call.args, (name) => template.params.some((param) => param.name === name), context);

@@ -2,7 +2,7 @@ import { type Code, constant, described, js } from "../../../codegen/code.js";
 import { END_TAG, LiteralAttribute, LiteralTag } from "../../../output/writers/literals.js";
 import { ATTRIBUTE, ELEMENT, type Name } from "../../../xml/names.js";
 import type { NamespaceScope } from "../../../xml/namespaces.js";
-import { RUN, siteOf } from "../../../xpath/compile/context.js";
+import { RUN, whereOf } from "../../../xpath/compile/context.js";
 import { isCallTo } from "../../../xpath/syntax.js";
 import { NameMaker, nameFor } from "../../runtime/computed-names.js";
 import { misplacedAttribute } from "../../runtime/errors.js";
@@ -22,13 +22,13 @@ function constantName(instruction: Named): Name | undefined {
   const text = constantText(name);
   const uri = namespace && constantText(namespace);
   if (text === undefined || (namespace !== undefined && uri === undefined)) return undefined;
-  const made = nameFor(kindOf(instruction), text, uri, name.site);
+  const made = nameFor(kindOf(instruction), text, uri, name.where);
   return typeof made === "string" ? undefined : made;
 }
 
 function computedName(instruction: Named, context: InstructionContext): Code {
   const { name, namespace } = instruction;
-  const maker = constant(new NameMaker(kindOf(instruction), name.site), "names");
+  const maker = constant(new NameMaker(kindOf(instruction), name.where), "names");
   return js`${maker}.make(${[stringOf(name, context), ...(namespace ? [stringOf(namespace, context)] : [])]})`;
 }
 
@@ -161,5 +161,5 @@ export function writeAttribute(attribute: Instruction<"attribute">, context: Ins
     literal === undefined
       ? addComputed(attribute, context)
       : js`${out}.literalAttribute(${described(literal, "attribute", literal.name.qualified)})`;
-  block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${siteOf(attribute)}, false)`);
+  block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${whereOf(attribute)}, false)`);
 }

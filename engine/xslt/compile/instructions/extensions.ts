@@ -5,12 +5,12 @@ import {
   type Context,
   type FunctionDefinition,
   RUN,
-  siteOf,
   USES_CURRENT,
   USES_FOCUS,
   USES_LOCAL,
   USES_RUN,
   VOLATILE,
+  whereOf,
 } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
 import { XPathContext } from "../../../xpath/compile/expressions.js";
@@ -39,7 +39,7 @@ function deferred(expression: Expression, cx: Context): Code {
   // It may be called after the loops around it have moved on.
   const usual = cx.block.snapshot("focus", js`{ node: ${cx.node}, position: ${cx.position}, size: ${cx.size} }`);
   const block = new Block();
-  const inner = new XPathContext(block, scopeOf(cx).inClosure(), cx.site, node, position, size);
+  const inner = new XPathContext(block, scopeOf(cx).inClosure(), cx.where, node, position, size);
   block.add(js`${RUN}.spend(1)`);
   block.add(js`return ${inner.asValue(expression)}`);
   return js`({ node: ${node}, position: ${position}, size: ${size} } = ${usual}) => ${block}`;
@@ -61,7 +61,7 @@ function contextOf(cx: Context, withLocals: boolean): Code {
     entries.unshift(js`[${local.name}, ${valueFrom(local)}]`);
   }
   const visible = entries.length > 0 ? js`new Map([${entries}])` : null;
-  return js`new ${Call}(${RUN}, ${siteOf(cx)}, ${cx.node}, ${cx.position}, ${cx.size}, ${current}, ${unit.depth}, ${visible})`;
+  return js`new ${Call}(${RUN}, ${whereOf(cx)}, ${cx.node}, ${cx.position}, ${cx.size}, ${current}, ${unit.depth}, ${visible})`;
 }
 
 export function extensionDefinition(extension: ExtensionFunction, written: string): FunctionDefinition {
@@ -78,7 +78,7 @@ export function extensionDefinition(extension: ExtensionFunction, written: strin
         return CONVERSIONS[type](arg, cx);
       });
       if (takesContext) values.unshift(contextOf(cx, evaluates));
-      const call = js`${constant(new BoundFunction(extension, written, cx.site), "extension")}.call(${RUN}, [${values}])`;
+      const call = js`${constant(new BoundFunction(extension, written, cx.where), "extension")}.call(${RUN}, [${values}])`;
       // Effects must happen in the order in which they are written, and even if their value is not needed.
       return pure ? call : cx.block.snapshot("outcome", call);
     },
@@ -97,5 +97,5 @@ export function writeExtensionElement(instruction: Instruction<"extension">, con
   const content = context.block.snapshot("writeContent", js`(${out}) => ${block}`);
   const parts = js`{ out: ${context.out}, attributes: new Map([${attributes}]), content: ${content} }`;
   const call = contextOf(context.forXPath(instruction), true);
-  context.block.add(js`${runElement}(${constant(definition, "element")}, ${siteOf(instruction)}, ${call}, ${parts})`);
+  context.block.add(js`${runElement}(${constant(definition, "element")}, ${whereOf(instruction)}, ${call}, ${parts})`);
 }

@@ -1,6 +1,6 @@
 import { Block } from "../../../codegen/block.js";
 import { constant, js } from "../../../codegen/code.js";
-import { failure, RUN, siteOf, USES_LOCAL } from "../../../xpath/compile/context.js";
+import { failure, RUN, USES_LOCAL, whereOf } from "../../../xpath/compile/context.js";
 import { valueFrom } from "../../../xpath/compile/conversions.js";
 import { sendMessage } from "../../runtime/errors.js";
 import type { Body, Instruction, InstructionKind } from "../../syntax.js";
@@ -39,15 +39,15 @@ function writeChoose(
     writeBody(otherwise, context.withChanges({ block: exit ? block : block.otherwise() }), tail);
 }
 
-function writeResult({ binding, site }: Instruction<"result">, context: InstructionContext): void {
+function writeResult({ binding, where }: Instruction<"result">, context: InstructionContext): void {
   const value = valueFrom(compileBinding(binding, context));
-  context.block.when(js`${context.result} !== undefined`).add(failure({ site }, "the function already has a result"));
+  context.block.when(js`${context.result} !== undefined`).add(failure({ where }, "the function already has a result"));
   context.block.add(js`${context.result} = ${value}`);
 }
 
 function writeMessage(message: Instruction<"message">, context: InstructionContext): void {
   const text = textOfBody(message.body, context);
-  context.block.add(js`${sendMessage}(${RUN}, ${siteOf(message)}, ${text}, ${message.terminate})`);
+  context.block.add(js`${sendMessage}(${RUN}, ${whereOf(message)}, ${text}, ${message.terminate})`);
 }
 
 type Statement = Exclude<InstructionKind, "variable">;
@@ -100,7 +100,7 @@ export function writeBody(body: Body, start: InstructionContext, tail?: TailCall
   body.forEach((instruction, index) => {
     const isTraced =
       linker.tracesInstructions && instruction.kind !== "block" && instruction.kind !== "use-attribute-sets";
-    const point = isTraced ? constant(linker.tracePoint("instruction", instruction.site), "point") : undefined;
+    const point = isTraced ? constant(linker.tracePoint("instruction", instruction.where), "point") : undefined;
     if (point !== undefined) context.block.add(js`${RUN}.enter(${point}, ${context.node})`);
     if (instruction.kind === "variable") context = writeVariable(instruction, context);
     else write(instruction, context, index === body.length - 1 ? tail : undefined);

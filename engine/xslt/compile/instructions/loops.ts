@@ -1,7 +1,7 @@
 import type { Block } from "../../../codegen/block.js";
 import { type Code, js } from "../../../codegen/code.js";
 import { eachInArray } from "../../../xpath/compile/axes.js";
-import { RUN, siteOf } from "../../../xpath/compile/context.js";
+import { RUN, whereOf } from "../../../xpath/compile/context.js";
 import { typeOf } from "../../../xpath/compile/facts.js";
 import { eachNode } from "../../../xpath/compile/paths.js";
 import { UNREAD } from "../../../xpath/compile/predicates.js";
@@ -29,7 +29,7 @@ function sortKey(sort: Sort, nodes: Code, context: InstructionContext): Code {
   const [type, order, lang, caseOrder] = [dataType, sort.order, sort.lang, sort.caseOrder].map((attribute) =>
     attribute === undefined ? "" : stringOf(attribute, context),
   );
-  return js`{ values: ${values}, dataType: ${type}, order: ${order}, lang: ${lang}, caseOrder: ${caseOrder}, site: ${siteOf(sort)} }`;
+  return js`{ values: ${values}, dataType: ${type}, order: ${order}, lang: ${lang}, caseOrder: ${caseOrder}, where: ${whereOf(sort)} }`;
 }
 
 interface Selection {

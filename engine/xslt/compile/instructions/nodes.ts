@@ -1,6 +1,6 @@
 import { js } from "../../../codegen/code.js";
 import { ELEMENT } from "../../../xml/names.js";
-import { RUN, siteOf } from "../../../xpath/compile/context.js";
+import { RUN, whereOf } from "../../../xpath/compile/context.js";
 import { isNodeTyped, typeOf } from "../../../xpath/compile/facts.js";
 import { eachNode } from "../../../xpath/compile/paths.js";
 import { instructionTarget } from "../../runtime/computed-names.js";
@@ -24,7 +24,7 @@ export function writeInstruction(
   { name, body }: Instruction<"processing-instruction">,
   context: InstructionContext,
 ): void {
-  const target = js`${instructionTarget}(${stringOf(name, context)}, ${siteOf(name)})`;
+  const target = js`${instructionTarget}(${stringOf(name, context)}, ${whereOf(name)})`;
   // PHP is run before a browser sees the page, and needs its `->`.
   const isCode = constantText(name) === "php" || constantTextOf(body) !== undefined;
   context.block.add(
@@ -34,7 +34,7 @@ export function writeInstruction(
 
 export function writeCopy(copy: Instruction<"copy">, context: InstructionContext): void {
   const { out, node } = context;
-  const block = context.block.when(js`${startCopy}(${RUN}, ${out}, ${node}, ${siteOf(copy)})`);
+  const block = context.block.when(js`${startCopy}(${RUN}, ${out}, ${node}, ${whereOf(copy)})`);
   const isElement = js`${node}.kind === ${ELEMENT}`;
   if (copy.attributeSets.length > 0)
     writeAttributeSets(copy.attributeSets, context.withChanges({ block: block.when(isElement) }));
@@ -51,10 +51,10 @@ export function writeCopyOf({ select }: Instruction<"copy-of">, context: Instruc
       expression,
       cx,
       "ordered",
-      (node, body) => body.add(js`${copyNode}(${RUN}, ${context.out}, ${node}, ${siteOf(cx)})`),
+      (node, body) => body.add(js`${copyNode}(${RUN}, ${context.out}, ${node}, ${whereOf(cx)})`),
       true,
     );
   } else if (type === "any" || type === "fragment") {
-    context.block.add(js`${copyValue}(${RUN}, ${context.out}, ${cx.asValue(expression)}, ${siteOf(cx)})`);
+    context.block.add(js`${copyValue}(${RUN}, ${context.out}, ${cx.asValue(expression)}, ${whereOf(cx)})`);
   } else addText(stringOf(select, context), context);
 }

@@ -23,11 +23,11 @@ export function writeText(
   else if (value !== "") addLiteral(linker.literals.add(value), context);
 }
 
-function writeValue(expression: Expression, context: InstructionContext, site: SourcePosition): void {
-  const cx = context.forXPath({ site });
+function writeValue(expression: Expression, context: InstructionContext, where: SourcePosition): void {
+  const cx = context.forXPath({ where });
   // The parts of a concat() are written one by one, so that their sum is never made.
   if (isCallTo(expression, "concat") && expression.args.length > 1) {
-    for (const part of expression.args) writeValue(part, context, site);
+    for (const part of expression.args) writeValue(part, context, where);
   } else if (expression.kind === "string") writeText({ value: expression.value, raw: false }, context);
   else if (isNodeTyped(expression, cx)) context.block.add(js`${context.out}.textOf(${asFirstNode(expression, cx)})`);
   else if (typeOf(expression, cx.scope) === "any")
@@ -38,5 +38,5 @@ function writeValue(expression: Expression, context: InstructionContext, site: S
 export function writeValueOf({ select, raw }: Instruction<"value-of">, context: InstructionContext): void {
   if (raw) context.block.add(js`${context.out}.raw(${textSourceOf(select, context)})`);
   else if (context.isString) addText(stringOf(select, context), context);
-  else writeValue(select.expression, context, select.site);
+  else writeValue(select.expression, context, select.where);
 }

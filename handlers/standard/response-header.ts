@@ -20,8 +20,10 @@ function headerLine(line: string, place: Place) {
 }
 
 /** A config's rule for caching is meant for ordinary pages: it must not make a cache keep a failure or a personal page. */
-function mayChange(name: string, { status, headers }: Response): boolean {
-  if (!/^(?:cache-control|expires)$/i.test(name)) return true;
+function mayChange(name: string, { status, headers, isPrivate }: Response, value = ""): boolean {
+  if (!/^(?:cache-control|expires)$/i.test(name) || /\bno-store\b/i.test(value)) return true;
+  // Even the visitor's own browser would show a personal page as it was before their last post.
+  if (isPrivate && !/\b(?:private|no-cache)\b/i.test(value)) return false;
   return status < 500 && !/\b(?:private|no-store)\b/i.test(headers.all("cache-control").join());
 }
 
@@ -54,10 +56,10 @@ export const ResponseHeaderClass = defineHandler({
       const [replacements, additions] = [evaluate(replacing), evaluate(adding)];
       response.beforeSending((headers) => {
         for (const name of options.Remove) if (mayChange(name, response)) headers.delete(name);
-        for (const [name, value] of replacements) if (mayChange(name, response)) headers.set(name, value);
+        for (const [name, value] of replacements) if (mayChange(name, response, value)) headers.set(name, value);
         // After an internal redirect, this line has run twice.
         for (const [name, value] of additions) {
-          if (mayChange(name, response) && !headers.all(name).includes(value)) headers.add(name, value);
+          if (mayChange(name, response, value) && !headers.all(name).includes(value)) headers.add(name, value);
         }
       });
       return "CONTINUE";

@@ -5,7 +5,7 @@ import { MAIN, runPixsl, runProgram } from "../support/command.js";
 import { startDaemon } from "../support/daemon.js";
 import { blocksOf, MANUAL } from "../support/manual.js";
 import { mockServer } from "../support/mock-server.js";
-import { configWith, object } from "../support/site.js";
+import { configWith, object, startSite } from "../support/site.js";
 import { BROWSER, linked, sheet } from "../support/xslt-site.js";
 import { makeProject } from "./project.js";
 
@@ -59,6 +59,12 @@ test.each(blocksIn("pi3", "yaml"))("the config at %s loads", (_, { language, cod
   if (config.includes("TLSCertificate")) certify(cwd, 2048);
   const env = { ...process.env, SESSION_SECRET: "a secret that is long enough for a test" };
   expect(runPixsl(["check", `example.${language}`], { cwd, env })).toMatchObject(SUCCESS);
+});
+
+test("the recipe that sends HTTP to HTTPS works below a site's own mapping", async () => {
+  const { code } = BLOCKS.find(({ code }) => code.includes('Redirect To="https://example.org'));
+  const site = await startSite({ "site.pi3": configWith(`Mapping PathMapper To=.\n${code}Handle SendFile`) });
+  expect((await site.get("/a%20b?c=d")).headers.location).toBe("https://example.org/a%20b?c=d");
 });
 
 test.each(blocksIn("xml"))("the XML at %s is well-formed, and compiles if it is XSLT", async (_, { code }) => {

@@ -45,6 +45,18 @@ test("it overrules an upstream, but never lets a cache keep a failure or a perso
 });
 
 test.each([
+  ["max-age=60", "private"],
+  ["private, max-age=5", "private, max-age=5"],
+  ["no-store", "no-store"],
+])("a page that a cookie has shaped, under the rule %s, is sent as %s", async (rule, expected) => {
+  const site = await startSite({
+    "site.pi3": configWith(`Init ResponseHeader Set="Cache-Control: ${rule}"
+      Handle SendPi3Expression Pi3Expression="&header(Cookie)"`),
+  });
+  expect((await site.get("/", { Cookie: "a=1" })).headers["cache-control"]).toBe(expected);
+});
+
+test.each([
   ['Set="X-A 1"', "a header's name, a colon and its value"],
   ['Add="X A: 1"', '"X A" cannot be the name of a header'],
   ["Remove=Content-Length", "the server writes Content-Length itself"],

@@ -20,6 +20,7 @@ const BUILT_IN = new Map(LABELS.flatMap(([encoding, keys]) => keys.split(" ").ma
 
 /** The encoding with a name or alias, in any case. Unlike in a browser, ISO-8859-1 is not windows-1252. */
 export function findEncoding(written: string): Encoding | undefined {
+  if (written === "UTF-8" || written === "utf-8") return UTF_8;
   const label = written.trim().toLowerCase();
   const key = label.replace(/[-_.:]/g, "");
   return BUILT_IN.get(key) ?? findLegacyEncoding(label, key) ?? findIconvEncoding(label, key);

@@ -6,6 +6,7 @@ import {
   EXCLAMATION,
   GREATER_THAN,
   HASH,
+  isSpace,
   LESS_THAN,
   NEWLINE,
   QUESTION,
@@ -48,6 +49,9 @@ import {
 /** Most text nodes are a line break and an indent. They share these strings. */
 const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1));
 
+/** This declaration says nothing that the parser needs, and taking it apart is a noticeable share of a tiny document. */
+const USUAL_DECLARATION = /^<\?xml version="1\.0"(?: encoding="[A-Za-z][-.\w]*")?\?>$/;
+
 const BYTES_PER_COUNT = 1024;
 const BYTES_PER_UNIT = 8;
 
@@ -87,9 +91,7 @@ export class Utf8Parser {
   parse(): XmlDocument {
     const { scanner, context, builder } = this;
     const { bytes } = scanner;
-    if (tokenAt("<?xml", bytes, 0) && spaceEnd(bytes, "<?xml".length) > "<?xml".length) {
-      context.declare(readXmlDeclaration(scanner.tokenUpTo(endOf("?>", bytes, 0)), "document"));
-    }
+    this.xmlDeclaration();
     this.miscellany();
     if (tokenAt("<!DOCTYPE", bytes, scanner.pos)) {
       const doctype = scanner.tokenUpTo(doctypeEnd(bytes, scanner.pos));
@@ -107,6 +109,15 @@ export class Utf8Parser {
     this.miscellany();
     if (scanner.pos < bytes.length) notWellFormed();
     return builder.finish();
+  }
+
+  private xmlDeclaration(): void {
+    const { scanner } = this;
+    const { bytes } = scanner;
+    if (!tokenAt("<?xml", bytes, 0) || !isSpace(bytes["<?xml".length])) return;
+    const end = endOf(GREATER_THAN, bytes, 0);
+    if (USUAL_DECLARATION.test(this.slice(0, end, 0))) scanner.pos = end;
+    else this.context.declare(readXmlDeclaration(scanner.tokenUpTo(end), "document"));
   }
 
   private miscellany(): void {

@@ -208,6 +208,15 @@ describe("an upstream that fails", () => {
     await expect.poll(() => site.text("/good")).toBe("page ");
   });
 
+  test("is 502 if its document could never fit into MemoryBudget", async () => {
+    const upstream = await mockServer((_, response) =>
+      response.writeHead(200, { ...XML, "Content-Encoding": "gzip" }).end(gzipSync(Buffer.alloc(20_000_000))),
+    );
+    const site = await serveXslt(`Source Proxy Upstream="${upstream.url}"`, {}, { main: "MemoryBudget 16 MiB" });
+    expect((await site.get("/")).status).toBe(502);
+    await site.logged(/MemoryBudget/);
+  });
+
   test("is 502 if it is down", async () => {
     const { site, upstream } = await proxied(() => {});
     await upstream.close();

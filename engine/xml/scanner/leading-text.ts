@@ -6,6 +6,11 @@ const EXCERPT_LENGTH = 40;
 /** In a well-formed document, `<?xml` can be mere text only inside something that starts with `<!` or `<?`. */
 const COMMENT_OR_DECLARATION = /<!--[\s\S]*?(?:-->|$)|<\?xml\s+version|<[!?]/g;
 const PHP_MESSAGE = /\b(?:Warning|Notice|Deprecated|Strict Standards|Fatal error)(?:<\/b>)?: /;
+/** With `html_errors`, PHP prints its messages as markup, which would pass for the root element. */
+const PHP_MARKUP = new RegExp(String.raw`^(?:\s*<br />\s*<b>${PHP_MESSAGE.source}.*<br />)+\s*`);
+
+/** The length of the PHP messages in HTML with which a text starts. */
+export const phpMarkupLength = (text: string) => PHP_MARKUP.exec(text)?.[0].length ?? 0;
 
 /** Where the XML starts. It is 0 unless something stands before the declaration, or text before the first tag. */
 export function documentStart(text: string): number {
@@ -16,7 +21,7 @@ export function documentStart(text: string): number {
       if (!markup.startsWith("<!--")) break;
     }
   }
-  return /^[ \t\r\n]*</.test(head) ? 0 : Math.max(head.search(/<[!?A-Za-z_]/), 0);
+  return /^[ \t\r\n]*</.test(head) ? phpMarkupLength(head) : Math.max(head.search(/<[!?A-Za-z_]/), 0);
 }
 
 function causeOf(leading: string): string {

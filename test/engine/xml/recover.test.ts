@@ -9,6 +9,7 @@ const DECLARATION = '<?xml version="1.0"?>';
 const BROKEN = [
   ["a blank line before the declaration", `\r\n${DECLARATION}<a>x</a>`, "<a>x</a>", [2]],
   ["a PHP warning", `<br />\n<b>Warning</b>: late<br />\n${DECLARATION}<a>x</a>`, "<a>x</a>", [3]],
+  ["a PHP warning and no declaration", "<br />\n<b>Warning</b>: late<br />\n<a>x</a>", "<a>x</a>", [3]],
   ["text before a root with no declaration", "Notice: late\n<a>x</a>", "<a>x</a>", [2]],
   ["a label after other text", latin1('\n<?xml version="1.0" encoding="ISO-8859-2"?><a>\xa3</a>'), "<a>Ł</a>", [2]],
   ["text after the root", "<a>x</a>\nServed in 2 ms", "<a>x</a>", [2]],

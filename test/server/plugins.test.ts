@@ -50,6 +50,22 @@ test("<Class> names an export, and a reload runs the module's new code", async (
   }
 });
 
+test("after a reload, threads run the new code of what an extension imports", async () => {
+  const call = '<xsl:value-of xmlns:p="urn:p" select="p:word()"/>';
+  const site = await startSite({
+    "site.pi3": configWith('Mapping PathMapper From="/" To="public/"\nHandle XSLT', { more: library("p.mjs") }),
+    "public/a.xml": '<?xml-stylesheet type="text/xsl" href="a.xsl"?><a/>',
+    "public/a.xsl": `<p xsl:version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">${call}</p>`,
+    "p.mjs": `import call from "./word.mjs";
+      export const extensions = [{ namespace: "urn:p", functions: { word: { args: [], returns: "string", call } } }];`,
+    "word.mjs": 'export default () => "one";',
+  });
+  expect((await site.get("/a.xml")).text).toContain("<p>one</p>");
+  site.write({ "word.mjs": 'export default () => "two";' });
+  await site.server.reload();
+  expect((await site.get("/a.xml")).text).toContain("<p>two</p>");
+});
+
 test.each([
   ["export {", "", "site.pi3:14: the library Mine cannot be loaded: Unexpected end of input"],
   [

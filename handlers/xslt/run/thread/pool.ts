@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { openDatabaseLine } from "../../../../engine/database/line.js";
 import { whenDownloaded } from "../../../../engine/resources/network/settle.js";
 import type { Site } from "../../../core/site.js";
@@ -36,6 +37,7 @@ export interface PoolSettings {
 const FIRST_RESERVATION = 1024 * 1024;
 
 const createLedger = (site: Site) => new CacheLedger(cacheShare(site, "threads"));
+const newLoadId = () => randomUUID();
 
 /** By all that a pool is made from. */
 const pools = new Map<string, Pool>();
@@ -51,7 +53,9 @@ export class Pool {
 
   /** Objects with equal settings share a pool. So does a reloaded site, which would otherwise double the threads. */
   static for(site: Site, settings: PoolSettings): Pool {
-    const key = JSON.stringify([settings, site.root, site.cacheSize, memoryBudgetOf(site).size, site.extensionModules]);
+    // A thread cannot import a plugin's files again, so a site with plugins in its threads gets new ones at each load.
+    const load = site.extensionModules.length > 0 ? site.shared(newLoadId) : null;
+    const key = JSON.stringify([settings, site.root, site.cacheSize, memoryBudgetOf(site).size, load]);
     const pool = pools.get(key) ?? new Pool(site, settings);
     pools.set(key, pool);
     pool.users.push(site);

@@ -27,6 +27,7 @@ export type Field = TextField | UploadField;
 const EAGER_UPLOAD_BYTES = 256 * 1024;
 
 function clean(text: string): string {
+  if (!text.includes("\r\n")) return replaceForbidden(text);
   takeMemory(text.length);
   return inSlices(text, (slice) => replaceForbidden(slice.split("\r\n").join("\n")));
 }

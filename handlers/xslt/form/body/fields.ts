@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { MIMEType } from "node:util";
 import { type Encoding, findEncoding, ISO_8859_1, UTF_8 } from "../../../../engine/encoding/index.js";
 import { takeMemory } from "../../../../engine/memory.js";
-import { loadBytes } from "../../../../engine/resources/uploads.js";
+import { loadBytes, type StoredBytes } from "../../../../engine/resources/uploads.js";
 import type { Field } from "./document.js";
 import { multipartFields, type RawField } from "./multipart.js";
 import { FORM_TYPES, type PostedBody, refusal } from "./posted.js";
@@ -69,11 +69,10 @@ function decodeFields(raw: readonly RawField[], declared: Encoding | undefined, 
 const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
   "0123456789abcdef".indexOf(String.fromCharCode(byte).toLowerCase()),
 );
-const [PERCENT, PLUS, SPACE] = Buffer.from("%+ ");
+const [PERCENT, PLUS, SPACE, AMPERSAND, EQUALS] = Buffer.from("%+ &=");
 
-/** Gives bytes, not text, because the charset is decided later. A `%` that starts no escape stands for itself. */
-function percentDecode(text: string): Buffer {
-  const bytes = Buffer.from(text, "latin1");
+/** Overwrites `bytes`, whose charset is decided later. A `%` that starts no escape stands for itself. */
+function percentDecode(bytes: Buffer): Buffer {
   let length = 0;
   for (let i = 0; i < bytes.length; i++) {
     const mayEscape = bytes[i] === PERCENT && i + 2 < bytes.length;
@@ -87,11 +86,19 @@ function percentDecode(text: string): Buffer {
   return bytes.subarray(0, length);
 }
 
-function* urlEncodedFields(body: Buffer): Generator<RawField> {
-  // The body is copied once as text, and once more as the bytes of its fields.
-  takeMemory(2 * body.length);
-  for (const [, name, value] of body.toString("latin1").matchAll(/(?=[^&])([^&=]*)=?([^&]*)/g)) {
-    yield { name: percentDecode(name), value: percentDecode(value) };
+/** The fields are decoded in place, so that a large form is in memory once. */
+function* urlEncodedFields(content: StoredBytes): Generator<RawField> {
+  takeMemory(content.length);
+  const body = Buffer.allocUnsafe(content.length);
+  if (content instanceof Uint8Array) body.set(content);
+  else loadBytes(content, body);
+  for (let start = 0; start < body.length; start++) {
+    if (body[start] === AMPERSAND) continue;
+    const end = body.indexOf(AMPERSAND, start);
+    const field = body.subarray(start, end < 0 ? body.length : end);
+    const equals = field.includes(EQUALS) ? field.indexOf(EQUALS) : field.length;
+    yield { name: percentDecode(field.subarray(0, equals)), value: percentDecode(field.subarray(equals + 1)) };
+    start += field.length;
   }
 }
 
@@ -138,6 +145,6 @@ export function readFields(
   const fields =
     type.essence === FORM_TYPES.multipart
       ? multipartFields(content, boundaryOf(type), watchdog)
-      : urlEncodedFields(loadBytes(content));
+      : urlEncodedFields(content);
   return decodeFields(atMost(maxFields, fields), declared, fallback);
 }

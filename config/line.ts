@@ -1,6 +1,8 @@
 import { ConfigError } from "./errors.js";
 import type { Setting } from "./model.js";
 
+// Errors here do not quote the line, since it may hold a password.
+
 const endsWord = (text: string, index: number) => index >= text.length || /\s/.test(text[index]);
 
 /** `\"` is a quote. Every other escape is left for expressions. */
@@ -31,7 +33,7 @@ export function wholeValue({ text: written, raw, place }: Setting): string {
   if (!raw || !written.startsWith('"')) return written;
   if (written.length > 1 && written.endsWith('"')) return unescapeQuotes(written.slice(1, -1));
   const end = written.lastIndexOf('"');
-  if (end === 0) throw new ConfigError(`the quote in ${written} is not closed`, place);
+  if (end === 0) throw new ConfigError("the quote on this line is not closed", place);
   const rest = written.slice(end + 1).trim();
   const advice = rest.startsWith("#") ? "A comment needs a line of its own." : "Put it inside the quotes.";
   throw new ConfigError(`"${rest}" follows the closing quote. ${advice}`, place);
@@ -49,14 +51,14 @@ export function splitLine(setting: Setting, takesArguments = true): { words: str
     const isQuoted = value === '"';
     if (isQuoted) {
       const end = closingQuote(text, token.lastIndex - 1);
-      if (end < 0) throw new ConfigError(`a quote in ${text} is not closed, or no space follows it`, place);
+      if (end < 0) throw new ConfigError("a quote on this line is not closed, or no space follows it", place);
       value = unescapeQuotes(text.slice(token.lastIndex, end));
       token.lastIndex = end + 1;
     } else if (!key && value === "#") {
       throw new ConfigError("a comment needs a line of its own", place);
     }
     if (key && /^'(?!.*')/.test(value) && !isQuoted && /^[^=]*'(?:\s|$)/.test(text.slice(token.lastIndex))) {
-      throw new ConfigError(`a value with a space needs double quotes, not single ones, in ${text}`, place);
+      throw new ConfigError(`a value with a space needs double quotes, not single ones, after ${key}=`, place);
     }
     if (key) args.push({ key, text: value, raw: setting.raw && !isQuoted, place });
     else words.push(value);

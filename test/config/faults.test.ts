@@ -10,7 +10,7 @@ test.each([
   ["Mapping PathMapper From=/", "PathMapperClass needs the option To"],
   ["Mapping PathMapper Too=x", 'PathMapperClass has no option "Too". Did you mean "To"?'],
   ["Mapping PathMapper From=docs To=.", 'From must start with a slash, as in "/docs"'],
-  ['Mapping PathMapper To="x', 'a quote in PathMapper To="x is not closed, or no space follows it'],
+  ['Mapping PathMapper To="x', "a quote on this line is not closed, or no space follows it"],
   ["Handle SendFile # why", "a comment needs a line of its own"],
   ["Handle SendFile SendFile", '"SendFile" follows the object SendFile, but is not Key="value"'],
   ['Handle SendFile Condition="&cnp(a,b)"', 'in "&cnp(a,b)": unknown function &cnp(). Did you mean "cmp"?'],

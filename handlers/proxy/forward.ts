@@ -1,6 +1,6 @@
-import type { Readable } from "node:stream";
-import { discard, wholeOrStream } from "../../engine/resources/network/http-body.js";
-import type { HttpAnswer } from "../../engine/resources/network/http-message.js";
+import { Readable } from "node:stream";
+import { discard, gather, wholeOrStream } from "../../engine/resources/network/http-body.js";
+import { type HttpAnswer, withHeaders } from "../../engine/resources/network/http-message.js";
 import type { Request } from "../core/request.js";
 import { isChangedType } from "../shared/changed-pages.js";
 import { essenceOf } from "../shared/media-types.js";
@@ -18,6 +18,25 @@ async function bodyOf(request: Request): Promise<Uint8Array | Readable | undefin
   if (Number(request.peekHeader("content-length")) > SHORT_BODY) return request.body;
   const reserve = (bytes: number) => reserveMemory(request, bytes, "upload");
   return wholeOrStream(request.body, (size) => size > SHORT_BODY, reserve);
+}
+
+const XML_START = /^\uFEFF?\s*<\?xml/;
+/** Enough for a byte-order mark, a blank line and `<?xml`. */
+const XML_START_SIZE = 10;
+
+/** An answer with no type is XML if it starts as XML does, which is how a browser takes it. */
+async function withSniffedType(request: Request, answer: HttpAnswer): Promise<HttpAnswer> {
+  const { status, headers, body } = answer;
+  if (status !== 200 || headers["content-type"] || headers["x-content-type-options"]) return answer;
+  const reserve = (bytes: number) => reserveMemory(request, bytes, "fetch");
+  const { bytes, isWhole } =
+    body instanceof Readable
+      ? await gather(body, (size) => size >= XML_START_SIZE, reserve)
+      : { bytes: body, isWhole: true };
+  const read = isWhole ? { ...answer, body: bytes } : answer;
+  return XML_START.test(bytes.toString("utf8", 0, XML_START_SIZE))
+    ? withHeaders(read, { "content-type": "text/xml" })
+    : read;
 }
 
 /** The reader needs a whole body that it can decompress. What it will not read may stay a range or a 304. */
@@ -43,6 +62,10 @@ async function askAsSource(request: Request, headers: Map<string, string>, ask: 
 /** Passes the visitor's own request on. */
 export async function forward(request: Request, headers: Map<string, string>, ask: Ask): Promise<HttpAnswer> {
   const { method, isSource } = request;
-  if (isSource && (method === "GET" || method === "HEAD")) return askAsSource(request, headers, ask);
-  return ask(method, await bodyOf(request));
+  if (!isSource) return ask(method, await bodyOf(request));
+  const isRead = method === "GET" || method === "HEAD";
+  return withSniffedType(
+    request,
+    await (isRead ? askAsSource(request, headers, ask) : ask(method, await bodyOf(request))),
+  );
 }

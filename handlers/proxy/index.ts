@@ -3,8 +3,10 @@ import { readFile } from "node:fs/promises";
 import { METHODS } from "node:http";
 import type { Place } from "../../config/errors.js";
 import { didYouMean } from "../../config/nearest.js";
+import { Option } from "../../config/option.js";
 import { textWithExpression } from "../../config/option-types.js";
-import { defineHandler } from "../core/contract.js";
+import { type Expression, ExpressionError } from "../../expressions/expression.js";
+import { defineHandler, type LoadContext } from "../core/contract.js";
 import { option } from "../core/options.js";
 import { decodePath } from "../core/url-path.js";
 import type { HeaderRule } from "./identity.js";
@@ -33,10 +35,25 @@ function pathPrefix(text: string): string {
 function headerLine(line: string, place: Place) {
   const [, name, text] = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:(.*)$/s.exec(line) ?? [];
   if (name === undefined) throw new Error(`RequestHeader must be a name, ":" and a value, such as "X-Site: shop"`);
+  if (name.startsWith("'")) throw new Error("RequestHeader needs double quotes, not single ones");
   if (!isSettable(name))
     throw new Error(`RequestHeader cannot set ${name}, which describes the connection or the body`);
   return { name, text: text.trim(), place };
 }
+
+/** Compiles an expression that may hold a secret, so an error does not quote it. */
+function compileSecret(text: string, compiler: { compile(text: string): Expression }): Expression {
+  try {
+    return compiler.compile(text);
+  } catch (error) {
+    throw error instanceof ExpressionError
+      ? new ExpressionError(error.message.replace(`"${text}"`, "the value"))
+      : error;
+  }
+}
+
+const secretExpression = (help: string) =>
+  new Option({ name: "expression", read: ({ text }, context: LoadContext) => compileSecret(text, context) }, help);
 
 function method(text: string): string {
   if (METHODS.includes(text.toUpperCase())) return text.toUpperCase();
@@ -68,7 +85,7 @@ export const ProxyClass = defineHandler({
     RequestHeader: textWithExpression("Name: expression. A header for the upstream; an empty value removes it.")
       .map(headerLine)
       .repeatable(),
-    Credentials: option.expression("user:password, for an upstream that asks for Basic or Digest."),
+    Credentials: secretExpression("user:password, for an upstream that asks for Basic or Digest."),
     TrustCertificate: option
       .path("The upstream's certificate, which is trusted whatever name it bears; or that of its authority.")
       .map(certificates),
@@ -87,7 +104,7 @@ export const ProxyClass = defineHandler({
     const rules: HeaderRule[] = [];
     for (const { name, text, place } of options.RequestHeader) {
       try {
-        rules.push({ name, value: setup.compile(text) });
+        rules.push({ name, value: compileSecret(text, setup) });
       } catch (error) {
         setup.fault(error, place);
       }

@@ -9,23 +9,30 @@ const REGULAR_HEAD = new RegExp(`^[^\\r\\n]*\\r\\n(?:${NAME}:[^\\r\\n]*\\r\\n)*\
 const HEADER_LINE = new RegExp(`^(${NAME})[ \\t]*:(.*)$`, "s");
 const LENGTH = "\\n(?:content-length|transfer-encoding):";
 const LENGTH_GIVEN_TWICE = new RegExp(`${LENGTH}(?:.*,|[^]*${LENGTH})`, "i");
+const TYPE_GIVEN_TWICE = /\ncontent-type:.*\ncontent-type:/is;
 /** An answer such as `100 Continue`, or empty lines, before the real one. */
 const INTERIM_HEAD = /^\s*(?:HTTP\/\S+ 1(?!01)\d\d|$)/;
 
+const isRegular = (head: string) =>
+  REGULAR_HEAD.test(head) && !LENGTH_GIVEN_TWICE.test(head) && !TYPE_GIVEN_TWICE.test(head);
+
 /**
  * Rewrites a head that browsers accept into one that Node's parser accepts: lines end in CRLF, those that are no header
- * go, and the body's length is given once. Lengths that differ stay, so that the parser refuses them.
+ * go, the last type counts, and the body's length is given once. Lengths that differ stay, so that the parser refuses them.
  */
 export function mendHead(head: string): string {
   const unfolded = head.replace(/\r?\n[ \t]+|\r(?!\n)/g, " ");
   const [status, ...rest] = unfolded.split(/\r?\n/);
   const lines = [status];
   const lengths = new Set<string>();
+  let type: string | undefined;
   for (const line of rest) {
     const [, name, value] = HEADER_LINE.exec(line) ?? [];
     if (name?.toLowerCase() === "content-length") for (const length of value.split(",")) lengths.add(length.trim());
+    else if (name?.toLowerCase() === "content-type") type = value;
     else if (name !== undefined) lines.push(`${name}:${value}`);
   }
+  if (type !== undefined) lines.push(`Content-Type:${type}`);
   // RFC 9112, section 6.3: Transfer-Encoding overrides Content-Length.
   if (lines.some((line) => /^transfer-encoding:.*chunked/i.test(line))) lengths.clear();
   return `${[...lines, ...[...lengths].map((length) => `Content-Length: ${length}`)].join("\r\n")}\r\n\r\n`;
@@ -104,7 +111,7 @@ export class Connection {
     else if (INTERIM_HEAD.test(head)) {
       this.head = "";
       return chunk.subarray(head.length - earlier.length);
-    } else if (REGULAR_HEAD.test(head) && !LENGTH_GIVEN_TWICE.test(head)) this.passOn(earlier, chunk);
+    } else if (isRegular(head)) this.passOn(earlier, chunk);
     else {
       this.isReusable = false;
       this.passOn(mendHead(head.trimStart()), chunk.subarray(head.length - earlier.length));

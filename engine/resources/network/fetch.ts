@@ -2,7 +2,7 @@ import { hash } from "node:crypto";
 import { PixslError, ResourceError } from "../../errors.js";
 import { type AccessPolicy, allowsOrigin, DEFAULT_MAX_SIZE } from "../policy.js";
 import { type Download, DownloadTimeout, type Sharing, type UpstreamLink } from "./downloads.js";
-import { ACCEPTED_CODINGS, discard, parseContentType, type Reserve, readBody } from "./http-body.js";
+import { ACCEPTED_CODINGS, discard, parseAnswerType, type Reserve, readBody } from "./http-body.js";
 import { HttpClient } from "./http-client.js";
 import { addressIn, type HttpAnswer } from "./http-message.js";
 import { networkCause, SilenceError } from "./network-errors.js";
@@ -62,7 +62,7 @@ function freshness(answer: HttpAnswer, cacheControl: string, sharing: Sharing, l
 async function receive(uri: string, { headers, body }: HttpAnswer, policy: AccessPolicy, reserve?: Reserve) {
   const maxSize = policy.maxSize ?? DEFAULT_MAX_SIZE;
   const bytes = await readBody(body, { name: uri, contentEncoding: headers["content-encoding"], maxSize, reserve });
-  const { mediaType, charset } = parseContentType(headers["content-type"]);
+  const { mediaType, charset } = parseAnswerType(headers["content-type"]);
   const { etag, "last-modified": lastModified } = headers;
   const stamp = `${hash("sha256", bytes, "base64")} ${mediaType} ${charset} ${uri}`;
   const modified = Date.parse(lastModified ?? "") || 0;

@@ -1,6 +1,7 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import { MIMEType } from "node:util";
 import { createBrotliDecompress, createInflateRaw, createUnzip } from "node:zlib";
+import { findEncoding } from "../../encoding/index.js";
 import { tooLarge } from "../policy.js";
 import { networkError } from "./network-errors.js";
 
@@ -14,7 +15,7 @@ const MAX_LOOSE_CHUNKS = 1024;
 
 const joined = (chunks: Buffer[]) => (chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
 
-/** Reads a stream to its end, or until `isEnough` says so of the number of bytes. It then leaves the stream paused. */
+/** Reads a stream to its end, or until `isEnough` says so of the number of bytes. It then pauses the stream and puts them back. */
 export function gather(
   stream: Readable,
   isEnough: (size: number) => boolean,
@@ -28,7 +29,10 @@ export function gather(
     let isDone = false;
     const finish = (isWhole: boolean) => {
       isDone = true;
-      resolve({ bytes: joined(blocks.splice(0).concat(chunks.splice(0))), isWhole });
+      const bytes = joined(blocks.splice(0).concat(chunks.splice(0)));
+      // This cannot be left to the caller: if that was its last chunk, the stream would have ended by then.
+      if (!isWhole) stream.unshift(bytes);
+      resolve({ bytes, isWhole });
     };
     const onData = (piece: Buffer | string) => {
       const chunk = typeof piece === "string" ? Buffer.from(piece) : piece;
@@ -54,9 +58,7 @@ export function gather(
 /** All the bytes of a stream. If `isEnough` stops that, it gives the stream as it was, with what has been read put back. */
 export async function wholeOrStream(stream: Readable, isEnough: (size: number) => boolean, reserve: Reserve) {
   const { bytes, isWhole } = await gather(stream, isEnough, reserve);
-  if (isWhole) return bytes;
-  stream.unshift(bytes);
-  return stream;
+  return isWhole ? bytes : stream;
 }
 
 /** Closes a body that nobody will read. One that has arrived whole is drained, which saves its connection. */
@@ -147,4 +149,10 @@ export function parseContentType(header: string | undefined): ContentType {
   } catch {
     return {};
   }
+}
+
+/** The same for a server's answer, as a browser reads it: a charset that names no encoding, such as `None`, is ignored. */
+export function parseAnswerType(header: string | undefined): ContentType {
+  const { mediaType, charset } = parseContentType(header);
+  return { mediaType, charset: charset && findEncoding(charset) ? charset : undefined };
 }

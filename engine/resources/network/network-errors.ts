@@ -15,6 +15,8 @@ export function networkCause(error: unknown): string | undefined {
   if (code.startsWith("HPE_")) return `its answer is not valid HTTP (${message.replace("Parse Error: ", "")})`;
   if (code.startsWith("Z_") || code.startsWith("ERR__ERROR")) return `its body cannot be decompressed (${message})`;
   if (code === "ECONNRESET") return "it closed the connection before its answer was complete";
+  if (message.includes("wrong version number"))
+    return "it does not speak TLS on that port. Try http: in place of https:";
   if (/SELF_SIGNED|UNABLE_TO_VERIFY|ALTNAME|CERT_HAS_EXPIRED/.test(code)) {
     return `${message}. If it is an upstream whose certificate you trust, name that with TrustCertificate`;
   }

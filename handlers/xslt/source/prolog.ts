@@ -5,6 +5,7 @@ import { parseDocument } from "../../../engine/input/parse.js";
 import { Resolver } from "../../../engine/resources/resolver.js";
 import { XML_ENCODING_RULES } from "../../../engine/xml/input-text.js";
 import { XSLT_NAMESPACE } from "../../../engine/xml/names.js";
+import { phpMarkupLength } from "../../../engine/xml/scanner/leading-text.js";
 import { SourceText } from "../../../engine/xml/source-text.js";
 import { type LinkAttributes, parseStylesheetLink } from "../../../engine/xml/stylesheet-links.js";
 import { documentElement } from "../../../engine/xml/tree.js";
@@ -54,7 +55,7 @@ function decodeHead(bytes: Uint8Array, charset: string | undefined): string {
  */
 function startOfXml(text: string): number {
   if (START_OF_JSON.test(text)) return -1;
-  const first = text.indexOf("<");
+  const first = text.indexOf("<", phpMarkupLength(text));
   // In a well-formed document, a later declaration could only be inside something that starts in one of these ways.
   const marked = text.search(/<[?!]|<html/i);
   if (/^<\?xml\s/.test(text.slice(marked, marked + 6))) return marked;

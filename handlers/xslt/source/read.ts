@@ -5,7 +5,7 @@ import {
   decompressedAnswer,
   discard,
   gather,
-  parseContentType,
+  parseAnswerType,
   type Reserve,
   readBody,
 } from "../../../engine/resources/network/http-body.js";
@@ -60,7 +60,7 @@ export class SourceReader {
     this.response = request.response;
     this.name = target ?? "the response of the Source";
     this.reserve = reserverFor(request, target === undefined ? "work" : "fetch");
-    this.charset = typeof body === "string" ? "utf-8" : parseContentType(this.response.type).charset;
+    this.charset = typeof body === "string" ? "utf-8" : parseAnswerType(this.response.type).charset;
     if (typeof body === "string") this.body = Buffer.from(body);
     else this.body = body instanceof Readable ? body : asBuffer(body instanceof StoredBody ? body.bytes : body);
   }
@@ -77,7 +77,6 @@ export class SourceReader {
       await joinBatch();
       return undefined;
     }
-    body.unshift(bytes);
     return decompressedStart(bytes, this.response.headers.get("content-encoding"));
   }
 

@@ -13,6 +13,8 @@ export const AWKWARD_ANSWERS = {
   "mixed line ends": (body) => `${OK}\r\n${XML}\n${length(body)}\r\n\n${body}`,
   "no reason phrase": (body) => rawAnswer(["HTTP/1.1 200", XML], body),
   "Content-Length twice": (body) => okAnswer(body, length(body)),
+  "Content-Type twice": (body) => rawAnswer([OK, "Content-Type: text/html", XML], body),
+  "a charset that is none": (body) => rawAnswer([OK, `${XML}; charset=None`], body),
   "a list of equal lengths": (body) => rawAnswer([OK, XML, `${length(body)}, ${body.length}`], body),
   "both a length and chunks": (body) => rawAnswer([OK, XML, length("ab"), "Transfer-Encoding: chunked"], chunked(body)),
   "chunks with LF": (body) => rawAnswer([OK, XML, "Transfer-Encoding: chunked"], chunked(body, "\n"), "\n"),

@@ -1,6 +1,9 @@
 import { once } from "node:events";
+import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { wholeOrStream } from "../../../engine/resources/network/http-body.js";
 import { mockDevice, okAnswer, rawAnswer } from "../../support/mock-device.js";
 import { FORM, linked, says, serveXslt } from "../../support/xslt-site.js";
 import { AWKWARD_ANSWERS } from "./awkward-answers.js";
@@ -17,6 +20,52 @@ test("documents and their stylesheets are read however a device sends them", asy
     socket.end(ways[way][1](name === "doc" ? linked("a.xsl", "<d>up</d>") : says("page {.}")));
   });
   for (const [i, [name]] of ways.entries()) expect(await site.text(`/${i}/doc`), name).toBe("page up");
+});
+
+test("an answer with no type is XML if it starts as XML does, unless it forbids sniffing", async () => {
+  const document = `<?xml version="1.0"?>${linked("a.xsl", "<d>up</d>")}`;
+  const bodies = {
+    "/doc": document,
+    "/nosniff": document,
+    "/a.xsl": says("page {.}"),
+    "/text": "plain old text",
+    "/ok": "OK",
+  };
+  const { site } = await behind((socket, { path }) => {
+    const headers = path === "/nosniff" ? ["X-Content-Type-Options: nosniff"] : [];
+    socket.end(rawAnswer(["HTTP/1.0 200 OK", `Content-Length: ${bodies[path].length}`, ...headers], bodies[path]));
+  });
+  expect(await site.text("/doc")).toBe("page up");
+  for (const path of ["/nosniff", "/text", "/ok"]) expect(await site.text(path)).toBe(bodies[path]);
+});
+
+test("a PHP warning before a document with no declaration is skipped under Recover", async () => {
+  const document = `<br />\n<b>Notice</b>:  late<br />\n${linked("a.xsl", "<d>up</d>")}`;
+  const answer = (socket, { path }) => socket.end(okAnswer(path === "/doc" ? document : says("page {.}")));
+  const { site } = await behind(answer, "", "Options Recover");
+  expect(await site.text("/doc")).toBe("page up");
+});
+
+test("the log says when an https: upstream speaks plain HTTP", async () => {
+  const { url, sockets } = await mockDevice(() => {});
+  const site = await serveXslt(`Source Proxy Upstream="${url.replace("http:", "https:")}"`, {});
+  const asking = site.get("/");
+  await expect.poll(() => sockets.length).toBe(1);
+  sockets[0].write("HTTP/1.1 400 Bad Request\r\n\r\n");
+  expect((await asking).status).toBe(502);
+  expect(await site.logged(/failed/)).toContain("does not speak TLS");
+});
+
+test("a body is not lost if its last chunk makes it too long to keep", async () => {
+  const body = new Readable({ read() {} });
+  body.push("abcdef");
+  body.push(null);
+  const stream = await wholeOrStream(
+    body,
+    (size) => size > 3,
+    async () => {},
+  );
+  expect(await text(stream)).toBe("abcdef");
 });
 
 test("a head may come a byte at a time", async () => {

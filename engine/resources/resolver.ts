@@ -168,10 +168,15 @@ export class Resolver {
       .find((at) => this.exists(at));
   }
 
+  /** What the error for a forbidden origin adds, to say how one is allowed. */
+  protected get originAdvice(): string {
+    return "";
+  }
+
   private download(uri: string, purpose: Purpose): Download {
     if (uri.startsWith("data:")) return readDataUrl(splitFragment(uri)[0]);
     if (!URL.canParse(uri) || !allowsOrigin(this.policy, new URL(uri))) {
-      throw new ResourceError("denied", `${uri} is not on an origin that may be fetched from`);
+      throw new ResourceError("denied", `${uri} is not on an origin that may be fetched from${this.originAdvice}`);
     }
     if (purpose === "entity" && this.policy.noNetEntities) {
       throw new ResourceError("denied", `${uri} is not fetched, because of NoNetEntities`);

@@ -53,6 +53,10 @@ export class SiteResolver extends Resolver {
     return this.addresses.key;
   }
 
+  protected override get originAdvice(): string {
+    return ". Name it in AllowNetwork, or in OwnHost if it is this site";
+  }
+
   override resolve(reference: string, baseUri: string): string {
     return resolved.obtain(`${baseUri}\n${reference}`, this, () => {
       const onSite = this.addresses.resolve(reference, baseUri, (uri) => this.exists(uri));

@@ -146,6 +146,13 @@ describe("the network", () => {
     expect(await site.text("/doc.xml")).toBe("up");
   });
 
+  test("the error for a stylesheet on another origin names the options that allow it", async () => {
+    const remote = await mockServer((_request, response) => response.end(says("far")));
+    const site = await serveXslt("", { "public/far.xml": linked(`${remote.url}/a.xsl`) });
+    expect((await site.get("/far.xml")).status).toBe(500);
+    expect(await site.logged(/not on an origin/)).toMatch(/AllowNetwork, or in OwnHost/);
+  });
+
   test("a download holds up no other request", async () => {
     const held = [];
     const remote = await mockServer((_request, response) => held.push(response));

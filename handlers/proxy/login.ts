@@ -1,7 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 
 /** One way to log in that a `WWW-Authenticate` header offers. Its scheme and its parameters' names are in lower case. */
-export interface Challenge {
+interface Challenge {
   readonly scheme: string;
   readonly parameters: Map<string, string>;
 }
@@ -10,7 +10,7 @@ export interface Challenge {
 const CHALLENGE_PART = /([^\s,="]+)(?:[ \t]?=[ \t]?(?:"((?:[^"\\]|\\.)*)"?|([^\s,]*)))?/g;
 
 /** RFC 9110, section 11.6.1. */
-export function parseChallenges(header: string): Challenge[] {
+function parseChallenges(header: string): Challenge[] {
   const challenges: Challenge[] = [];
   for (const [, word, quoted, plain] of header.replace(/[^ -~\x80-\xff]/g, " ").matchAll(CHALLENGE_PART)) {
     const value = quoted?.replace(/\\(.)/g, "$1") ?? plain;

@@ -79,6 +79,11 @@ export interface CallContext extends Focus {
    * Local variables are visible only to an extension that declares `evaluates`. `variables` adds further ones.
    */
   compile(expression: string, variables?: ReadonlyMap<string, Value>): Deferred;
+  /**
+   * The absolute URI of a reference that was passed to this call. As for `document()`, it throws a `PixslError` if a
+   * visitor had a part in the reference and may not read what it names.
+   */
+  resolve(reference: string): string;
   warn(text: string): void;
 }
 

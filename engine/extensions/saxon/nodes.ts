@@ -31,8 +31,9 @@ function lineOf(node: XmlNode): number {
 const paths: Scoped<PathFinder> = { create: () => new PathFinder() };
 
 /** The resolver records that the file was looked at, so a cached page is remade when the file changes. */
-function modificationTime({ environment }: RunServices, uri: string): string {
+function modificationTime({ environment }: RunServices, findUri: () => string): string {
   try {
+    const uri = findUri();
     const modified = uri === "" ? 0 : environment.resolver.inspect(uri, "document").modified;
     return modified === 0 ? "" : formatMoment(momentAt(modified, 0));
   } catch (error) {
@@ -62,9 +63,9 @@ export const nodeFunctions: Record<string, ExtensionFunction> = {
   path: ofNode("string", "", (node, run) => run.state(paths).pathOf(node)),
   "line-number": ofNode("number", -1, lineOf),
   "system-id": ofNode("string", "", (node) => sourceOf(node).uri),
-  "last-modified": ofNode("string", "", (node, run) => modificationTime(run, sourceOf(node).uri)),
-  "file-last-modified": contextual(["string"], "string", ({ run, baseUri }, reference) =>
-    modificationTime(run, run.environment.resolver.resolve(reference, baseUri)),
+  "last-modified": ofNode("string", "", (node, run) => modificationTime(run, () => sourceOf(node).uri)),
+  "file-last-modified": contextual(["string"], "string", (context, reference) =>
+    modificationTime(context.run, () => context.resolve(reference)),
   ),
   "generate-id": evaluating(["nodes"], "any", (context, [node]) =>
     node === undefined ? "" : context.compile("generate-id()")({ node, position: 1, size: 1 }),

@@ -18,6 +18,8 @@ export interface Surroundings {
   callFunction(name: string, args: readonly Flow[], scope: Scope): Flow | undefined;
   extensions(name: string): readonly ExtensionFunction[];
   noteAddress(argument: Expression, flow: Flow): void;
+  /** An extension could take any of these for an address. */
+  noteArguments(args: readonly Flow[]): void;
   /** An extension evaluates `xpath`, and so can reach `visible`. */
   noteEvaluation(xpath: Flow, visible: Flow, scope: Scope): void;
 }
@@ -37,6 +39,7 @@ function extensionFlow(
   const result = mix(...args);
   if (overloads.some(({ pure }) => !pure)) result.inputs.push(EXTENSIONS);
   if (overloads.some(({ context, ignoresFocus }) => context && !ignoresFocus)) result.inputs.push(scope.context);
+  if (overloads.some(({ context }) => context)) around.noteArguments(args);
   if (overloads.some(({ evaluates }) => evaluates)) {
     result.inputs.push(scope.current, ...scope.locals.values(), around.globals(), DOCUMENTS, EXTENSIONS);
     around.noteEvaluation(args.at(overloads[0].args[0] === "nodes" ? -1 : 0) ?? mix(), result, scope);

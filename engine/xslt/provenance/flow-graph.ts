@@ -10,6 +10,8 @@ import { choice, type Flow, mix, SOURCE, UNKNOWN } from "./flow.js";
 interface Site {
   /** The first argument of each `document()` call. */
   readonly addresses: Map<Expression, Flow>;
+  /** Any argument of the extensions there that get a `CallContext`, and so could resolve it. */
+  readonly extensionArguments: ReturnType<typeof choice>;
   /** The XPath that extensions evaluate there, and the variables that it can see. */
   readonly evaluated: Flow[];
   locals: Scope["locals"];
@@ -54,7 +56,12 @@ export class FlowGraph {
   /** Adds an expression of the stylesheet to the graph, and gives its flow. */
   add(expression: Expression, { node }: SourcePosition, scope: Scope): Flow {
     const where = (): Site => {
-      const known = this.sites.get(node) ?? { addresses: new Map(), evaluated: [], locals: NO_LOCALS };
+      const known = this.sites.get(node) ?? {
+        addresses: new Map(),
+        extensionArguments: choice(),
+        evaluated: [],
+        locals: NO_LOCALS,
+      };
       this.sites.set(node, known);
       return known;
     };
@@ -66,6 +73,7 @@ export class FlowGraph {
         const other = where().addresses.get(argument);
         where().addresses.set(argument, other ? choice(other, flow) : flow);
       },
+      noteArguments: (args) => where().extensionArguments.inputs.push(...args),
       noteEvaluation: (xpath, visible, { locals }) => {
         where().evaluated.push(xpath);
         where().locals = locals;
@@ -74,9 +82,11 @@ export class FlowGraph {
     });
   }
 
-  /** The flow of a `document()` call's address, if the call is written in the stylesheet. */
-  addressAt({ node }: SourcePosition, argument: Expression): Flow | undefined {
-    return this.sites.get(node)?.addresses.get(argument);
+  /** The flow of a `document()` call's address. With no `argument`, that of an address which an extension was given. */
+  addressAt({ node }: SourcePosition, argument?: Expression): Flow {
+    const where = this.sites.get(node);
+    if (argument !== undefined) return where?.addresses.get(argument) ?? this.lateFlow(argument, node, UNKNOWN);
+    return where?.extensionArguments.inputs.length && where.evaluated.length === 0 ? where.extensionArguments : UNKNOWN;
   }
 
   /** The XPath that extensions evaluate at a place. */
@@ -92,6 +102,7 @@ export class FlowGraph {
       ...this.lookUps(),
       callFunction: (name) => (this.declarations.procedures.has(calleeOf("function", name)) ? UNKNOWN : undefined),
       noteAddress: ignore,
+      noteArguments: ignore,
       noteEvaluation: ignore,
     });
   }

@@ -55,8 +55,7 @@ export class VisitorGuard implements AddressGuard, Facts {
     if (base !== null && this.hasVisitorBase(base)) return [];
     if (call.run !== this.run) return this.isAuthorsLiteral(call) ? undefined : [];
     if (this.isVisitorsXPath(call.where)) return [];
-    const flow =
-      this.graph.addressAt(call.where, call.argument) ?? this.graph.lateFlow(call.argument, call.where.node, UNKNOWN);
+    const flow = this.graph.addressAt(call.where, call.argument);
     if (holder !== null) return this.holdsVisitorText(holder, flow) ? [] : undefined;
     if (!this.isVisitors(flow)) return undefined;
     const shapes = shapesOf(flow, this).filter((shape) => fits(shape, reference));
@@ -105,7 +104,7 @@ export class VisitorGuard implements AddressGuard, Facts {
 
   /** A stylesheet that an extension compiled is not analysed, and may itself be a visitor's. */
   private isAuthorsLiteral({ argument, where: { node } }: DocumentCall): boolean {
-    return argument.kind === "string" && node !== null && this.documents.get(node.document) === false;
+    return argument?.kind === "string" && node !== null && this.documents.get(node.document) === false;
   }
 
   /** A node of a document that was read is judged by that document, and one that was built by its flow. */

@@ -3,12 +3,12 @@ import type { SourcePosition } from "../../xpath/source-position.js";
 import type { Expression } from "../../xpath/syntax.js";
 import type { Run } from "./run.js";
 
-/** One call of `document()`. */
+/** One call of `document()`, or of an extension that takes an address. */
 export interface DocumentCall {
   readonly run: Run;
   readonly where: SourcePosition;
-  /** The expression that gave the addresses. */
-  readonly argument: Expression;
+  /** The expression that gave the addresses. An extension does not know it. */
+  readonly argument?: Expression;
 }
 
 /** Lets a server tell the addresses that a visitor chose from those that the site's author wrote. */

@@ -47,6 +47,17 @@ export class Documents {
     return references.length === 1 ? follow(references[0]) : inDocumentOrder(references.flatMap(follow));
   }
 
+  /** See `CallContext.resolve`. */
+  resolveForExtension(reference: string, where: SourcePosition): string {
+    const { run } = this;
+    const guard = run.options.addressGuard;
+    const uri = run.environment.resolver.resolve(reference, where.baseUri);
+    const leads =
+      uri === this.source.source.uri ? undefined : guard?.visitorLeads({ run, where }, reference, null, null);
+    if (leads !== undefined) guard?.checkRead(uri, absolute(leads, where.baseUri));
+    return uri;
+  }
+
   load(uri: string, where: SourcePosition): XmlDocument | undefined {
     this.byUri ??= new Map([[this.source.source.uri, this.source]]);
     if (!this.byUri.has(uri))

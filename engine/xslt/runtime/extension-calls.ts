@@ -73,6 +73,10 @@ export class Call implements CallContext {
     };
   }
 
+  resolve(reference: string): string {
+    return this.run.documents.resolveForExtension(reference, this.where);
+  }
+
   warn(text: string): void {
     this.run.warn(this.where, text);
   }

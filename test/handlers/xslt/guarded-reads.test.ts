@@ -246,6 +246,16 @@ test("the author's addresses read what they did, on a page that also takes a vis
   expect((await site.post(ask("/menu.xml"), "a=1", FORM)).text).toBe(expected);
 });
 
+test("saxon:file-last-modified() says nothing of a guarded file that a visitor names", async () => {
+  const isKnown = (address) =>
+    `<xsl:value-of xmlns:saxon="http://saxon.sf.net/" select="saxon:file-last-modified(${address}) != ''"/>;`;
+  const site = await serve(page(["$q", "'/staff/pay.xml'", "concat('/', //@href)"].map(isKnown).join("")));
+  expect(await site.text(ask("/menu.xml"))).toBe("true;true;true;");
+  expect(await site.text(ask("/staff/pay.xml"), ANN)).toBe("true;true;true;");
+  expect(await site.text(ask("/staff/pay.xml"))).toBe("false;true;true;");
+  expect(await site.text(ask("keys.xml"))).toBe("false;true;true;");
+});
+
 describe("site:list", () => {
   const listing = (args) =>
     sheet(

@@ -6,6 +6,7 @@ import { isHttpError } from "../../../core/http-error.js";
 import type { Request } from "../../../core/request.js";
 import { releaseMemory, reserveMemory } from "../../../shared/memory.js";
 import type { XsltOptions } from "../../options.js";
+import { brotliHeaderOf } from "./brotli.js";
 import { type PostedBody, refusal } from "./posted.js";
 import { type SizeLimit, spool } from "./spool.js";
 
@@ -29,12 +30,6 @@ export function codingsOf(request: Request): string[] {
   const codings = (header.toLowerCase().match(/[^\s,]+/g) ?? []).filter((coding) => coding !== "identity");
   if (codings.length <= MAX_CODINGS && codings.every((coding) => DECOMPRESSORS.has(coding))) return codings.reverse();
   throw refusal(415, `the body may be compressed with gzip, deflate or br, not with "${header}"`);
-}
-
-/** A Brotli stream's first four bits ask for a window of up to 16 MiB, however short it is (RFC 7932, section 9.1). */
-function brotliWindowOf(compressed: StoredBytes): number {
-  const [first = 0] = loadBytes(sliceOf(compressed, 0, 1));
-  return 2 ** (first & 1 ? 17 + ((first >> 1) & 7) : 16);
 }
 
 export function documentLimit(format: PostedBody["format"], { MaxDocumentSize }: XsltOptions): SizeLimit {
@@ -64,7 +59,10 @@ export async function decompress(
   coding: string,
   limit: SizeLimit,
 ): Promise<StoredBytes> {
-  const memory = DECOMPRESSOR_BYTES + (coding === "br" ? brotliWindowOf(compressed) : 0);
+  const { window, firstBlock } = coding === "br" ? brotliHeaderOf(compressed) : { window: 0, firstBlock: 0 };
+  // Brotli fills its whole window before it gives a byte, so this refusal saves the most.
+  if (firstBlock > limit.bytes) throw limit.error();
+  const memory = DECOMPRESSOR_BYTES + window;
   await reserveMemory(request, memory, "upload");
   const decompressor = (DECOMPRESSORS.get(coding) ?? createUnzip)({ chunkSize: CHUNK_BYTES });
   try {

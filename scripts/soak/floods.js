@@ -7,9 +7,14 @@ import { brotliCompressSync, constants, gzipSync } from "node:zlib";
 
 const XML = "application/xml";
 const BUSY = 503;
-const quickly = { params: { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: 24 } };
 
-const BROTLI_BOMB = brotliCompressSync(`<a>${"<b/>".repeat(25e6)}</a>`, quickly);
+const brotli = (text, windowBits) =>
+  brotliCompressSync(text, {
+    params: { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: windowBits },
+  });
+
+/** The first announces its length in its first block. The second has the usual window, and must be expanded. */
+const BROTLI_BOMBS = [24, 22].map((windowBits) => brotli(`<a>${"<b/>".repeat(5e6)}</a>`, windowBits));
 const LONG_STRING = gzipSync(`"я${"a".repeat(20e6)}\\n${"a".repeat(20e6)}"`);
 const MANY_NODES = gzipSync(`<a>${"<b/>".repeat(2.5e6)}</a>`);
 const ONE_BYTE_CHUNKS = Buffer.from(`${"1\r\na\r\n".repeat(100_000)}0\r\n\r\n`);
@@ -66,7 +71,7 @@ const guesses = (visitor, id) =>
 
 /** Each with its share of the requests, as in visits.js. */
 export const FLOODS = {
-  "Brotli bomb": [3, posts([413], () => BROTLI_BOMB, XML, "br")],
+  "Brotli bomb": [3, posts([413], (id) => BROTLI_BOMBS[id % 2], XML, "br")],
   "one long string": [1, posts([413], () => LONG_STRING, "application/json", "gzip")],
   "too many nodes": [1, posts([413], () => MANY_NODES, XML, "gzip")],
   "long names": [10, posts([200], (id) => `<n${id}${"a".repeat(200_000)}/>`, XML)],
@@ -76,7 +81,8 @@ export const FLOODS = {
   "string that doubles": [1, (visitor, id) => expectAnswer(visitor, `/open/string.xml?who=${id}`, [500])],
   "unread large page": [
     1,
-    (visitor, id) => linger(visitor, 1, 10, `GET /open/wide.xml?who=${id} HTTP/1.1\r\nHost: localhost\r\n\r\n`),
+    (visitor, id) =>
+      linger(visitor, 1, visitor.lingerSeconds, `GET /open/wide.xml?who=${id} HTTP/1.1\r\nHost: localhost\r\n\r\n`),
   ],
   "guarded file in a post": [5, namesGuardedFile],
   "guarded route in capitals": [3, respellsGuardedRoute],
@@ -85,5 +91,5 @@ export const FLOODS = {
 };
 
 /** A hundred uploads that stop one byte short. */
-export const leaveUploadsUnfinished = (visitor, seconds) =>
-  linger(visitor, 100, seconds, postHead("Content-Length: 10000000"), NEARLY_A_BODY);
+export const leaveUploadsUnfinished = (visitor) =>
+  linger(visitor, 100, visitor.lingerSeconds, postHead("Content-Length: 10000000"), NEARLY_A_BODY);

@@ -17,9 +17,15 @@ export class Visitor {
   stored = 0;
   #visits = 0;
 
-  constructor(url, site) {
+  /** `lingerSeconds` is how long a stalled connection stays. */
+  constructor(url, site, lingerSeconds) {
+    this.lingerSeconds = lingerSeconds;
     this.url = new URL(url);
     this.site = site;
+  }
+
+  get hasMadeEveryVisit() {
+    return this.#visits >= DECK.length;
   }
 
   async visit() {

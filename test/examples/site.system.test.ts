@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { launchChromium } from "../support/chromium.js";
+import { runPixsl } from "../support/command.js";
 import { startDaemon } from "../support/daemon.js";
 
 const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
@@ -53,4 +54,11 @@ test("every page loads cleanly and fits a phone", async () => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBe(360);
   }
   expect(faults).toEqual([]);
+});
+
+test.each(["site.pi3", "site.yaml"])("pixsl check finds no mistake in %s", (config) => {
+  expect(runPixsl(["check", "--strict", `${PROJECT}/examples/site/${config}`])).toMatchObject({
+    status: 0,
+    stderr: "",
+  });
 });

@@ -1,7 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { createServer } from "../../dist/index.js";
-import { runPixsl } from "../support/command.js";
 import { send } from "../support/site.js";
 
 const CONFIGS = ["site.pi3", "site.yaml"].map((name) =>
@@ -95,8 +94,4 @@ test.each([
 
 test("a dollar sign in a visitor's text starts no WML variable", async () => {
   expect((await post(REPORT, "wap")).text).toContain(`Zoë's "roof" $$5`);
-});
-
-test.each(CONFIGS)("pixsl check finds no fault in config %#", async (config) => {
-  expect((await runPixsl(["check", config])).stdout).toContain("no faults");
 });

@@ -9,6 +9,7 @@ import { type Expression, ExpressionError } from "../../expressions/expression.j
 import { defineHandler, type LoadContext } from "../core/contract.js";
 import { option } from "../core/options.js";
 import { decodePath } from "../core/url-path.js";
+import { READ_METHODS } from "../shared/methods.js";
 import type { HeaderRule } from "./identity.js";
 import { ProxyHandler } from "./proxy.js";
 import { isSettable } from "./request-headers.js";
@@ -89,7 +90,10 @@ export const ProxyClass = defineHandler({
     TrustCertificate: option
       .path("The upstream's certificate, which is trusted whatever name it bears; or that of its authority.")
       .map(certificates),
-    Methods: option.text("The methods that are passed on. Others get 405. Default: all.").map(method).list(),
+    Methods: option
+      .text("The methods that are passed on; GET includes HEAD. Others get 405. Default: all.")
+      .map(method)
+      .list(),
     CacheAnswers: option.boolean("Whether answers are kept for as long as their headers allow.").default("No"),
   },
   async create(options, setup) {
@@ -114,7 +118,8 @@ export const ProxyClass = defineHandler({
     const cache = options.CacheAnswers ? new (await import("./answer-cache.js")).AnswerCache(site) : undefined;
     const client = new HttpClient({ timeout: Math.min(Math.ceil(options.Timeout * 1000), MAX_TIMEOUT_MS), trusted });
     site.onClose(() => client.close());
-    const { PreserveHost: preserveHost, StripPrefix: stripPrefix = "", Methods: methods } = options;
+    const { PreserveHost: preserveHost, StripPrefix: stripPrefix = "" } = options;
+    const methods = [...new Set(options.Methods.flatMap((name) => (name === "GET" ? READ_METHODS : name)))];
     const upstream = new Upstream(client, cache);
     return new ProxyHandler({ root, stripPrefix, methods, preserveHost, rules, credentials }, upstream);
   },

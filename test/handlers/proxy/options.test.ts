@@ -74,7 +74,7 @@ test("RequestHeader sets and removes headers, for stylesheets and document() too
 });
 
 test("Methods answers 405 to others, and the upstream hears nothing of them", async () => {
-  const { site, upstream } = await inFrontOf((_, response) => response.end("ok"), "Methods GET head");
+  const { site, upstream } = await inFrontOf((_, response) => response.end("ok"), "Methods get");
   expect(await site.send("DELETE", "/a")).toMatchObject({ status: 405, headers: { allow: "GET, HEAD" } });
   expect(await site.text("/a")).toBe("ok");
   expect(upstream.requests).toHaveLength(1);

@@ -15,12 +15,12 @@ export interface Limits {
 const USUAL_LIMITS: Limits = { nesting: 1000, valueLength: 10_000_000, expansion: 10_000_000 };
 /** A string cannot be much longer than 500 million characters. */
 const HUGE_LIMITS: Limits = { nesting: 100_000, valueLength: 500_000_000, expansion: 500_000_000 };
-/** HTML and JSON are read by recursion, so the stack bounds their depth. */
-const HUGE_RECURSIVE_LIMITS: Limits = { ...HUGE_LIMITS, nesting: 2048 };
+/** JSON is read by recursion, so the stack bounds its depth. The HTML parser rescans its open elements for each tag. */
+const HUGE_SHALLOW_LIMITS: Limits = { ...HUGE_LIMITS, nesting: 2048 };
 
 export function limitsOf({ huge, untrusted, format }: InputOptions): Limits {
   if (!huge || untrusted) return USUAL_LIMITS;
-  return format === "html" || format === "json" ? HUGE_RECURSIVE_LIMITS : HUGE_LIMITS;
+  return format === "html" || format === "json" ? HUGE_SHALLOW_LIMITS : HUGE_LIMITS;
 }
 
 /** How deep entities, and included documents, may stand in one another. It is libxml2's figure. */

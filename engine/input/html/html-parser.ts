@@ -80,38 +80,54 @@ function attributesOf({ attrs }: Html.Element): PlainAttribute[] {
   }));
 }
 
-function addChildren(parent: Html.ParentNode, depth: number, builder: TreeBuilder, context: ParseContext): void {
-  const children: Placed<Html.ChildNode>[] = ("content" in parent ? parent.content : parent).childNodes;
-  for (const node of children) {
+/** An element whose children are being copied. `isKept` is false if only its children go into the tree. */
+interface OpenElement {
+  readonly children: Iterator<Placed<Html.ChildNode>, undefined>;
+  readonly isKept: boolean;
+}
+
+const childrenOf = (parent: Html.ParentNode) => ("content" in parent ? parent.content : parent).childNodes.values();
+
+/** Copies parse5's tree with a stack of its own, since the call stack may be too small for the nesting that is allowed. */
+function copyTree(document: Html.ParentNode, builder: TreeBuilder, context: ParseContext): void {
+  const open: OpenElement[] = [{ children: childrenOf(document), isKept: false }];
+  while (open.length > 0) {
+    const { done, value: node } = open[open.length - 1].children.next();
     context.work.spend(1);
-    if ("tagName" in node) addElement(node, depth + 1, builder, context);
+    if (done) {
+      if (open.pop()?.isKept) builder.endElement();
+    } else if ("tagName" in node) open.push(startElement(node, open.length, builder, context));
     else if ("value" in node) builder.text(xmlText(node.value), node.offset);
     else if ("data" in node && !node.data.startsWith("?xml "))
       builder.comment(commentText(xmlText(node.data)), node.offset);
   }
 }
 
-function addElement(node: Placed<Html.Element>, depth: number, builder: TreeBuilder, context: ParseContext): void {
+function startElement(
+  node: Placed<Html.Element>,
+  depth: number,
+  builder: TreeBuilder,
+  context: ParseContext,
+): OpenElement {
   const { tagName, offset = builder.parent.offset } = node;
   const implied = node.offset === undefined;
   const { nesting } = context.limits;
   if (depth > nesting) throw nestingError(context.source.locate(offset), nesting);
+  const children = childrenOf(node);
   if (implied && (UNWRAPPED_IF_IMPLIED.has(tagName) || (tagName === "head" && node.childNodes.length === 0))) {
-    addChildren(node, depth, builder, context);
-    return;
+    return { children, isKept: false };
   }
   const attributes = attributesOf(node);
   const element = startPlainElement(builder, tagName, attributes, offset);
   for (const { name, value } of attributes) {
     if (name === "id" || (name === "name" && tagName === "a")) builder.registerId(value, element);
   }
-  addChildren(node, depth, builder, context);
-  builder.endElement();
+  return { children, isKept: true };
 }
 
 /** Parses the context's source as browsers parse HTML, into elements that are in no namespace. */
 export function parseHtmlSource(context: ParseContext): XmlDocument {
   const builder = new TreeBuilder(context.source);
-  addChildren(parseWithinLimits(context), 0, builder, context);
+  copyTree(parseWithinLimits(context), builder, context);
   return builder.finish();
 }

@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
@@ -11,6 +10,7 @@ import { Downloads } from "../../../dist/engine/resources/network/downloads.js";
 import { settle, whenDownloaded } from "../../../dist/engine/resources/network/settle.js";
 import { Resolver } from "../../../dist/engine/resources/resolver.js";
 import { mockServer } from "../../support/mock-server.js";
+import { untilSettled } from "../../support/settled.js";
 import { makeFolder, writeFiles } from "../../support/site.js";
 
 const textOf = ({ bytes }) => Buffer.from(bytes).toString();
@@ -64,7 +64,7 @@ describe("files", () => {
 
   test("what was read holds only while it is the same, and may still be read", async () => {
     const { folder, uri } = folderWith({ a: "1" });
-    await sleep(50);
+    await untilSettled(`${folder}/a`);
     const reader = new Resolver({ roots: [folder] });
     reader.read(uri("a"), "document");
     const holds = (roots) => new Resolver({ roots }).reuse(new Dependencies(reader.record));

@@ -1,6 +1,6 @@
 import { renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { untilSettled } from "../../support/settled.js";
 import { busyFor, FORM, linked, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
 const TIMED = "Options Timing";
@@ -13,7 +13,7 @@ async function stored(site, path = "/doc.xml", headers = {}) {
 }
 
 async function neverStored(site, ask = () => site.get("/doc.xml")) {
-  await sleep(60);
+  await untilSettled(site.path("site.pi3"));
   for (let i = 0; i < 3; i++) expect(isHit(await ask())).toBe(false);
 }
 
@@ -106,7 +106,7 @@ describe("a stored page ends with a change to", () => {
     for (const version of ["1", "2"]) {
       await stored(site);
       site.write(".deployed", version);
-      await sleep(60);
+      await untilSettled(site.path(".deployed"));
       expect(isHit(await site.get("/doc.xml"))).toBe(false);
     }
   });
@@ -211,7 +211,7 @@ test("equal requests that arrive together cause one transform, unless the page i
     "public/random.xml": linked("random.xsl"),
     "public/random.xsl": busyFor("math:random()"),
   });
-  await sleep(60);
+  await untilSettled(site.path("site.pi3"));
   const together = (path) => Promise.all(Array.from({ length: 4 }, () => site.get(path)));
   expect((await together("/pure.xml")).filter((answer) => !isHit(answer))).toHaveLength(1);
   expect(new Set((await together("/random.xml")).map(({ text }) => text)).size).toBe(4);

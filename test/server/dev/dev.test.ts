@@ -1,7 +1,6 @@
-import { rmSync, statSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { UNSETTLED } from "../../../dist/engine/resources/dependencies.js";
-import { versionOf } from "../../../dist/engine/resources/files.js";
+import { untilSettled } from "../../support/settled.js";
 import { BROWSER, linked, says, serveWith, serveXslt, sheet } from "../../support/xslt-site.js";
 
 const DEV = { dev: true };
@@ -90,8 +89,7 @@ test("the version changes with each file that was used or missed, and with no ot
     { "style/part.xml": "<a/>" },
     DEV,
   );
-  // A file that has only just been written has no settled version yet, and counts as changed once it has one.
-  await expect.poll(() => versionOf(statSync(site.path("site.pi3"))).stamp).not.toBe(UNSETTLED);
+  await untilSettled(site.path("site.pi3"));
   await site.get("/doc.xml");
   await site.get("/new.xml");
   async function changes(edit) {

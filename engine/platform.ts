@@ -37,6 +37,26 @@ export function allocateBytes(size: number): Buffer {
   return Buffer.allocUnsafe(size);
 }
 
+const WASM_PAGE = 65_536;
+const LARGE_BLOCK = 2 * 1024 * 1024;
+
+declare const WebAssembly: { Memory: new (pages: { initial: number; maximum: number }) => { buffer: ArrayBuffer } };
+
+/**
+ * Uninitialized bytes that cannot be transferred to another thread. glibc's malloc keeps freed blocks of up to 32 MB
+ * for each thread, so large ones are WebAssembly memory, which goes straight back to the system.
+ */
+export function allocateLocalBytes(size: number): Buffer {
+  if (size < LARGE_BLOCK) return Buffer.allocUnsafe(size);
+  const pages = Math.ceil(size / WASM_PAGE);
+  try {
+    return Buffer.from(new WebAssembly.Memory({ initial: pages, maximum: pages }).buffer, 0, size);
+  } catch {
+    // There is no WebAssembly under `--jitless`, and no room for its guard pages under `ulimit -v`.
+    return Buffer.allocUnsafe(size);
+  }
+}
+
 export function copyBytes(source: Buffer, length: number, target: Buffer, at: number): void {
   source.copy(target, at, 0, length);
 }

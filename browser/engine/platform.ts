@@ -21,6 +21,7 @@ export function decodeHtmlEntities(text: string): string {
 }
 
 export const allocateBytes = (size: number): Uint8Array => new Uint8Array(size);
+export const allocateLocalBytes = allocateBytes;
 
 export function copyBytes(source: Uint8Array, length: number, target: Uint8Array, at: number): void {
   target.set(source.subarray(0, length), at);

@@ -16,6 +16,8 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { displayPath, PixslError, ResourceError } from "../errors.js";
+import { takeMemory } from "../memory.js";
+import { allocateLocalBytes } from "../platform.js";
 import { confine } from "./confinement.js";
 import { UNSETTLED, type Version } from "./dependencies.js";
 import { type AccessPolicy, DEFAULT_MAX_SIZE, tooLarge } from "./policy.js";
@@ -52,7 +54,8 @@ export function versionOf(stats: Stats): Version {
 }
 
 function readKnownSize(descriptor: number, size: number): Buffer {
-  const bytes = Buffer.allocUnsafe(size);
+  takeMemory(size);
+  const bytes = allocateLocalBytes(size);
   let length = 0;
   while (length < size) {
     const count = readSync(descriptor, bytes, length, size - length, null);

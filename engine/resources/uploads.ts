@@ -1,6 +1,7 @@
 // The bytes of posted bodies and uploads, wherever they are kept, and the mark by which a saved upload is known.
 import { readSync, type Stats, statSync } from "node:fs";
 import { takeMemory } from "../memory.js";
+import { allocateLocalBytes } from "../platform.js";
 import { confine } from "./confinement.js";
 
 /** A part of an open file. The threads of a process share its descriptors, so this can pass to any of them. */
@@ -22,7 +23,7 @@ export function sliceOf(bytes: StoredBytes, start: number, end: number): StoredB
 export function loadBytes(bytes: StoredBytes, scratch?: Buffer): Buffer {
   if (bytes instanceof Uint8Array) return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   if (scratch === undefined) takeMemory(bytes.length);
-  const buffer = scratch?.subarray(0, bytes.length) ?? Buffer.allocUnsafe(bytes.length);
+  const buffer = scratch?.subarray(0, bytes.length) ?? allocateLocalBytes(bytes.length);
   for (let filled = 0; filled < buffer.length; ) {
     const count = readSync(bytes.descriptor, buffer, filled, buffer.length - filled, bytes.start + filled);
     if (count === 0) throw new Error("the temporary file of a posted body is shorter than the body");

@@ -21,6 +21,12 @@ interface Claim {
   readonly use: MemoryUse;
 }
 
+/** The two ways to end a claim's wait. */
+interface Waiter {
+  grant(): void;
+  refuse(): void;
+}
+
 type Totals = Readonly<Reservation>;
 
 /** Large requests may fill this part of a limit. The rest is kept for small ones, so that those seldom wait. */
@@ -36,8 +42,8 @@ const TOO_LARGE_STATUS: Readonly<Record<MemoryUse, number>> = { upload: 413, fet
 /** Shares out `MemoryBudget` among the requests in flight. */
 export class MemoryBudget {
   private readonly total = new Reservation();
-  /** Each with the function that wakes it, oldest first. */
-  private readonly waiting = new Map<Claim, () => void>();
+  /** The oldest is first. */
+  private readonly waiting = new Map<Claim, Waiter>();
 
   constructor(
     readonly size: number,
@@ -67,7 +73,9 @@ export class MemoryBudget {
     const claim = { reservation, bytes, use };
     if (!this.fits(claim, reservation)) throw this.tooLarge(reservation.hasBody ? "upload" : use);
     // A request waits only for memory that no waiting request holds, so requests never wait for each other in a circle.
-    if (!this.fits(claim, this.heldByWaiting(reservation))) throw this.busy();
+    while (!this.fits(claim, this.heldByWaiting(reservation))) {
+      if (!this.refuseLargerThan(claim)) throw this.busy();
+    }
     await this.wait(claim, signal);
   }
 
@@ -96,9 +104,23 @@ export class MemoryBudget {
   }
 
   private wakeWaiting(): void {
-    for (const [claim, wake] of this.waiting) {
-      if (this.tryTake(claim.reservation, claim.bytes, claim.use)) wake();
+    for (const [claim, waiter] of this.waiting) {
+      if (this.tryTake(claim.reservation, claim.bytes, claim.use)) waiter.grant();
     }
+  }
+
+  /**
+   * Refuses the waiting request that holds the most, if that is more than the claimant would hold with its claim.
+   * So a page that grows without end gives way to an ordinary one, whichever asked last.
+   */
+  private refuseLargerThan({ reservation, bytes }: Claim): boolean {
+    let most = reservation.bytes + bytes;
+    let largest: Waiter | undefined;
+    for (const [claim, waiter] of this.waiting) {
+      if (claim.reservation.bytes > most) [most, largest] = [claim.reservation.bytes, waiter];
+    }
+    largest?.refuse();
+    return largest !== undefined;
   }
 
   /** Whether a claim could be met if `others` were all that is held, the claimant's own memory included. */
@@ -127,10 +149,10 @@ export class MemoryBudget {
         settle();
       };
       const leave = end(() => reject(signal.reason));
-      const giveUp = end(() => reject(this.busy()));
-      const timer = setTimeout(giveUp, this.maxWaitMs);
+      const refuse = end(() => reject(this.busy()));
+      const timer = setTimeout(() => (this.refuseLargerThan(claim) ? timer.refresh() : refuse()), this.maxWaitMs);
       signal.addEventListener("abort", leave);
-      this.waiting.set(claim, end(resolve));
+      this.waiting.set(claim, { grant: end(resolve), refuse });
     });
   }
 

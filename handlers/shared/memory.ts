@@ -1,6 +1,7 @@
 // How a request reserves memory from `MemoryBudget`. What it still holds when it finishes is released.
 import { totalmem } from "node:os";
 import { getHeapStatistics } from "node:v8";
+import { noteDroppedBuffers } from "../../engine/garbage.js";
 import type { Request } from "../core/request.js";
 import type { Site } from "../core/site.js";
 import { MemoryBudget, type MemoryUse, Reservation } from "./memory-budget.js";
@@ -36,7 +37,10 @@ function reservationOf(request: Request): Reservation {
   if (known !== undefined) return known;
   const reservation = new Reservation(request.method === "POST");
   reservations.set(request, reservation);
-  request.onFinish(() => memoryBudgetOf(request.site).releaseAll(reservation));
+  request.onFinish(() => {
+    noteDroppedBuffers(reservation.bytes);
+    memoryBudgetOf(request.site).releaseAll(reservation);
+  });
   return reservation;
 }
 
@@ -63,4 +67,29 @@ export function countMemory(request: Request, bytes: number): void {
 /** Gives memory back before the request finishes. */
 export function releaseMemory(request: Request, bytes: number, use: MemoryUse = "work"): void {
   memoryBudgetOf(request.site).release(reservationOf(request), bytes, use);
+}
+
+/** The cached bodies that clients are reading. */
+const sharedBodies = new WeakMap<Buffer, { readonly reservation: Reservation; readers: number }>();
+
+/**
+ * Reserves memory for a body until its last reader has finished. A cache may drop the body before that, and slow
+ * clients could otherwise keep any number of such bodies alive.
+ */
+export async function reserveSharedBody(request: Request, body: Buffer): Promise<void> {
+  // The request that made the body holds its memory already.
+  if ((reservations.get(request)?.bytes ?? 0) >= body.length) return;
+  const budget = memoryBudgetOf(request.site);
+  const shared = sharedBodies.get(body) ?? { reservation: new Reservation(), readers: 0 };
+  sharedBodies.set(body, shared);
+  shared.readers++;
+  request.onFinish(() => {
+    if (--shared.readers > 0) return;
+    sharedBodies.delete(body);
+    budget.releaseAll(shared.reservation);
+  });
+  if (shared.reservation.bytes > 0) return;
+  await budget.take(shared.reservation, body.length, "work", request.signal);
+  // Readers that waited together have each been granted the bytes.
+  budget.release(shared.reservation, shared.reservation.bytes - body.length, "work");
 }

@@ -2,19 +2,25 @@
 import { doesNotMatch, equal, match, ok } from "node:assert/strict";
 import { once } from "node:events";
 import { connect } from "node:net";
+import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { brotliCompressSync, constants, gzipSync } from "node:zlib";
+import { brotliCompressSync, constants, createBrotliCompress, gzipSync } from "node:zlib";
 
 const XML = "application/xml";
 const BUSY = 503;
 
-const brotli = (text, windowBits) =>
-  brotliCompressSync(text, {
-    params: { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: windowBits },
-  });
+const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 5, [constants.BROTLI_PARAM_LGWIN]: 24 } };
+const BOMB_CONTENT = `${"<b/>".repeat(5e6)}</a>`;
 
-/** The first announces its length in its first block. The second has the usual window, and must be expanded. */
-const BROTLI_BOMBS = [24, 22].map((windowBits) => brotli(`<a>${"<b/>".repeat(5e6)}</a>`, windowBits));
+/** A short first block hides the length, so the server must fill the largest window that Brotli has. */
+function disguisedBrotli() {
+  const compressor = createBrotliCompress(BROTLI);
+  compressor.write("<a>");
+  compressor.flush(() => compressor.end(BOMB_CONTENT));
+  return buffer(compressor);
+}
+
+const BROTLI_BOMBS = [brotliCompressSync(`<a>${BOMB_CONTENT}`, BROTLI), await disguisedBrotli()];
 const LONG_STRING = gzipSync(`"я${"a".repeat(20e6)}\\n${"a".repeat(20e6)}"`);
 const MANY_NODES = gzipSync(`<a>${"<b/>".repeat(2.5e6)}</a>`);
 const ONE_BYTE_CHUNKS = Buffer.from(`${"1\r\na\r\n".repeat(100_000)}0\r\n\r\n`);

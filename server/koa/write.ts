@@ -2,6 +2,7 @@
 import type { ServerResponse } from "node:http";
 import { type Duplex, Readable } from "node:stream";
 import type { ParameterizedContext } from "koa";
+import { noteDroppedBuffers } from "../../engine/garbage.js";
 import { isClosed } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
 import { type Reply, SWITCHING_PROTOCOLS } from "../reply/reply.js";
@@ -28,7 +29,9 @@ export function needsLogging(error: NodeJS.ErrnoException, ctx: ParameterizedCon
 /** Counts a stream's bytes as the request's `$b`, logs its failure, and closes it with the request. */
 function watchStream(ctx: ParameterizedContext, request: Request, stream: Readable): void {
   stream.pause().on("data", (chunk: Buffer | string) => {
-    request.response.bytesSent += Buffer.byteLength(chunk);
+    const size = Buffer.byteLength(chunk);
+    request.response.bytesSent += size;
+    noteDroppedBuffers(size);
   });
   stream.on("error", (error) => {
     if (needsLogging(error, ctx)) request.logError(error);

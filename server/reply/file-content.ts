@@ -3,6 +3,7 @@ import { open, readFile } from "node:fs/promises";
 import { pipeline, type Readable, Transform } from "node:stream";
 import { LRUCache } from "lru-cache";
 import { describeFileFault } from "../../config/text.js";
+import { noteDroppedBuffers } from "../../engine/garbage.js";
 import { UNSETTLED } from "../../engine/resources/dependencies.js";
 import { versionOf } from "../../engine/resources/files.js";
 import { type FileBody, StoredBody } from "../../handlers/core/body.js";
@@ -57,6 +58,7 @@ export async function streamFile({ path }: FileBody, range: Range): Promise<Read
   const counted = new Transform({
     transform(chunk: Buffer, _, done) {
       missing -= chunk.length;
+      noteDroppedBuffers(chunk.length);
       done(null, chunk);
     },
     flush: (done) => done(missing > 0 ? new HttpError(500, `${path} became shorter while it was being sent`) : null),

@@ -5,11 +5,15 @@ import { inspect } from "node:util";
 import { FileBody, StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Response } from "../../handlers/core/response.js";
+import { reserveSharedBody } from "../../handlers/shared/memory.js";
 import { type Coding, codingFor, compressBody, compressStream } from "./compression.js";
 import { conditionalStatus, type Range, rangeOf } from "./conditions.js";
 import { readSmallFile, SMALL_FILE, streamFile } from "./file-content.js";
 import { listHeaders } from "./headers.js";
 import { type Reply, SWITCHING_PROTOCOLS } from "./reply.js";
+
+/** The system takes a body of this size at once, however slowly its client reads. */
+const SOCKET_BUFFER_BYTES = 64 * 1024;
 
 export const isFinalStatus = (status: number) => Number.isInteger(status) && status >= 200 && status <= 999;
 
@@ -64,7 +68,8 @@ async function bytesReply(request: Request, body: StoredBody, compress: boolean)
   const range = applyConditions(request, body, bytes.length, coding);
   if (range === undefined) return emptyReply(request, request.response.status);
   if (coding) bytes = await (body.formIn(coding) ?? compressBody(request, body, coding));
-  else if (request.response.status === 206) bytes = bytes.subarray(range.start, range.end + 1);
+  if (bytes.length > SOCKET_BUFFER_BYTES && request.method !== "HEAD") await reserveSharedBody(request, bytes);
+  if (request.response.status === 206) bytes = bytes.subarray(range.start, range.end + 1);
   return reply(request, bytes, bytes.length);
 }
 

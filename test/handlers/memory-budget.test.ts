@@ -73,6 +73,28 @@ describe("MemoryBudget", () => {
     expect(first.bytes).toBe(45 * MIB);
   });
 
+  test("where two would wait for each other, the far larger one gives way, though it asked first", async () => {
+    const budget = new MemoryBudget(64 * MIB);
+    const [growing, ordinary] = [holding(budget, 45), holding(budget, 5)];
+    const refused = budget.take(growing, 10 * MIB, "work", signal);
+    const waiting = budget.take(ordinary, 10 * MIB, "work", signal);
+    await expect(refused).rejects.toMatchObject({ status: 503 });
+    budget.releaseAll(growing);
+    await waiting;
+    expect(budget.used).toBe(15 * MIB);
+  });
+
+  test("a request whose wait is over is not refused while a far larger one waits too", async () => {
+    const budget = new MemoryBudget(64 * MIB, 1);
+    const [growing, ordinary] = [holding(budget, 40), holding(budget, 2)];
+    holding(budget, 10);
+    const waiting = budget.take(ordinary, 8 * MIB, "work", signal);
+    await expect(budget.take(growing, 10 * MIB, "work", signal)).rejects.toMatchObject({ status: 503 });
+    budget.releaseAll(growing);
+    await waiting;
+    expect(ordinary.bytes).toBe(10 * MIB);
+  });
+
   test("uploads leave room for pages, and large requests for small ones", () => {
     const budget = new MemoryBudget(96 * MIB);
     holding(budget, 28, "upload");

@@ -1,7 +1,7 @@
 import type { Budget } from "../../budget.js";
 import { type Encoding, UTF_8 } from "../../encoding/index.js";
 import { takeMemory } from "../../memory.js";
-import { allocateBytes, copyBytes, utf8Length, writeUtf8 } from "../../platform.js";
+import { allocateBytes, allocateLocalBytes, copyBytes, utf8Length, writeUtf8 } from "../../platform.js";
 import { codeAt, lengthOf } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
 import { type CodeTable, codeTableOf } from "./code-table.js";
@@ -33,7 +33,7 @@ let spare: Memory | undefined;
 
 function allocate(capacity: number): Memory {
   takeMemory(capacity);
-  const bytes = allocateBytes(capacity + SLACK);
+  const bytes = allocateLocalBytes(capacity + SLACK);
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 

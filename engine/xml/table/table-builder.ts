@@ -1,4 +1,5 @@
 import { takeMemory } from "../../memory.js";
+import { allocateLocalBytes } from "../../platform.js";
 import { joined } from "../characters.js";
 import { COMMENT_NAME, instructionName, type Name } from "../names.js";
 import type { NamespaceScope } from "../namespaces.js";
@@ -101,6 +102,7 @@ export class TableBuilder extends NodeSink {
     const { cells } = this.table;
     cells[at + NAME] = name;
     cells[at + PARENT] = this.open;
+    cells[at + NEXT] = NONE;
     cells[at + OFFSET] = offset;
     cells[at + DATA] = data;
     if (previous !== NONE) cells[previous * COLUMNS + NEXT] = row;
@@ -111,8 +113,10 @@ export class TableBuilder extends NodeSink {
   private grow(rows: number, offset: number): void {
     const estimate = (1.1 * rows * this.document.source.size) / (offset + 1);
     const capacity = rows < FIRST_ROWS ? FIRST_ROWS : Math.ceil(Math.min(Math.max(estimate, rows * 1.25), rows * 8));
-    takeMemory(capacity * COLUMNS * Int32Array.BYTES_PER_ELEMENT);
-    const cells = new Int32Array(capacity * COLUMNS);
+    const size = capacity * COLUMNS * Int32Array.BYTES_PER_ELEMENT;
+    takeMemory(size);
+    const { buffer, byteOffset } = allocateLocalBytes(size);
+    const cells = new Int32Array(buffer, byteOffset, capacity * COLUMNS);
     cells.set(this.table.cells);
     this.table.cells = cells;
   }

@@ -44,6 +44,8 @@ export class PageCache {
   private readonly onTrial: LRUCache<string, Page>;
   /** The keys of pages that got no trial, or whose trial ran out. If one comes again, it is in use after all. */
   private readonly dismissed = new RecentKeys();
+  /** The one page that is on trial among the kept ones, because it is larger than the whole trial part. */
+  private oversizedKey: string | undefined = undefined;
   private busyUntil = 0;
 
   constructor(budget: number) {
@@ -60,6 +62,7 @@ export class PageCache {
 
   /** The cached page, if `resolver` would still read what it was made from. It may wait for the network. */
   find(key: string, resolver: Resolver): Page | undefined {
+    if (key === this.oversizedKey) this.oversizedKey = undefined;
     let page = this.kept.get(key);
     if (page === undefined) {
       page = this.onTrial.peek(key);
@@ -71,7 +74,8 @@ export class PageCache {
   store(key: string, page: Page): void {
     const isInUse = this.kept.has(key) || this.dismissed.delete(key);
     const size = weigh(page, key);
-    if (isInUse || size > this.onTrial.maxSize) this.keep(key, page);
+    if (isInUse) this.keep(key, page);
+    else if (size > this.onTrial.maxSize) this.tryOversized(key, page);
     else if (this.admits(size)) this.onTrial.set(key, page);
     else this.dismissed.add(key);
     page.body.onGrow = (bytes) => {
@@ -90,6 +94,15 @@ export class PageCache {
     if (full > now + 1000) return false;
     this.busyUntil = full;
     return true;
+  }
+
+  private tryOversized(key: string, page: Page): void {
+    if (this.oversizedKey !== undefined) {
+      this.kept.delete(this.oversizedKey);
+      this.dismissed.add(this.oversizedKey);
+    }
+    this.oversizedKey = key;
+    this.keep(key, page);
   }
 
   private keep(key: string, page: Page): void {

@@ -231,3 +231,13 @@ test("a flood of distinct pages displaces only its own", async () => {
   // The cache may have forgotten that it saw this page, and then it is kept a request later.
   await expect.poll(async () => isHit(await site.get("/doc.xml?n=0"))).toBe(true);
 });
+
+test("of the large pages that were asked for only once, the cache keeps the last", async () => {
+  const page = says("{$n}{str:padding(100000)}", "n");
+  const site = await serveWith(page, `${TIMED}\nQueryVariables n`, {}, { main: "CacheSize 4 MiB" });
+  await stored(site, "/doc.xml?n=popular");
+  for (let n = 0; n < 20; n++) await site.get(`/doc.xml?n=${n}`);
+  const hits = [];
+  for (const n of ["popular", 19, 18]) hits.push(isHit(await site.get(`/doc.xml?n=${n}`)));
+  expect(hits).toEqual([true, true, false]);
+});

@@ -1,3 +1,4 @@
+import { get } from "node:http";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { mockServer } from "../../support/mock-server.js";
@@ -64,4 +65,19 @@ test("a page waits for the memory that another holds, and small pages do not", a
   expect(await site.text("/doc.xml")).toBe("0");
   held[0].end("<d/>");
   expect([await first, await site.text("/b.xml")]).toEqual(["200000", "200000"]);
+});
+
+test("a cached page counts against the budget, once, for as long as anyone is reading it", async () => {
+  const page = says("{$n}{str:padding(6000000)}", "n");
+  const site = await serveWith(page, "QueryVariables n", {}, { main: "MemoryBudget 32m\nCacheSize 512m" });
+  const names = [0, 1, 2, 3, 4];
+  for (const n of names) for (const _ of [1, 2]) expect((await site.get(`/doc.xml?n=${n}`)).status).toBe(200);
+  const beginReading = (n) =>
+    new Promise((resolve) => get(new URL(`/doc.xml?n=${n}`, site.url), { agent: false }, resolve));
+  const readers = await Promise.all([0, 0, 0, 0, 0, 0, 1, 2, 3].map(beginReading));
+  expect(readers.map(({ statusCode }) => statusCode)).toEqual(Array(9).fill(200));
+  expect((await site.get("/doc.xml?n=4")).status).toBe(503);
+  readers.pop().destroy();
+  expect((await site.get("/doc.xml?n=4")).status).toBe(200);
+  for (const reader of readers) reader.destroy();
 });

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { MIMEType } from "node:util";
 import { type Encoding, findEncoding, ISO_8859_1, UTF_8 } from "../../../../engine/encoding/index.js";
 import { takeMemory } from "../../../../engine/memory.js";
+import { allocateLocalBytes } from "../../../../engine/platform.js";
 import { loadBytes, type StoredBytes } from "../../../../engine/resources/uploads.js";
 import type { Field } from "./document.js";
 import { multipartFields, type RawField } from "./multipart.js";
@@ -89,7 +90,7 @@ function percentDecode(bytes: Buffer): Buffer {
 /** The fields are decoded in place, so that a large form is in memory once. */
 function* urlEncodedFields(content: StoredBytes): Generator<RawField> {
   takeMemory(content.length);
-  const body = Buffer.allocUnsafe(content.length);
+  const body = allocateLocalBytes(content.length);
   if (content instanceof Uint8Array) body.set(content);
   else loadBytes(content, body);
   for (let start = 0; start < body.length; start++) {

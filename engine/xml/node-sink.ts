@@ -8,6 +8,8 @@ export abstract class NodeSink {
   readonly document: XmlDocument;
   /** The open element, or the root. */
   abstract readonly parent: XmlNode;
+  /** The namespaces in scope there. */
+  abstract readonly scope: NamespaceScope | null;
 
   constructor(source: SourceText) {
     this.document = new XmlDocument(source);

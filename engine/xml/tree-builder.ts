@@ -11,10 +11,16 @@ const LARGE_TREE = 100_000;
 const LARGE_SOURCE = 1_000_000;
 const NO_SOURCE = new SourceText("");
 
+/** What `XmlNode.value` is for a node whose children are all there. */
+export function valueOfChildren({ firstChild: child }: XmlNode): string | null {
+  if (child === null) return "";
+  return child.next === null && child.kind === TEXT ? child.value : null;
+}
+
 /** Builds a document with an object for each node. */
 export class TreeBuilder extends NodeSink {
   parent: XmlNode;
-  private lastChild: XmlNode | null = null;
+  lastChild: XmlNode | null = null;
   private lastAttribute: XmlNode | null = null;
   private readonly lastingFrom: number;
 
@@ -22,6 +28,15 @@ export class TreeBuilder extends NodeSink {
     super(source);
     this.lastingFrom = source.size < LARGE_SOURCE ? LARGE_TREE : 0;
     this.parent = this.document.root;
+  }
+
+  get scope(): NamespaceScope | null {
+    return this.parent.namespaces;
+  }
+
+  /** Whether the next nodes are to be made by `newLastingNode`. */
+  isLasting(): boolean {
+    return this.document.nodeCount >= this.lastingFrom;
   }
 
   startElement(name: Name, namespaces: NamespaceScope | null = this.parent.namespaces, offset = 0): XmlNode {
@@ -42,7 +57,7 @@ export class TreeBuilder extends NodeSink {
   }
 
   endElement(): void {
-    this.settleValue();
+    this.parent.value = valueOfChildren(this.parent);
     this.lastChild = this.parent;
     this.parent = this.parent.parent as XmlNode;
   }
@@ -68,7 +83,7 @@ export class TreeBuilder extends NodeSink {
   }
 
   finish(): XmlDocument {
-    this.settleValue();
+    this.parent.value = valueOfChildren(this.parent);
     return this.document;
   }
 
@@ -89,10 +104,5 @@ export class TreeBuilder extends NodeSink {
     }
     this.lastChild = node;
     return node;
-  }
-
-  private settleValue(): void {
-    const child = this.parent.firstChild;
-    if (child !== null) this.parent.value = child.kind === TEXT && child.next === null ? child.value : null;
   }
 }

@@ -1,5 +1,6 @@
 // The references that need no DTD: the five predefined entities, and characters by number.
 import { replaceEach } from "../../encoding/slices.js";
+import { codeAt } from "../../strings.js";
 import { HASH, isXmlCharacter, joined } from "../characters.js";
 
 const PREDEFINED = [
@@ -47,13 +48,19 @@ export function referenceError(text: string, start: number): string {
   return `"${written}" is not a reference, which ends in ";"; for a plain "${text[start]}" write "${escaped}"`;
 }
 
-/** The value of well-formed text that has no markup but such references. */
+const [LOWER_A, LOWER_G, LOWER_L, LOWER_M, LOWER_Q] = Array.from("aglmq", (letter) => letter.charCodeAt(0));
+
+/** The value of well-formed text that has no markup but such references. Their first letters tell them apart. */
 export function unescapeText(written: string): string {
   let text = "";
   let plain = 0;
   for (let at = written.indexOf("&"); at >= 0; at = written.indexOf("&", plain)) {
-    text = joined(text, written.slice(plain, at) + referencedCharacter(written, at));
-    plain = referenceEnd(written, at);
+    const first = codeAt(written, at + 1);
+    let index = first === LOWER_L ? 0 : first === LOWER_G ? 1 : first === LOWER_Q ? 3 : -1;
+    if (first === LOWER_A) index = codeAt(written, at + 2) === LOWER_M ? 2 : 4;
+    const character = index < 0 ? referencedCharacter(written, at) : PREDEFINED[index].character;
+    text = joined(text, written.slice(plain, at) + character);
+    plain = index < 0 ? referenceEnd(written, at) : at + PREDEFINED[index].reference.length;
   }
   return joined(text, written.slice(plain));
 }

@@ -14,6 +14,9 @@ export class TagName {
   readonly declares: string | null;
   element: Name | null = null;
   attribute: Name | null = null;
+  /** What its prefix stood for, in that version of a `NamespaceBinder`. */
+  uri = "";
+  scopeVersion = 0;
 
   constructor(written: string) {
     takeMemory(BYTES_PER_TAG_NAME + written.length * 2);

@@ -1,13 +1,11 @@
 import { type AttributeList, collapseSpaces } from "../dtd/model.js";
-import { attributeName, XML_NAMESPACE } from "../names.js";
 import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
 import type { Scanner } from "../scanner/scanner.js";
 import type { StartTag } from "../scanner/start-tag.js";
 import type { TagName } from "../scanner/tag-names.js";
-import { NamespaceBinder } from "./namespace-binder.js";
+import { NamespaceBinder, XML_ID } from "./namespace-binder.js";
 
-const XML_ID = attributeName("xml:id", XML_NAMESPACE).key;
 /** What ` a=""` takes besides its value. */
 const ATTRIBUTE_OVERHEAD = 5;
 
@@ -15,7 +13,7 @@ const ATTRIBUTE_OVERHEAD = 5;
 export class ElementBuilder {
   private readonly builder: NodeSink;
   private readonly context: ParseContext;
-  private readonly namespaces: NamespaceBinder;
+  readonly namespaces: NamespaceBinder;
   /** The text that the current tag is in. */
   private scanner: Scanner;
 
@@ -33,14 +31,15 @@ export class ElementBuilder {
     this.scanner = scanner;
     const declared = attributeLists.size === 0 ? undefined : attributeLists.get(name.text);
     if (declared !== undefined) this.applyDeclarations(declared, tag, start);
-    namespaces.enter(tag);
+    if (tag.declares) namespaces.declare(tag);
     this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
     if (tag.count > 0) this.addAttributes(tag, declared);
   }
 
   end(): void {
-    this.builder.endElement();
-    this.namespaces.leave();
+    const { builder, namespaces } = this;
+    builder.endElement();
+    if (builder.scope !== namespaces.scope) namespaces.restore(builder.scope);
   }
 
   private applyDeclarations({ byName, defaults }: AttributeList, tag: StartTag, start: number): void {

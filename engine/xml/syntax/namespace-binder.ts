@@ -6,6 +6,10 @@ import { LONGEST_CACHED, type TagName } from "../scanner/tag-names.js";
 
 const BYTES_PER_BINDING = 200;
 
+export const XML_ID = attributeName("xml:id", XML_NAMESPACE).key;
+
+let lastVersion = 0;
+
 function declarationError(prefix: string, uri: string): string | undefined {
   if (prefix === "xmlns" || uri === XMLNS_NAMESPACE) return "the xmlns prefix and its namespace cannot be declared";
   if ((prefix === "xml") !== (uri === XML_NAMESPACE))
@@ -18,9 +22,8 @@ export class NamespaceBinder {
   scope: NamespaceScope | null = null;
   /** The URIs of each prefix, innermost last, so that a look-up does not walk the whole scope. */
   private readonly bindings = new Map([["xml", [XML_NAMESPACE]]]);
-  /** The scope outside each open element. */
-  private readonly outerScopes: (NamespaceScope | null)[] = [];
-  private depth = 0;
+  /** Changes with the scope, and is never the same for two documents. */
+  private version = ++lastVersion;
   private defaultUri = "";
   private readonly warn: (text: string, offset: number) => void;
 
@@ -28,17 +31,7 @@ export class NamespaceBinder {
     this.warn = warn;
   }
 
-  enter(tag: StartTag): void {
-    this.outerScopes[this.depth++] = this.scope;
-    if (tag.declares) this.declare(tag);
-  }
-
-  leave(): void {
-    const outer = this.outerScopes[--this.depth];
-    if (outer !== this.scope) this.restore(outer);
-  }
-
-  private declare({ count, names, values, offsets }: StartTag): void {
+  declare({ count, names, values, offsets }: StartTag): void {
     for (let i = 0; i < count; i++) {
       const prefix = names[i].declares;
       if (prefix === null) continue;
@@ -49,7 +42,8 @@ export class NamespaceBinder {
   }
 
   /** Drops what was declared since `outer` was the scope. */
-  private restore(outer: NamespaceScope | null): void {
+  restore(outer: NamespaceScope | null): void {
+    this.version = ++lastVersion;
     while (this.scope !== outer && this.scope !== null) {
       const { prefix } = this.scope;
       const uris = this.bindings.get(prefix);
@@ -57,6 +51,21 @@ export class NamespaceBinder {
       if (prefix === "") this.defaultUri = uris?.at(-1) ?? "";
       this.scope = this.scope.outer;
     }
+  }
+
+  /** What `element` gave last time, if it would give the same now, with no warning. */
+  knownElement(name: TagName): Name | null {
+    const { element } = name;
+    if (element === null) return null;
+    if (name.prefix === "") return element.uri === this.defaultUri ? element : null;
+    return this.isBoundTo(name, element.uri) ? element : null;
+  }
+
+  /** The same for `attribute`. A namespace declaration or an ID is never known. */
+  knownAttribute(name: TagName): Name | null {
+    const { attribute } = name;
+    if (attribute === null || name.prefix === "") return attribute;
+    return attribute.key !== XML_ID && this.isBoundTo(name, attribute.uri) ? attribute : null;
   }
 
   element(name: TagName, offset: number): Name {
@@ -77,12 +86,24 @@ export class NamespaceBinder {
 
   private bind(prefix: string, written: string): void {
     takeMemory(BYTES_PER_BINDING + written.length * 2);
+    this.version = ++lastVersion;
     const uri = intern(written);
     const uris = this.bindings.get(prefix);
     if (uris === undefined) this.bindings.set(prefix, [uri]);
     else uris.push(uri);
     if (prefix === "") this.defaultUri = uri;
     this.scope = declareNamespace(this.scope, prefix, uri);
+  }
+
+  /** Whether a name's prefix stands for a URI. The name remembers its URI for as long as the scope stays. */
+  private isBoundTo(name: TagName, uri: string): boolean {
+    if (name.scopeVersion !== this.version) {
+      const bound = name.prefix === null ? undefined : this.uriOf(name.prefix);
+      if (bound !== uri) return false;
+      name.scopeVersion = this.version;
+      name.uri = uri;
+    }
+    return name.uri === uri;
   }
 
   private uriOf(prefix: string): string | undefined {

@@ -32,6 +32,10 @@ export class TableBuilder extends NodeSink {
     return this.table.node(this.open);
   }
 
+  get scope(): NamespaceScope | null {
+    return this.table.scopes[this.table.cell(this.open, DATA)];
+  }
+
   startElement(name: Name, namespaces: NamespaceScope | null, offset: number): void {
     const { table } = this;
     const outer = table.cell(this.open, DATA);

@@ -1,23 +1,27 @@
 import type { Location } from "../../errors.js";
 import { takeMemory } from "../../memory.js";
-import { AMPERSAND, APOSTROPHE, CLOSING_BRACKET, checkedText, isName, LESS_THAN, QUOTE } from "../characters.js";
+import { flattened } from "../../strings.js";
+import { checkedText, isName, withNormalLineEnds } from "../characters.js";
+import type { Limits } from "../limits.js";
+import { unescapeText, unescapeValue } from "../scanner/references.js";
 import { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
 import { SourceText } from "../source-text.js";
 import type { Utf8Source } from "../utf8-source.js";
-import {
-  BYTE_CLASSES,
-  checkCharacter,
-  HAS_REFERENCE,
-  IN_NAME,
-  NEEDS_DTD,
-  notWellFormed,
-  STOPS_SECTION,
-  STOPS_TEXT,
-  STOPS_VALUE,
-  simpleReferenceEnd,
-  tokenAt,
-} from "./bytes.js";
+import * as utf8 from "./bytes.js";
+
+// V8 loads an imported name each time that it is used, but takes these for constants.
+const { BYTE_CLASSES, HAS_BREAK, HAS_REFERENCE, HAS_RETURN, IN_NAME, NEEDS_DTD, NOT_ASCII } = utf8;
+const { STOPS_SECTION, STOPS_TEXT, STOPS_VALUE, checkCharacter, simpleReferenceEnd, spaceEnd, tokenAt } = utf8;
+const notWellFormed: () => never = utf8.notWellFormed;
+const [TAB, NEWLINE, RETURN, SPACE, QUOTE, AMPERSAND, APOSTROPHE, SLASH, LESS_THAN, GREATER_THAN, CLOSING_BRACKET] =
+  Buffer.from("\t\n\r \"&'/<>]");
+
+/** Most text nodes are a line break and an indent. They share these strings. */
+const indentsOf = (blank: string) =>
+  Array.from({ length: 65 }, (_, width) => `\n${blank.repeat(width)}`).map(flattened);
+const SPACE_INDENTS = indentsOf(" ");
+const TAB_INDENTS = indentsOf("\t");
 
 /** One decoded token of a `Utf8Source`, for the general parser to read. */
 class TokenScanner extends Scanner {
@@ -42,50 +46,138 @@ class TokenScanner extends Scanner {
   }
 }
 
-const SLOTS = 4096;
-/** One name a slot: a collision only replaces the older name, so no input can make look-ups slow or the table grow. */
-const recentNames = new Array<{ readonly bytes: Uint8Array; readonly name: TagName } | null>(SLOTS).fill(null);
+/** A name that has been met. `head` and `tail` are its first and last four bytes, which for most names is all. */
+interface RecentName {
+  readonly head: number;
+  readonly tail: number;
+  readonly length: number;
+  readonly bytes: Uint8Array;
+  readonly name: TagName;
+}
 
-/** Passes the tokens that fill a document, in its bytes. It makes no strings. */
+const SLOT_BITS = 12;
+/** One name a slot: a collision only replaces the older name, so no input can make look-ups slow or the table grow. */
+const recentNames = new Array<RecentName | null>(2 ** SLOT_BITS).fill(null);
+
+/** Passes the tokens that fill a document, in its bytes. It makes a string only when it is asked for one. */
 export class ByteScanner {
   readonly source: Utf8Source;
   readonly bytes: Buffer;
   pos = 0;
   /** The joined `BYTE_CLASSES` of the text or value that was passed last. */
   classes = 0;
+  /** How many elements are open. */
+  depth = 0;
+  /** Where the name of each open element starts and ends. */
+  private readonly nameStarts: number[] = [];
+  private readonly nameEnds: number[] = [];
   private readonly words: DataView;
-  private readonly maxValueLength: number;
+  private readonly limits: Limits;
+  /** The bytes as Latin-1, or nothing. An ASCII value is a slice of this, which is cheaper than decoding. */
+  private readonly latin1: string;
 
-  constructor(source: Utf8Source, maxValueLength: number) {
+  /** `decodesAll` says that nearly every value will be asked for. */
+  constructor(source: Utf8Source, limits: Limits, decodesAll: boolean) {
     this.source = source;
     this.bytes = source.bytes;
     this.words = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
-    this.maxValueLength = maxValueLength;
+    this.limits = limits;
+    if (decodesAll) takeMemory(source.size);
+    this.latin1 = decodesAll ? source.bytes.toString("latin1") : "";
   }
 
   /** Passes a token that the general parser is to read. */
   tokenUpTo(end: number, start = this.pos): Scanner {
     this.pos = end;
-    return new TokenScanner(this.source, start, end, this.maxValueLength);
+    return new TokenScanner(this.source, start, end, this.limits.valueLength);
   }
 
   name(): TagName {
-    const { bytes, pos: start } = this;
-    const table = BYTE_CLASSES;
-    const inName = IN_NAME;
-    const { length } = bytes;
+    const { bytes, words, pos: start } = this;
     let end = start;
-    let hash = 0;
-    for (; end < length && (table[bytes[end]] & inName) !== 0; end++) {
-      hash = ((hash << 5) - hash + bytes[end]) & 0xffffff;
-    }
+    while (end < bytes.length && (BYTE_CLASSES[bytes[end]] & IN_NAME) !== 0) end++;
     this.pos = end;
-    const slot = (hash ^ (hash >>> 12)) & (SLOTS - 1);
+    const length = end - start;
+    if (length === 0) notWellFormed();
+    let head = 0;
+    if (length >= 4) head = words.getInt32(start, true);
+    else for (let at = start; at < end; at++) head = (head << 8) | bytes[at];
+    const tail = length > 4 ? words.getInt32(end - 4, true) : 0;
+    const slot = Math.imul(head ^ Math.imul(tail + length, 0x01000193), 0x9e3779b1) >>> (32 - SLOT_BITS);
     const known = recentNames[slot];
-    if (known === null || known.bytes.length !== end - start) return this.newName(start, slot);
-    const knownBytes = known.bytes;
-    for (let at = start; at < end; at++) if (bytes[at] !== knownBytes[at - start]) return this.newName(start, slot);
-    return known.name;
+    let isKnown = known !== null && known.head === head && known.tail === tail && known.length === length;
+    for (let at = 4; isKnown && at < length - 4; at++) isKnown = bytes[start + at] === known?.bytes[at];
+    return known !== null && isKnown ? known.name : this.newName(start, slot, head, tail);
+  }
+
+  /** Passes white space, and gives the offset after it. */
+  skipSpace(): number {
+    this.pos = spaceEnd(this.bytes, this.pos);
+    return this.pos;
+  }
+
+  /** Passes `>` or `/>`, and says whether the element, whose name lies between two offsets, is now open. */
+  endOfStartTag(nameStart: number, nameEnd: number): boolean {
+    const { bytes, depth } = this;
+    const isEmpty = bytes[this.pos] === SLASH;
+    if (isEmpty) this.pos++;
+    if (bytes[this.pos++] !== GREATER_THAN || depth >= this.limits.nesting) notWellFormed();
+    if (isEmpty) return false;
+    this.nameStarts[depth] = nameStart;
+    this.nameEnds[depth] = nameEnd;
+    this.depth++;
+    return true;
+  }
+
+  /** Passes the end tag of the open element. */
+  endTag(): void {
+    const { bytes, words } = this;
+    const depth = --this.depth;
+    const nameEnd = this.nameEnds[depth];
+    let open = this.nameStarts[depth];
+    let at = this.pos + 2;
+    if (at + nameEnd - open >= bytes.length) notWellFormed();
+    for (; open + 4 <= nameEnd; open += 4, at += 4) {
+      if (words.getInt32(open, true) !== words.getInt32(at, true)) notWellFormed();
+    }
+    for (; open < nameEnd; open++) if (bytes[open] !== bytes[at++]) notWellFormed();
+    if (bytes[at] !== GREATER_THAN) at = spaceEnd(bytes, at);
+    if (bytes[at] !== GREATER_THAN) notWellFormed();
+    this.pos = at + 1;
+  }
+
+  /** Passes and gives a line break with an indent, if that is all the text before the next tag. */
+  indent(): string | undefined {
+    const { bytes, pos: start } = this;
+    const newline = bytes[start] === RETURN ? start + 1 : start;
+    if (bytes[newline] !== NEWLINE) return undefined;
+    let end = newline + 1;
+    const blank = bytes[end] === TAB ? TAB : SPACE;
+    while (bytes[end] === blank) end++;
+    if (bytes[end] !== LESS_THAN || end - newline > SPACE_INDENTS.length) return undefined;
+    this.pos = end;
+    return (blank === TAB ? TAB_INDENTS : SPACE_INDENTS)[end - newline - 1];
+  }
+
+  /** Passes text as `text` does, and gives its value. */
+  decodedText(): string {
+    const start = this.pos;
+    this.text();
+    return this.decode(start, this.pos);
+  }
+
+  /** The value of the text that was passed last, which lies between these offsets. */
+  decode(start: number, end: number): string {
+    const { classes } = this;
+    const written = this.slice(start, end);
+    const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
+    return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
+  }
+
+  /** The attribute value that was passed last, whose first quote is at this offset. It must need no DTD. */
+  decodedValue(quote: number): string {
+    const written = this.slice(quote + 1, this.pos - 1);
+    return (this.classes & (HAS_REFERENCE | HAS_BREAK)) === 0 ? written : unescapeValue(written);
   }
 
   /** Passes text, up to a tag or to a reference that needs the DTD. */
@@ -124,13 +216,12 @@ export class ByteScanner {
       this.passCharacter(byte);
     }
     // The general parser counts characters, not bytes, and may yet accept it.
-    if (++this.pos - start > this.maxValueLength) notWellFormed();
+    if (++this.pos - start > this.limits.valueLength) notWellFormed();
   }
 
   /** Moves to the next byte of a class, and gives it. Most of a document's bytes pass through this loop. */
   private skipTo(stop: number): number {
     const { bytes, words } = this;
-    // V8 looks up an imported name each time that it is used.
     const table = BYTE_CLASSES;
     const { length } = bytes;
     let { pos, classes } = this;
@@ -153,6 +244,12 @@ export class ByteScanner {
     return notWellFormed();
   }
 
+  private slice(start: number, end: number): string {
+    if ((this.classes & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
+    takeMemory((end - start) * 2);
+    return this.source.slice(start, end);
+  }
+
   private seesSectionEnd(byte: number): boolean {
     return byte === CLOSING_BRACKET && tokenAt("]]>", this.bytes, this.pos);
   }
@@ -162,13 +259,14 @@ export class ByteScanner {
     this.classes |= BYTE_CLASSES[byte];
   }
 
-  private newName(start: number, slot: number): TagName {
+  private newName(start: number, slot: number, head: number, tail: number): TagName {
     takeMemory((this.pos - start) * 2);
     const text = this.source.slice(start, this.pos);
     if (!isName(text)) notWellFormed();
     const name = tagNamed(text);
     if (text.length <= LONGEST_CACHED) {
-      recentNames[slot] = { bytes: new Uint8Array(this.bytes.subarray(start, this.pos)), name };
+      const bytes = new Uint8Array(this.bytes.subarray(start, this.pos));
+      recentNames[slot] = { head, tail, length: bytes.length, bytes, name };
     }
     return name;
   }

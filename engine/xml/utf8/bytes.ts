@@ -101,7 +101,10 @@ export function doctypeEnd(bytes: Buffer, start: number): number {
   return notWellFormed();
 }
 
-const PREDEFINED = ["&lt;", "&gt;", "&amp;", "&quot;", "&apos;"];
+/** The first four bytes of a token, as one number. */
+const wordOf = (bytes: Uint8Array, at: number) =>
+  bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+const [LT, GT, AMP, QUOT, APOS] = ["&lt;", "&gt;", "&amp", "quot", "apos"].map((text) => wordOf(Buffer.from(text), 0));
 const LOWER_X = 0x78;
 const DIGIT_VALUES = Uint8Array.from({ length: 256 }, (_, byte) => {
   const value = Number.parseInt(String.fromCharCode(byte), 16);
@@ -111,10 +114,11 @@ const DIGIT_VALUES = Uint8Array.from({ length: 256 }, (_, byte) => {
 /** The offset after the reference at `start` if it needs no DTD, or else `start`. */
 export function simpleReferenceEnd(bytes: Buffer, start: number): number {
   if (bytes[start + 1] !== HASH) {
-    for (let i = 0; i < PREDEFINED.length; i++) {
-      if (tokenAt(PREDEFINED[i], bytes, start)) return start + PREDEFINED[i].length;
-    }
-    return start;
+    const word = wordOf(bytes, start);
+    if (word === LT || word === GT) return start + "&lt;".length;
+    if (word === AMP) return bytes[start + 4] === SEMICOLON ? start + "&amp;".length : start;
+    const name = wordOf(bytes, start + 1);
+    return (name === QUOT || name === APOS) && bytes[start + 5] === SEMICOLON ? start + "&quot;".length : start;
   }
   const radix = bytes[start + 2] === LOWER_X ? 16 : 10;
   let at = start + (radix === 16 ? "&#x".length : "&#".length);

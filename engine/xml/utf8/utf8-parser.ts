@@ -1,6 +1,5 @@
 // The fast way through a well-formed document. V8 reads a byte array several times as fast as a string, so tags and
 // text are read here, from UTF-8. Everything rarer is handed to the general parser in ../syntax, a token at a time.
-import { takeMemory } from "../../memory.js";
 import {
   EQUALS,
   EXCLAMATION,
@@ -8,20 +7,15 @@ import {
   HASH,
   isSpace,
   LESS_THAN,
-  NEWLINE,
   QUESTION,
-  RETURN,
   SEMICOLON,
   SLASH,
-  SPACE,
-  withNormalLineEnds,
 } from "../characters.js";
 import { unparsedEntitiesOf } from "../dtd/model.js";
 import { readAttributeValue } from "../dtd/references.js";
 import { readDoctype } from "../dtd/subset.js";
 import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
-import { unescapeText, unescapeValue } from "../scanner/references.js";
 import { END, Scanner } from "../scanner/scanner.js";
 import { StartTag } from "../scanner/start-tag.js";
 import { readXmlDeclaration } from "../scanner/xml-declaration.js";
@@ -36,18 +30,14 @@ import {
   commentOrInstructionEnd,
   doctypeEnd,
   endOf,
-  HAS_BREAK,
   HAS_REFERENCE,
   HAS_RETURN,
   NEEDS_DTD,
-  NOT_ASCII,
   notWellFormed,
   spaceEnd,
   tokenAt,
 } from "./bytes.js";
-
-/** Most text nodes are a line break and an indent. They share these strings. */
-const INDENTS = Array.from({ length: 65 }, (_, width) => "\n".padEnd(width + 1));
+import { PlainContent } from "./plain-content.js";
 
 /** This declaration says nothing that the parser needs, and taking it apart is a noticeable share of a tiny document. */
 const USUAL_DECLARATION = /^<\?xml version="1\.0"(?: encoding="[A-Za-z][-.\w]*")?\?>$/;
@@ -61,30 +51,28 @@ export class Utf8Parser {
   private readonly builder: NodeSink;
   /** The same builder, if it makes a table. A table takes offsets in place of strings. */
   private readonly table: TableBuilder | null;
-  /** For a tree, the bytes as Latin-1. An ASCII value is a slice of this, which is cheaper than decoding. */
-  private readonly latin1: string;
+  private readonly plain: PlainContent | null;
   private readonly elements: ElementBuilder;
   private readonly entities: ContentParser;
   /** Tells `elements` which text an offset is in. */
   private readonly place: Scanner;
   private readonly tag = new StartTag();
-  /** Where the name of each open element starts and ends. */
-  private readonly nameStarts: number[] = [];
-  private readonly nameEnds: number[] = [];
-  private depth = 0;
   /** The offset up to which the work has been counted. */
   private counted = 0;
 
   constructor(source: Utf8Source, context: ParseContext, layout: "tree" | "table") {
     this.context = context;
-    this.scanner = new ByteScanner(source, context.limits.valueLength);
-    this.table = layout === "table" ? new TableBuilder(source) : null;
-    this.builder = this.table ?? new TreeBuilder(source);
-    if (this.table === null) takeMemory(source.size);
-    this.latin1 = this.table === null ? source.bytes.toString("latin1") : "";
+    this.scanner = new ByteScanner(source, context.limits, layout === "tree");
+    const builder = layout === "tree" ? new TreeBuilder(source) : new TableBuilder(source);
+    this.builder = builder;
+    this.table = builder instanceof TableBuilder ? builder : null;
     this.place = new Scanner(source, 0, "");
     this.elements = new ElementBuilder(this.builder, context, this.place);
     this.entities = new ContentParser(this.builder, context, this.elements);
+    this.plain =
+      builder instanceof TreeBuilder
+        ? new PlainContent(this.scanner, builder, this.elements.namespaces, context)
+        : null;
   }
 
   /** Throws an `XmlError` that does not say what is wrong, if anything is. */
@@ -102,7 +90,8 @@ export class Utf8Parser {
     }
     if (bytes[scanner.pos] !== LESS_THAN) notWellFormed();
     this.startTag();
-    while (this.depth > 0) {
+    while (scanner.depth > 0) {
+      this.plain?.read();
       this.nextToken();
       this.countWork();
     }
@@ -116,7 +105,7 @@ export class Utf8Parser {
     const { bytes } = scanner;
     if (!tokenAt("<?xml", bytes, 0) || !isSpace(bytes["<?xml".length])) return;
     const end = endOf(GREATER_THAN, bytes, 0);
-    if (USUAL_DECLARATION.test(this.slice(0, end, 0))) scanner.pos = end;
+    if (USUAL_DECLARATION.test(scanner.decode(0, end))) scanner.pos = end;
     else this.context.declare(readXmlDeclaration(scanner.tokenUpTo(end), "document"));
   }
 
@@ -158,33 +147,19 @@ export class Utf8Parser {
   private text(): void {
     const { scanner, table } = this;
     const start = scanner.pos;
-    if (table === null && this.indent()) return;
     scanner.text();
     const { pos: end, classes } = scanner;
     if (end === start) this.reference();
     else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | HAS_RETURN)) !== 0);
-    else this.builder.text(this.decode(start, end, classes), start);
+    else this.builder.text(scanner.decode(start, end), start);
   }
 
   private reference(): void {
     const { scanner } = this;
     if (scanner.bytes[scanner.pos + 1] === HASH) notWellFormed();
     const reference = scanner.tokenUpTo(endOf(SEMICOLON, scanner.bytes, scanner.pos));
-    this.entities.readReference(reference, this.depth);
+    this.entities.readReference(reference, scanner.depth);
     if (reference.peek() !== END) notWellFormed();
-  }
-
-  private indent(): boolean {
-    const { scanner } = this;
-    const { bytes, pos: start } = scanner;
-    const newline = bytes[start] === RETURN ? start + 1 : start;
-    if (bytes[newline] !== NEWLINE) return false;
-    let end = newline + 1;
-    while (bytes[end] === SPACE) end++;
-    if (bytes[end] !== LESS_THAN || end - newline > INDENTS.length) return false;
-    scanner.pos = end;
-    this.builder.text(INDENTS[end - newline - 1], start);
-    return true;
   }
 
   private section(): void {
@@ -195,37 +170,20 @@ export class Utf8Parser {
     scanner.sectionText();
     const textEnd = scanner.pos;
     scanner.pos += "]]>".length;
-    if (table === null) this.builder.text(this.decode(textStart, textEnd, scanner.classes), start);
+    if (table === null) this.builder.text(scanner.decode(textStart, textEnd), start);
     else if (textEnd > textStart) table.writtenText(start, scanner.pos, true);
   }
 
-  private slice(start: number, end: number, classes: number): string {
-    if (this.table === null && (classes & NOT_ASCII) === 0) return this.latin1.slice(start, end);
-    takeMemory((end - start) * 2);
-    return this.scanner.source.slice(start, end);
-  }
-
-  private decode(start: number, end: number, classes: number): string {
-    const written = this.slice(start, end, classes);
-    const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
-    return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
-  }
-
   private startTag(): void {
-    const { scanner, tag, depth } = this;
-    const { bytes } = scanner;
+    const { scanner, tag } = this;
     const start = scanner.pos++;
     const name = scanner.name();
-    this.nameStarts[depth] = start + 1;
-    this.nameEnds[depth] = scanner.pos;
+    const nameEnd = scanner.pos;
     tag.clear();
-    if (bytes[scanner.pos] !== GREATER_THAN) this.attributes(name.text);
-    const isEmpty = bytes[scanner.pos] === SLASH;
-    if (isEmpty) scanner.pos++;
-    if (bytes[scanner.pos++] !== GREATER_THAN || depth >= this.context.limits.nesting) notWellFormed();
+    if (scanner.bytes[nameEnd] !== GREATER_THAN) this.attributes(name.text);
+    const isOpen = scanner.endOfStartTag(start + 1, nameEnd);
     this.elements.start(name, tag, this.place, start);
-    if (isEmpty) this.elements.end();
-    else this.depth++;
+    if (!isOpen) this.elements.end();
   }
 
   private attributes(element: string): void {
@@ -253,21 +211,11 @@ export class Utf8Parser {
     scanner.value();
     const { pos: end, classes } = scanner;
     if ((classes & NEEDS_DTD) !== 0) return readAttributeValue(scanner.tokenUpTo(end, start), this.context);
-    if (mayWait) return AS_WRITTEN;
-    const written = this.slice(start + 1, end - 1, classes);
-    return (classes & (HAS_REFERENCE | HAS_BREAK)) === 0 ? written : unescapeValue(written);
+    return mayWait ? AS_WRITTEN : scanner.decodedValue(start);
   }
 
   private endTag(): void {
-    const { scanner } = this;
-    const { bytes } = scanner;
-    const depth = --this.depth;
-    const nameEnd = this.nameEnds[depth];
-    let at = scanner.pos + "</".length;
-    for (let open = this.nameStarts[depth]; open < nameEnd; open++) if (bytes[open] !== bytes[at++]) notWellFormed();
-    if (bytes[at] !== GREATER_THAN) at = spaceEnd(bytes, at);
-    if (bytes[at] !== GREATER_THAN) notWellFormed();
-    scanner.pos = at + 1;
+    this.scanner.endTag();
     this.elements.end();
   }
 }

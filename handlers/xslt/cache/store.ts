@@ -78,13 +78,16 @@ export class PageCache {
     else if (size > this.onTrial.maxSize) this.tryOversized(key, page);
     else if (this.admits(size)) this.onTrial.set(key, page);
     else this.dismissed.add(key);
-    page.body.onGrow = (bytes) => {
-      page.compressedSize += bytes;
-      // The cache weighs a page only when it is put in.
-      const cache = [this.kept, this.onTrial].find((each) => each.peek(key) === page);
-      cache?.delete(key);
-      cache?.set(key, page);
-    };
+    // V8 makes a function that is assigned to a property in the old generation, where it would keep the page alive.
+    page.body.onGrow = this.reweigh.bind(this, key, page);
+  }
+
+  /** The cache weighs a page only when it is put in. */
+  private reweigh(key: string, page: Page, addedBytes: number): void {
+    page.compressedSize += addedBytes;
+    const cache = [this.kept, this.onTrial].find((each) => each.peek(key) === page);
+    cache?.delete(key);
+    cache?.set(key, page);
   }
 
   /** A token bucket that admits the size of the trial part each second. Pages that die young there slow the collector. */

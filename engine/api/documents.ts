@@ -1,9 +1,8 @@
 import type { DocumentLoader } from "../environment.js";
 import { ResourceError } from "../errors.js";
-import { weighDocument } from "../input/document-cache.js";
 import { loadDocument } from "../input/parse.js";
 import { ResourceCache } from "../resources/resource-cache.js";
-import type { XmlDocument } from "../xml/tree.js";
+import { weighDocument, type XmlDocument } from "../xml/tree.js";
 
 const CACHE_SIZE = 64 * 1024 * 1024;
 /** An error with its stack. */

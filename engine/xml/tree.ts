@@ -131,6 +131,11 @@ export class XmlDocument {
   }
 }
 
+/** The memory of a document, in bytes. */
+export function weighDocument(document: XmlDocument): number {
+  return document.nodeCount * BYTES_PER_NODE + document.source.size * 2;
+}
+
 /** The node after `node` in document order, attributes aside, that is still inside `top`. */
 export function nextWithin(node: XmlNode, top: XmlNode | null): XmlNode | null {
   return node.firstChild ?? nextOutside(node, top);

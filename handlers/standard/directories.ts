@@ -8,10 +8,18 @@ import type { Request } from "../core/request.js";
 import { encodePath } from "../core/url-path.js";
 import { servablePath, statOf } from "../shared/files.js";
 import { allowOnly, READ_METHODS } from "../shared/methods.js";
+import { RecentKeys } from "../shared/recent-keys.js";
+
+const FILE_TRUSTED_MS = 10;
+/** The paths that were just found to be no folders. Asking the system again for each request takes a tenth of a cached page's time. */
+const plainFiles = new RecentKeys(FILE_TRUSTED_MS);
 
 function mappedFolder(request: Request): string | undefined {
   const { file, site } = request;
-  if (file === undefined || !statOf(file)?.isDirectory()) return undefined;
+  if (file === undefined || plainFiles.has(file)) return undefined;
+  const stats = statOf(file);
+  if (stats?.isFile()) plainFiles.add(file);
+  if (!stats?.isDirectory()) return undefined;
   return typeof servablePath(file, site, site.mappingsFor(request)) === "string" ? file : undefined;
 }
 

@@ -1,5 +1,5 @@
 import type { Request } from "../core/request.js";
-import type { Page } from "./cache/store.js";
+import type { Page } from "./cache/page.js";
 import type { Source } from "./run/job.js";
 
 /** These describe the bytes of a `Source`'s response, and are not among those that go with its body. */

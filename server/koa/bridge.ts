@@ -2,6 +2,7 @@
 import type { Middleware, Next, ParameterizedContext } from "koa";
 import { whenClosed } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
+import { joinBatch } from "../../handlers/shared/batch.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { SWITCHING_PROTOCOLS } from "../reply/reply.js";
 import type { Service } from "../service.js";
@@ -30,6 +31,8 @@ export class Bridge {
     private readonly service: Service,
     /** Percent-encoded. */
     private readonly mountPath = "",
+    /** Requests that arrive together are answered in step. An app that is not ours may rely on its own order. */
+    private readonly usesBatches = false,
   ) {}
 
   /** Adds middleware after that of the config. */
@@ -53,6 +56,7 @@ export class Bridge {
       return reply !== "CONTINUE";
     };
     try {
+      if (this.usesBatches) await joinBatch();
       const { middleware } = dispatcher.config;
       const isAnswered = await (middleware.length + this.added.length === 0
         ? dispatch(location.target)

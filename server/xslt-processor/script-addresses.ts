@@ -32,13 +32,13 @@ export function loadedByScript(script: string): ScriptAddress[] {
 
 export function loadedByPage(bytes: Buffer): PageScripts {
   const markup = bytes.toString("latin1");
-  if (!/<script/i.test(markup)) return { base: "", addresses: [] };
-  const sources = [...markup.matchAll(SCRIPT_SOURCE)]
+  const firstScript = markup.search(/<script/i);
+  if (firstScript < 0) return { base: "", addresses: [] };
+  const sources = [...markup.slice(firstScript).matchAll(SCRIPT_SOURCE)]
     .filter(([, address]) => address.length <= MAX_ADDRESS_LENGTH)
     .slice(0, MAX_SCRIPTS_PER_PAGE)
     .map(([, address]) => decoded(address.replaceAll("&amp;", "&")));
-  const mayNameScript = markup.includes(".js") || markup.includes(".mjs");
-  if (sources.length === 0 && !mayNameScript) return { base: "", addresses: [] };
+  if (sources.length === 0 && !markup.includes("js")) return { base: "", addresses: [] };
   const loaded = loadedByScript(markup).map(({ address }) => address.replaceAll("&amp;", "&"));
   return { base: decoded(BASE.exec(markup)?.[1] ?? ""), addresses: [...new Set([...sources, ...loaded])] };
 }

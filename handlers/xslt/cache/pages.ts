@@ -1,13 +1,11 @@
 import { statSync } from "node:fs";
-import { Dependencies, UNSETTLED } from "../../../engine/resources/dependencies.js";
+import { UNSETTLED } from "../../../engine/resources/dependencies.js";
 import { versionOf } from "../../../engine/resources/files.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
-import { StoredBody } from "../../core/body.js";
 import type { Counter, Histogram } from "../../core/metrics.js";
 import type { Request } from "../../core/request.js";
 import type { Site } from "../../core/site.js";
 import { cacheShare } from "../../shared/cache-shares.js";
-import { withCharset } from "../../shared/media-types.js";
 import { READ_METHODS } from "../../shared/methods.js";
 import { RecentKeys } from "../../shared/recent-keys.js";
 import type { Access } from "../access/access.js";
@@ -17,7 +15,8 @@ import { hasFlag, type XsltOptions } from "../options.js";
 import type { RenderJob } from "../run/job.js";
 import type { Reporter } from "../run/logging.js";
 import type { Scheduler } from "../run/scheduler.js";
-import { isCurrent, type Page, PageCache } from "./store.js";
+import { Page } from "./page.js";
+import { PageCache } from "./store.js";
 
 const createShared = (site: Site) => ({ cache: new PageCache(cacheShare(site, "pages")), users: 0 });
 
@@ -36,7 +35,7 @@ export class Pages {
   private readonly id: number;
   private readonly isCaching: boolean;
   /** The pages that are being made, for single flight. One that gives undefined must be made again. */
-  private readonly underWay = new Map<string, Promise<Page | undefined>>();
+  private underWay = new Map<string, Promise<Page | undefined>>();
   /** The documents whose last page could not be shared, so that waiting for another's would be in vain. */
   private readonly unshared = new RecentKeys();
   private readonly hits: Counter;
@@ -72,7 +71,7 @@ export class Pages {
       const other = this.underWay.get(flight);
       if (other === undefined || this.unshared.has(job.source.uri)) return this.lead(key, flight, request, job, access);
       const made = await other;
-      if (made !== undefined && (await whenDownloaded(() => isCurrent(made, resolver)))) page = made;
+      if (made !== undefined && (await whenDownloaded(() => made.isCurrent(resolver)))) page = made;
       else if (made !== undefined) return this.lead(key, flight, request, job, access);
     }
     this.hits.add();
@@ -98,6 +97,8 @@ export class Pages {
       return page;
     } finally {
       if (this.underWay.get(flight) === shared) this.underWay.delete(flight);
+      // V8 links each of a map's former tables to the next, which keeps every page alive until a full collection.
+      if (this.underWay.size === 0) this.underWay = new Map();
     }
   }
 
@@ -110,22 +111,7 @@ export class Pages {
     this.durations.observe((performance.now() - start) / 1000);
     this.reporter.pass(report, request);
     if (report.failure) throw failureOf(report, access);
-
-    const { bytes, mediaType, encoding, impurity, control } = report.product;
-    const { DefaultContentType, CacheExpires } = this.options;
-    const dependencies = new Dependencies(report.record);
-    const isIncomplete = dependencies.hasFailure;
-    const isCacheable = !isIncomplete && (impurity === "none" || (impurity === "clock" && CacheExpires !== undefined));
-    return {
-      body: new StoredBody(bytes),
-      contentType: withCharset(DefaultContentType ?? mediaType, encoding),
-      control,
-      dependencies,
-      isIncomplete,
-      pure: impurity === "none",
-      expires: isCacheable ? start + (CacheExpires ?? Number.POSITIVE_INFINITY) * 1000 : 0,
-      compressedSize: 0,
-    };
+    return new Page(report.product, report.record, this.options, start);
   }
 
   /** All that a page depends on besides the files that it reads. Undefined if it may not be cached. */

@@ -1,24 +1,7 @@
 import { LRUCache } from "lru-cache";
-import type { ResponseControl } from "../../../engine/extensions/effects/effects.js";
-import type { Dependencies } from "../../../engine/resources/dependencies.js";
 import type { Resolver } from "../../../engine/resources/resolver.js";
-import type { StoredBody } from "../../core/body.js";
 import { RecentKeys } from "../../shared/recent-keys.js";
-
-export interface Page {
-  readonly body: StoredBody;
-  readonly contentType: string;
-  readonly control: ResponseControl;
-  readonly dependencies: Dependencies;
-  /** It follows from its parameters and dependencies alone. */
-  readonly pure: boolean;
-  /** It lacks something because of an error that may pass, so no cache anywhere may keep it. */
-  readonly isIncomplete: boolean;
-  /** On the clock of `performance.now()`. Zero for a page that serves only the request that it was made for. */
-  readonly expires: number;
-  /** The bytes of the compressed forms that have been made of it. */
-  compressedSize: number;
-}
+import type { Page } from "./page.js";
 
 const ENTRY_OVERHEAD = 1000;
 /** The part of the budget for pages that have been asked for only once. */
@@ -28,11 +11,6 @@ const TRIAL_SHARE = 1 / 16;
 function weigh({ body, compressedSize, dependencies }: Page, key: string): number {
   const overhead = key.length * 2 + dependencies.size + ENTRY_OVERHEAD;
   return body.bytes.buffer.byteLength + compressedSize + overhead;
-}
-
-export function isCurrent(page: Page, resolver: Resolver): boolean {
-  const hasExpired = page.expires !== Number.POSITIVE_INFINITY && performance.now() >= page.expires;
-  return !hasExpired && resolver.reuse(page.dependencies);
 }
 
 /**
@@ -60,7 +38,7 @@ export class PageCache {
     });
   }
 
-  /** The cached page, if `resolver` would still read what it was made from. It may wait for the network. */
+  /** The cached page, if it is still current. */
   find(key: string, resolver: Resolver): Page | undefined {
     if (key === this.oversizedKey) this.oversizedKey = undefined;
     let page = this.kept.get(key);
@@ -68,7 +46,7 @@ export class PageCache {
       page = this.onTrial.peek(key);
       if (page !== undefined) this.keep(key, page);
     }
-    return page !== undefined && isCurrent(page, resolver) ? page : undefined;
+    return page?.isCurrent(resolver) ? page : undefined;
   }
 
   store(key: string, page: Page): void {

@@ -5,7 +5,7 @@ import { essenceOf, isJsonType } from "../../shared/media-types.js";
 import { allowOnly, FORM_METHODS } from "../../shared/methods.js";
 import type { Call } from "../../shared/source-exchange.js";
 import { writeAccessOf } from "../access/write-access.js";
-import type { Page } from "../cache/store.js";
+import type { Page } from "../cache/page.js";
 import { queryAsPost, readPost } from "../form/body/read.js";
 import type { XsltOptions } from "../options.js";
 import { xmlToJson } from "./json.js";

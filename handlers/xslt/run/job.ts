@@ -18,7 +18,7 @@ export const REQUESTED_DOCUMENT = "REQUESTED_DOCUMENT";
 export interface Content {
   readonly bytes: Uint8Array;
   readonly charset?: string;
-  /** Equal for equal bytes and charset. */
+  /** Equal only for equal bytes and charset. */
   readonly digest: string;
   /** Nothing made from it may be kept. */
   readonly noStore: boolean;

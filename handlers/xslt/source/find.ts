@@ -1,4 +1,4 @@
-import { hash } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ResourceError } from "../../../engine/errors.js";
@@ -147,10 +147,9 @@ export class Sources {
     };
     const readWhole = async () => {
       const bytes = await reader.whole();
-      const digest = hash("sha256", bytes, "base64") + (charset ?? "");
-      const isForbidden = /\bno-store\b/i.test(response.headers.all("cache-control").join());
-      const noStore = isForbidden || !this.repeats.isLikelyToRepeat(uri, digest);
-      return requestedOf(bytes, { bytes, charset, digest, noStore });
+      const hash = this.repeats.digestIfRepeating(uri, bytes);
+      const noStore = hash === undefined || /\bno-store\b/i.test(response.headers.all("cache-control").join());
+      return requestedOf(bytes, { bytes, charset, digest: (hash ?? randomUUID()) + (charset ?? ""), noStore });
     };
 
     const start = await reader.start();

@@ -1,5 +1,4 @@
 import { Readable } from "node:stream";
-import { setImmediate } from "node:timers/promises";
 import { asBuffer } from "../../../engine/encoding/encoding.js";
 import {
   decompressedAnswer,
@@ -14,6 +13,7 @@ import { HttpError } from "../../core/http-error.js";
 import type { Request } from "../../core/request.js";
 import type { Response } from "../../core/response.js";
 import { upstreamFailure } from "../../proxy/failure.js";
+import { joinBatch } from "../../shared/batch.js";
 import { reserveMemory } from "../../shared/memory.js";
 import { within } from "../../shared/timeout.js";
 import type { XsltOptions } from "../options.js";
@@ -27,19 +27,6 @@ const reserverFor =
   (request: Request, use: "work" | "fetch"): Reserve =>
   (bytes) =>
     reserveMemory(request, bytes, use);
-
-let batch: Promise<void> | undefined;
-
-/**
- * Resolves for all of this turn's callers at once, so that their requests take each later step together: all parse,
- * then all compress. A step's code is then still in the processor's cache, which saves a busy server much of its time.
- */
-function joinBatch(): Promise<void> {
-  batch ??= setImmediate().then(() => {
-    batch = undefined;
-  });
-  return batch;
-}
 
 /** Reads the body that a `Source` answered with. The response keeps the same bytes, in case it is sent as it is. */
 export class SourceReader {

@@ -1,23 +1,27 @@
+import { hash } from "node:crypto";
+import { crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
 
 const REMEMBERED = 1000;
-/** A client chooses the address, so a long one is not kept. */
-const MAX_URI_LENGTH = 300;
 
 /**
- * Notices a source that is new each time, such as a page with a clock or a token in it. Caching its trees and pages
- * would cost memory and garbage collection, and no request would gain by it.
+ * Notices a source that is new each time, such as a page with a clock or a token in it. Hashing it, and caching its
+ * trees and pages, would take a tenth of its time, and no request would gain by it.
  */
 export class Repeats {
-  private readonly uris = new LRUCache<string, true>({ max: REMEMBERED });
-  private readonly digests = new LRUCache<string, true>({ max: REMEMBERED });
+  /** These hold checksums, which are only hints: a false match costs a hash and a cache entry. */
+  private readonly uris = new LRUCache<number, true>({ max: REMEMBERED });
+  private readonly contents = new LRUCache<number, true>({ max: REMEMBERED });
 
-  /** Whether this content is the first at its address, or has come before. */
-  isLikelyToRepeat(uri: string, digest: string): boolean {
-    if (this.digests.get(digest)) return true;
-    this.digests.set(digest, true);
-    if (uri.length > MAX_URI_LENGTH || this.uris.get(uri)) return false;
-    this.uris.set(uri, true);
-    return true;
+  /** A hash of the content, if that is the first at its address or has come before. */
+  digestIfRepeating(uri: string, bytes: Uint8Array): string | undefined {
+    const isLikely = !isNewIn(this.contents, crc32(bytes)) || isNewIn(this.uris, crc32(uri));
+    return isLikely ? hash("sha256", bytes, "base64") : undefined;
   }
+}
+
+function isNewIn(known: LRUCache<number, true>, checksum: number): boolean {
+  if (known.get(checksum)) return false;
+  known.set(checksum, true);
+  return true;
 }

@@ -31,7 +31,9 @@ export function noteDroppedBuffers(bytes: number): void {
   droppedBytes += bytes;
   if (droppedBytes < BYTES_PER_YOUNG_COLLECTION) return;
   droppedBytes = 0;
-  setImmediate(collectBuffers);
+  // The caller still holds this one. That matters if it is large, and many small ones can come in one turn.
+  if (bytes >= BYTES_PER_YOUNG_COLLECTION) setImmediate(collectBuffers);
+  else collectBuffers();
 }
 
 /** A full collection takes longer in a larger heap, so there it waits for more garbage. */

@@ -1,7 +1,6 @@
-import type { Piscina } from "piscina";
 import { HttpError, RETRY_AFTER } from "../core/http-error.js";
 import type { Site } from "../core/site.js";
-import { startThreads } from "../shared/threads.js";
+import { SharedThreads } from "../shared/threads.js";
 import type { PasswordCheck } from "./hashes.js";
 
 const MAX_WAITING = 256;
@@ -12,14 +11,18 @@ interface QueuedCheck {
   readonly waiters: (() => boolean)[];
 }
 
+const thread = new SharedThreads<PasswordCheck, boolean>({
+  module: new URL("./hashes.js", import.meta.url),
+  maxThreads: 1,
+});
+
 /** Hashes passwords on one thread. bcrypt is slow by design: on the event loop, wrong guesses would hold up every page. */
 export class Verifier {
-  private thread: Promise<Piscina<PasswordCheck, boolean>> | undefined = undefined;
   private readonly queue = new Map<string, QueuedCheck>();
   private last = Promise.resolve(false);
 
-  constructor(private readonly site: Site) {
-    site.onClose(async () => (await this.thread)?.destroy());
+  constructor(site: Site) {
+    thread.addUser(site);
   }
 
   /**
@@ -37,10 +40,9 @@ export class Verifier {
       const message = `the server is busy: ${MAX_WAITING} passwords are waiting to be checked`;
       throw new HttpError(503, message, { expose: true, headers: RETRY_AFTER });
     }
-    this.thread ??= startThreads(this.site, { module: new URL("./hashes.js", import.meta.url), maxThreads: 1 });
     const waiters: QueuedCheck["waiters"] = [];
-    const isRight = Promise.all([this.thread, this.last])
-      .then(([thread]) => waiters.some((isWaiting) => isWaiting()) && thread.run(check))
+    const isRight = Promise.all([thread.get(), this.last])
+      .then(([started]) => waiters.some((isWaiting) => isWaiting()) && started.run(check))
       .finally(() => this.queue.delete(key));
     this.last = isRight.catch(() => false);
     const queued = { isRight, waiters };

@@ -4,7 +4,7 @@ import { whenDownloaded } from "../../../../engine/resources/network/settle.js";
 import type { Site } from "../../../core/site.js";
 import { cacheShare } from "../../../shared/cache-shares.js";
 import { memoryBudgetOf } from "../../../shared/memory.js";
-import { startThreads } from "../../../shared/threads.js";
+import { SharedThreads } from "../../../shared/threads.js";
 import type { Access } from "../../access/access.js";
 import { fetchForJob } from "../fetch.js";
 import {
@@ -24,7 +24,7 @@ import { openLine, type Services } from "./line.js";
 import { heapLimits, threadCount } from "./sizing.js";
 import { Slots } from "./slots.js";
 import { supervise, type Threads } from "./supervise.js";
-import type { WorkerSettings } from "./task.js";
+import type { PackedReport, Task, WorkerSettings } from "./task.js";
 
 export interface PoolSettings {
   readonly threads: number;
@@ -44,27 +44,18 @@ const pools = new Map<string, Pool>();
 
 /** The worker threads that do heavy jobs. None starts before it is needed. */
 export class Pool {
-  private threads: Promise<Threads> | undefined = undefined;
-  private readonly maxThreads: number;
+  private readonly threads: SharedThreads<Task, PackedReport>;
   private readonly slots: Slots;
   private readonly ledger: CacheLedger;
-  /** The site of each XSLT object that uses it, the newest last. */
-  private readonly users: Site[] = [];
 
-  /** Objects with equal settings share a pool. So does a reloaded site, which would otherwise double the threads. */
+  /** Objects with equal settings share a pool, and so does a reloaded site. */
   static for(site: Site, settings: PoolSettings): Pool {
     // A thread cannot import a plugin's files again, so a site with plugins in its threads gets new ones at each load.
     const load = site.extensionModules.length > 0 ? site.shared(newLoadId) : null;
     const key = JSON.stringify([settings, site.root, site.cacheSize, memoryBudgetOf(site).size, load]);
     const pool = pools.get(key) ?? new Pool(site, settings);
     pools.set(key, pool);
-    pool.users.push(site);
-    site.onClose(async () => {
-      pool.users.splice(pool.users.indexOf(site), 1);
-      if (pool.users.length > 0) return;
-      pools.delete(key);
-      await (await pool.threads)?.destroy();
-    });
+    pool.threads.addUser(site, () => pools.delete(key));
     return pool;
   }
 
@@ -72,8 +63,16 @@ export class Pool {
     private readonly site: Site,
     private readonly settings: PoolSettings,
   ) {
-    this.maxThreads = threadCount(settings.threads, memoryBudgetOf(site).size);
-    this.slots = new Slots(this.maxThreads, settings.maxQueue);
+    const budget = memoryBudgetOf(site).size;
+    const maxThreads = threadCount(settings.threads, budget);
+    const workerData: WorkerSettings = {
+      cacheSize: cacheShare(site, "threads"),
+      extensionModules: site.extensionModules,
+    };
+    const resourceLimits = heapLimits(settings.maxMemory + workerData.cacheSize, budget);
+    const module = new URL("./worker.js", import.meta.url);
+    this.threads = new SharedThreads({ module, maxThreads, resourceLimits, workerData });
+    this.slots = new Slots(maxThreads, settings.maxQueue);
     this.ledger = site.shared(createLedger);
   }
 
@@ -96,8 +95,7 @@ export class Pool {
   }
 
   private async runInSlot(job: Job, settings: EngineSettings, access: Access, stop: AbortSignal): Promise<Report> {
-    this.threads ??= this.start();
-    const threads = await this.threads;
+    const threads = await this.threads.get();
     const memory = new JobMemory(access.request);
     // The thread gets a copy of the job's input.
     await memory.reserve(inputSize(job) + FIRST_RESERVATION);
@@ -128,20 +126,5 @@ export class Pool {
         return thread ? this.ledger.grant(thread, bytes) : 0;
       },
     };
-  }
-
-  private start(): Promise<Threads> {
-    const { site, settings } = this;
-    const workerData: WorkerSettings = {
-      cacheSize: cacheShare(site, "threads"),
-      extensionModules: site.extensionModules,
-    };
-    return startThreads(site, {
-      module: new URL("./worker.js", import.meta.url),
-      maxThreads: this.maxThreads,
-      resourceLimits: heapLimits(settings.maxMemory + workerData.cacheSize, memoryBudgetOf(site).size),
-      workerData,
-      onError: (error) => this.users.at(-1)?.log.error(error, "a worker thread"),
-    });
   }
 }

@@ -1,3 +1,4 @@
+import { crc32 } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { linked, says } from "../../support/xslt-site.js";
 import { application, inFrontOf, XML } from "./support.js";
@@ -87,4 +88,15 @@ test("a source that is new each time is not cached, until it repeats", async () 
     hits.push(/^pixsl_cache_hits_total (\d+)/m.exec(await site.text("/status"))?.[1] ?? "0");
   }
   expect(hits.join()).toBe("0,1,1,1,2");
+});
+
+test("sources with equal checksums keep their own pages, and their own embedded stylesheets", async () => {
+  const embedding = (text) => linked("#s", `<d>${says(text).replace(" version", ' id="s" version')}</d>`);
+  const { site } = await inFrontOf(({ headers }, response) =>
+    response.writeHead(200, XML).end(embedding(headers["x-text"])),
+  );
+  expect(crc32(embedding("plumless"))).toBe(crc32(embedding("buckeroo")));
+  for (const text of ["plumless", "buckeroo", "plumless", "new", "newer", "buckeroo"]) {
+    expect(await site.text("/doc", { "X-Text": text })).toBe(text);
+  }
 });

@@ -1,4 +1,4 @@
-import { symlinkSync, truncateSync } from "node:fs";
+import { rmSync, symlinkSync, truncateSync } from "node:fs";
 import http from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
@@ -154,6 +154,14 @@ test("DirectoryIndex adds the slash, and takes the first index file that exists"
   expect([(await site.get("/a%20b/")).text, (await site.get("/c/")).status]).toEqual(["xml", 404]);
   const other = await serve(files, "", FILES.replace("DirectoryIndex", 'DirectoryIndex IndexFile="none home.htm"'));
   expect((await other.get("/c/")).text).toBe("htm");
+});
+
+test("DirectoryIndex notices a folder that takes the place of a file", async () => {
+  const site = await serve({ "public/a": "file" });
+  expect((await site.get("/a")).text).toBe("file");
+  rmSync(join(site.folder, "public/a"));
+  site.write({ "public/a/index.html": "index" });
+  await expect.poll(async () => (await site.get("/a")).headers.location).toBe("/a/");
 });
 
 test("DirectoryListing writes nginx's format, without what cannot be served", async () => {

@@ -1,10 +1,10 @@
 import { validateHeaderValue } from "node:http";
-import { PassThrough } from "node:stream";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ResourceError } from "../../dist/engine/errors.js";
-import { Connection, mendHead } from "../../dist/engine/resources/network/connection.js";
+import { AnswerParser } from "../../dist/engine/resources/network/answer-parser.js";
 import { readDataUrl } from "../../dist/engine/resources/network/data-url.js";
+import { headOf } from "../../dist/engine/resources/network/http-message.js";
 import { Resolver } from "../../dist/engine/resources/resolver.js";
 import { cookiesFor, parseSetCookie } from "../../dist/handlers/proxy/cookies.js";
 import { Login } from "../../dist/handlers/proxy/login.js";
@@ -15,34 +15,76 @@ import { fuzz, mutated } from "./support.js";
 
 /** Node gives a header's bytes as Latin-1. */
 const headers = (samples, tokens) => mutated(samples, tokens).map((text) => Buffer.from(text).toString("latin1"));
-const HEADS = headers(
+const ANSWERS = headers(
   [
-    "HTTP/1.1 200 OK\r\nContent-Length: 2\r\nX: a\r\n b\r\nContent-Length: 2",
-    "HTTP/1.0 200 OK\nTransfer-Encoding: chunked",
+    "HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\nContent-Length: 4\r\nX: a\r\n b\r\nContent-Length: 4\r\n\r\nbody",
+    "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2;a=b\r\nbo\r\n02\r\ndy\r\n0\r\nX: y\r\n\r\n",
+    "HTTP/1.0 200 OK\nContent-Type: a/b\n\nbody",
   ],
-  ["\r", "\r\n", ":", ",", " ", "\nContent-Length: 3"],
+  ["\r", "\r\n", ":", ",", " ", "0", "\nContent-Length: 3", "\r\nTransfer-Encoding: chunked"],
 );
 
-test("a mended head has only whole header lines, and never both a length and chunks", () =>
+function parsedInSteps(answer, step) {
+  const parser = new AnswerParser("GET");
+  let body = "";
+  try {
+    for (let at = 0; at < answer.length; at += step) {
+      body += parser.read(Buffer.from(answer.slice(at, at + step), "latin1")).toString("latin1");
+    }
+  } catch (error) {
+    return { code: error.code };
+  }
+  return { head: parser.head, body, isComplete: parser.isComplete, allowsReuse: parser.allowsReuse };
+}
+
+test("any answer is refused, or read the same however it is cut up, with no line end in a header", () =>
   fuzz(
-    fc.property(HEADS, (head) => {
-      const mended = mendHead(`${head}\n\n`);
-      expect(mended).toMatch(/^[^\r\n]*(\r\n[!-9;-~]+:[^\r\n]*)*\r\n\r\n$/);
-      expect(/\nContent-Length:/i.test(mended) && /\nTransfer-Encoding:.*chunked/i.test(mended)).toBe(false);
+    fc.property(ANSWERS, fc.integer({ min: 1, max: 9 }), (answer, step) => {
+      const whole = parsedInSteps(answer, answer.length);
+      expect(parsedInSteps(answer, step)).toEqual(whole);
+      if ("code" in whole) expect(whole.code).toBe("ERR_INVALID_ANSWER");
+      else expect(whole.head?.rawHeaders.join() ?? "").not.toMatch(/[\r\n]/);
     }),
   ));
 
-test("the parser gets the same bytes however an answer is cut up", () =>
+test("a connection is kept only after an answer that ends where it says, in one way", () =>
   fuzz(
-    fc.property(HEADS, fc.integer({ min: 1, max: 9 }), (head, step) => {
-      const bytes = Buffer.from(`HTTP/1.1 100 Continue\r\n\r\n${head}\r\n\r\nbody\n\n`, "latin1");
-      const passed = (size) => {
-        const socket = new PassThrough();
-        new Connection(socket).begin({ answer: undefined, onBodyBytes() {} });
-        for (let at = 0; at < bytes.length; at += size) socket.push(bytes.subarray(at, at + size));
-        return socket.read(socket.readableLength);
-      };
-      expect(passed(step)).toEqual(passed(bytes.length));
+    fc.property(ANSWERS, (answer) => {
+      const { head, allowsReuse } = parsedInSteps(answer, answer.length);
+      if (!allowsReuse) return;
+      expect(["content-length", "transfer-encoding"].filter((name) => name in head.headers).length).toBeLessThan(2);
+      expect(parsedInSteps(answer.slice(0, -1), answer.length).isComplete).toBe(false);
+      expect(parsedInSteps(`${answer}x`, answer.length + 1).allowsReuse).toBe(false);
+    }),
+  ));
+
+test("chunks of any sizes give their bytes", () =>
+  fuzz(
+    fc.property(
+      fc.array(fc.string({ minLength: 1, maxLength: 40 })),
+      fc.integer({ min: 1, max: 99 }),
+      (chunks, step) => {
+        const framed = [...chunks, ""].map((chunk) => `${chunk.length.toString(16)}\r\n${chunk}\r\n`).join("");
+        const answer = `HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n${framed}`;
+        expect(parsedInSteps(answer, step)).toMatchObject({ body: chunks.join(""), allowsReuse: true });
+      },
+    ),
+  ));
+
+test("no path or header adds a line to a request", () =>
+  fuzz(
+    fc.property(fc.array(mutated(["a"], ["\r\n", " ", ":", "\u010a"]), { minLength: 3, maxLength: 3 }), (texts) => {
+      const [path, name, value] = texts;
+      let head = "";
+      try {
+        head = headOf({ origin: new URL("http://a.test"), path, method: "GET", headers: new Map([[name, value]]) });
+      } catch (error) {
+        expect(error.message).toContain("a character that HTTP does not allow");
+        return;
+      }
+      expect(Buffer.from(head, "latin1").toString("latin1")).toMatch(
+        /^GET [^ \r\n]+ HTTP\/1.1(\r\n[!-9;-~]+: .*){3}\r\n\r\n$/,
+      );
     }),
   ));
 

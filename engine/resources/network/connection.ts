@@ -1,125 +1,118 @@
-import type { IncomingMessage } from "node:http";
-import type { Duplex } from "node:stream";
+import type { X509Certificate } from "node:crypto";
+import { connect, isIP, type Socket } from "node:net";
+import { connect as connectSecurely, type TLSSocket } from "node:tls";
+import { LRUCache } from "lru-cache";
+import { networkError } from "./network-errors.js";
 
-/** The most bytes in the head of an answer: its status line and header lines. */
-export const MAX_HEAD_SIZE = 32 * 1024;
+/** Shorter than the five seconds after which Apache and Node close an idle connection. */
+const IDLE_MS = 4000;
+const MAX_IDLE_PER_ORIGIN = 256;
+const MAX_TLS_SESSIONS = 100;
 
-const NAME = "[\\w!#$%&'*+.^`|~-]+";
-const REGULAR_HEAD = new RegExp(`^[^\\r\\n]*\\r\\n(?:${NAME}:[^\\r\\n]*\\r\\n)*\\r\\n$`);
-const HEADER_LINE = new RegExp(`^(${NAME})[ \\t]*:(.*)$`, "s");
-const LENGTH = "\\n(?:content-length|transfer-encoding):";
-const LENGTH_GIVEN_TWICE = new RegExp(`${LENGTH}(?:.*,|[^]*${LENGTH})`, "i");
-const TYPE_GIVEN_TWICE = /\ncontent-type:.*\ncontent-type:/is;
-/** An answer such as `100 Continue`, or empty lines, before the real one. */
-const INTERIM_HEAD = /^\s*(?:HTTP\/\S+ 1(?!01)\d\d|$)/;
-
-const isRegular = (head: string) =>
-  REGULAR_HEAD.test(head) && !LENGTH_GIVEN_TWICE.test(head) && !TYPE_GIVEN_TWICE.test(head);
-
-/**
- * Rewrites a head that browsers accept into one that Node's parser accepts: lines end in CRLF, those that are no header
- * go, the last type counts, and the body's length is given once. Lengths that differ stay, so that the parser refuses them.
- */
-export function mendHead(head: string): string {
-  const unfolded = head.replace(/\r?\n[ \t]+|\r(?!\n)/g, " ");
-  const [status, ...rest] = unfolded.split(/\r?\n/);
-  const lines = [status];
-  const lengths = new Set<string>();
-  let type: string | undefined;
-  for (const line of rest) {
-    const [, name, value] = HEADER_LINE.exec(line) ?? [];
-    if (name?.toLowerCase() === "content-length") for (const length of value.split(",")) lengths.add(length.trim());
-    else if (name?.toLowerCase() === "content-type") type = value;
-    else if (name !== undefined) lines.push(`${name}:${value}`);
-  }
-  if (type !== undefined) lines.push(`Content-Type:${type}`);
-  // RFC 9112, section 6.3: Transfer-Encoding overrides Content-Length.
-  if (lines.some((line) => /^transfer-encoding:.*chunked/i.test(line))) lengths.clear();
-  return `${[...lines, ...[...lengths].map((length) => `Content-Length: ${length}`)].join("\r\n")}\r\n\r\n`;
-}
-
-/** The request that waits for a connection's bytes. */
+/** The request that a connection is serving. */
 export interface Receiver {
-  readonly answer: IncomingMessage | undefined;
-  onBodyBytes(): void;
+  onBytes(bytes: Buffer): void;
+  /** With no error, the server has closed the connection in good order. */
+  onClose(error?: Error): void;
 }
 
-/**
- * Stands between a socket and Node's HTTP parser, and mends the heads of answers. So that no answer is taken for
- * another's, the connection is not used again after a head that needed mending, or after bytes that nobody asked for.
- */
+/** A socket that serves one request at a time. Bytes that come between requests end it. */
 export class Connection {
-  isReusable = true;
-  private receiver: Receiver | undefined = undefined;
-  /** As much of a head as has come, in Latin-1. Undefined while the body is read. */
-  private head: string | undefined = undefined;
-  private readonly pass: Duplex["push"];
+  receiver: Receiver | undefined = undefined;
+  /** It has served an earlier request. */
+  isReused = false;
+  private idleTimer: NodeJS.Timeout | undefined = undefined;
 
-  constructor(private readonly socket: Duplex) {
-    this.pass = socket.push;
-    socket.push = (chunk: Buffer | null) => (chunk === null ? this.receiveEnd() : this.receive(chunk));
+  /** `idle` is where it waits between requests. */
+  constructor(
+    readonly socket: Socket,
+    private readonly idle: Connection[],
+  ) {
+    socket.setNoDelay().on("data", this.onBytes).on("end", this.close).on("error", this.close).on("close", this.close);
   }
 
-  begin(receiver: Receiver): void {
-    this.receiver = receiver;
-    this.head = "";
-  }
-
-  end(): void {
+  /** Lets it wait for another request. */
+  release(): void {
     this.receiver = undefined;
+    this.isReused = true;
+    this.socket.resume().unref();
+    this.idleTimer = this.idleTimer?.refresh() ?? setTimeout(() => this.receiver ?? this.close(), IDLE_MS).unref();
+    if (this.idle.push(this) > MAX_IDLE_PER_ORIGIN) this.idle[0].close();
   }
 
-  /** After an upgrade, the bytes are no longer HTTP. */
-  detach(): void {
-    this.socket.push = this.pass;
+  /** Gives the socket away after an upgrade, with the bytes that came together with the head put back. */
+  detach(earlyBytes: Buffer): Socket {
+    clearTimeout(this.idleTimer);
+    this.receiver = undefined;
+    this.socket.pause().off("data", this.onBytes).off("end", this.close).unshift(earlyBytes);
+    return this.socket;
   }
 
-  private receive(chunk: Buffer): boolean {
-    const { receiver, socket } = this;
-    if (receiver === undefined || receiver.answer?.complete) {
-      socket.destroy();
-      return false;
-    }
-    if (this.head === undefined) {
-      receiver.onBodyBytes();
-      return this.pass.call(socket, chunk);
-    }
-    let rest: Buffer | undefined = chunk;
-    while (rest !== undefined) rest = this.receiveHead(this.head ?? "", rest);
-    return socket.readableLength < socket.readableHighWaterMark;
+  readonly close = (cause?: unknown): void => {
+    const { receiver, idle } = this;
+    this.receiver = undefined;
+    clearTimeout(this.idleTimer);
+    if (idle.includes(this)) idle.splice(idle.indexOf(this), 1);
+    this.socket.destroy();
+    receiver?.onClose(cause instanceof Error ? cause : undefined);
+  };
+
+  private readonly onBytes = (bytes: Buffer): void => {
+    if (this.receiver === undefined) this.close();
+    else this.receiver.onBytes(bytes);
+  };
+}
+
+/** Accepts a server that shows one of these very certificates, or one that they have signed for its name. */
+function checkTrust(socket: TLSSocket, trusted: readonly X509Certificate[]): void {
+  const shown = socket.getPeerCertificate().fingerprint256;
+  if (socket.authorized || trusted.some(({ fingerprint256 }) => fingerprint256 === shown)) return;
+  socket.destroy(networkError("ERR_UNTRUSTED", `its certificate (SHA-256 ${shown}) is not that of TrustCertificate`));
+}
+
+/** Opens connections, and keeps those that are fit for another request. */
+export class ConnectionPool {
+  /** By origin, the most recently used last. Only allowed origins get here, so there are few. */
+  private readonly idle = new Map<string, Connection[]>();
+  private readonly open = new Set<Socket>();
+  private readonly sessions = new LRUCache<string, Buffer>({ max: MAX_TLS_SESSIONS });
+
+  /** `trusted` are the certificates to trust in place of the system's. */
+  constructor(private readonly trusted: readonly X509Certificate[] | undefined) {}
+
+  takeIdle({ origin }: URL): Connection | undefined {
+    const connection = this.idle.get(origin)?.pop();
+    connection?.socket.ref();
+    return connection;
   }
 
-  private receiveEnd(): boolean {
-    const answer = this.receiver?.answer;
-    // After a last chunk whose lines end in LF, the parser waits for one line end more.
-    if (!this.isReusable && answer?.headers["transfer-encoding"] && !answer.complete)
-      this.passOn("\n", Buffer.alloc(0));
-    return this.pass.call(this.socket, null);
+  connect(url: URL): Connection {
+    const { origin, protocol } = url;
+    const host = url.hostname.replace(/^\[|\]$/g, "");
+    const socket =
+      protocol === "https:" ? this.secureSocket(host, Number(url.port || 443)) : connect(Number(url.port || 80), host);
+    this.open.add(socket.once("close", () => this.open.delete(socket)));
+    const idle = this.idle.get(origin) ?? [];
+    this.idle.set(origin, idle);
+    return new Connection(socket, idle);
   }
 
-  /** Holds a head back until it is whole. An interim one is dropped, and the bytes after it are returned. */
-  private receiveHead(earlier: string, chunk: Buffer): Buffer | undefined {
-    const regularEnd = chunk.indexOf("\r\n\r\n");
-    const text = earlier + chunk.toString("latin1", 0, regularEnd < 0 ? chunk.length : regularEnd + 4);
-    const blankLine = /\n\r?\n/.exec(text);
-    const isHttp = "HTTP/".startsWith(text.trimStart().slice(0, 5));
-    const head = blankLine && text.slice(0, blankLine.index + blankLine[0].length);
-    this.head = undefined;
-    if (isHttp && head === null && text.length <= MAX_HEAD_SIZE) this.head = text;
-    // The parser refuses what is not HTTP or too long, and says why.
-    else if (!isHttp || head === null) this.passOn(earlier, chunk);
-    else if (INTERIM_HEAD.test(head)) {
-      this.head = "";
-      return chunk.subarray(head.length - earlier.length);
-    } else if (isRegular(head)) this.passOn(earlier, chunk);
-    else {
-      this.isReusable = false;
-      this.passOn(mendHead(head.trimStart()), chunk.subarray(head.length - earlier.length));
-    }
-    return undefined;
+  close(): void {
+    for (const socket of this.open) socket.destroy(networkError("ERR_CLOSED", "this server is closing"));
   }
 
-  private passOn(text: string, chunk: Buffer): void {
-    this.pass.call(this.socket, text === "" ? chunk : Buffer.concat([Buffer.from(text, "latin1"), chunk]));
+  /** It is corked, and so sends nothing, until the server's certificate has been accepted. */
+  private secureSocket(host: string, port: number): TLSSocket {
+    const { trusted, sessions } = this;
+    const key = `${host} ${port}`;
+    // A resumed session shows no certificate, so `checkTrust` could not judge it.
+    const trust = trusted ? { ca: trusted.map(String), rejectUnauthorized: false } : { session: sessions.get(key) };
+    const socket = connectSecurely({ host, port, servername: isIP(host) ? undefined : host, ...trust });
+    if (!trusted) socket.on("session", (session) => sessions.set(key, session)).on("error", () => sessions.delete(key));
+    socket.cork();
+    return socket.once("secureConnect", () => {
+      if (trusted) checkTrust(socket, trusted);
+      if (!socket.destroyed) socket.uncork();
+    });
   }
 }

@@ -61,12 +61,9 @@ export async function wholeOrStream(stream: Readable, isEnough: (size: number) =
   return isWhole ? bytes : stream;
 }
 
-/** Closes a body that nobody will read. One that has arrived whole is drained, which saves its connection. */
+/** Closes a body that nobody will read. */
 export function discard(body: Readable | Uint8Array): void {
-  if (!(body instanceof Readable)) return;
-  body.on("error", () => {});
-  if ("complete" in body && body.complete) body.resume();
-  else body.destroy();
+  if (body instanceof Readable) body.on("error", () => {}).destroy();
 }
 
 /** What other servers are asked for. It leaves out deflate, by which servers mean two different formats. */

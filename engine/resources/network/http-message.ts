@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from "node:http";
 import { Readable } from "node:stream";
+import { networkError } from "./network-errors.js";
 
 export interface HttpRequest {
   /** Only its scheme, host and port count. */
@@ -25,6 +26,9 @@ export interface HttpAnswer {
   readonly body: Readable | Buffer;
 }
 
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const NOT_IN_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
+const NOT_IN_PATH = /[^\x21-\xff]/;
 const METHODS_WITHOUT_BODY = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "DELETE"]);
 const FRAMING = new Set(["host", "content-length", "transfer-encoding"]);
 /** Names with unusual capitals, and those that every request has. */
@@ -40,19 +44,27 @@ function usualSpelling(name: string): string {
   return SPELLINGS.get(name) ?? name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 }
 
-/** The names and values in turn, as they are sent. */
-export function headerList({ origin, method, headers, spellings, body }: HttpRequest): string[] {
-  const list = ["Host", headers.get("host") ?? origin.host];
-  for (const [name, value] of headers) {
-    if (!FRAMING.has(name)) list.push(spellings?.get(name) ?? usualSpelling(name), value);
-  }
-  const length = body instanceof Readable ? headers.get("content-length") : String(body?.length ?? 0);
-  if (length === undefined) list.push("Transfer-Encoding", "chunked");
-  else if (body !== undefined || !METHODS_WITHOUT_BODY.has(method)) list.push("Content-Length", length);
-  return list;
+function headerLine(name: string, value: string): string {
+  if (TOKEN.test(name) && !NOT_IN_VALUE.test(value)) return `${name}: ${value}\r\n`;
+  throw networkError("ERR_HEADER", `the header ${JSON.stringify(name)} has a character that HTTP does not allow`);
 }
 
-/** The address in a header, with its bytes beyond ASCII escaped. Node gives them as Latin-1, but most are UTF-8. */
+/** The request line and the headers as they are sent, in Latin-1. Throws if a part could be taken for another. */
+export function headOf({ origin, path, method, headers, spellings, body }: HttpRequest): string {
+  if (!TOKEN.test(method) || NOT_IN_PATH.test(path)) {
+    throw networkError("ERR_TARGET", "the method or the address has a character that HTTP does not allow");
+  }
+  let head = `${method} ${path || "/"} HTTP/1.1\r\n${headerLine("Host", headers.get("host") ?? origin.host)}`;
+  for (const [name, value] of headers) {
+    if (!FRAMING.has(name)) head += headerLine(spellings?.get(name) ?? usualSpelling(name), value);
+  }
+  const length = body instanceof Readable ? headers.get("content-length") : String(body?.length ?? 0);
+  if (length === undefined) head += "Transfer-Encoding: chunked\r\n";
+  else if (body !== undefined || !METHODS_WITHOUT_BODY.has(method)) head += headerLine("Content-Length", length);
+  return `${head}${headers.has("connection") ? "" : "Connection: keep-alive\r\n"}\r\n`;
+}
+
+/** The address in a header, with its bytes beyond ASCII escaped. They are read as Latin-1, but most are UTF-8. */
 export function addressIn(value: string): string {
   return value.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
 }

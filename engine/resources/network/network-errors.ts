@@ -1,6 +1,11 @@
 /** An error that has a code, as those of Node's sockets have. */
 export const networkError = (code: string, message: string) => Object.assign(new Error(message), { code });
 
+export const INVALID_ANSWER = "ERR_INVALID_ANSWER";
+
+export const invalidAnswer = (reason: string) =>
+  networkError(INVALID_ANSWER, `its answer is not valid HTTP: ${reason}`);
+
 /** A server has kept silent for too many milliseconds. */
 export class SilenceError extends Error {
   constructor(readonly timeout: number) {
@@ -12,7 +17,6 @@ export class SilenceError extends Error {
 export function networkCause(error: unknown): string | undefined {
   if (!(error instanceof Error && "code" in error && typeof error.code === "string")) return undefined;
   const { code, message } = error;
-  if (code.startsWith("HPE_")) return `its answer is not valid HTTP (${message.replace("Parse Error: ", "")})`;
   if (code.startsWith("Z_") || code.startsWith("ERR__ERROR")) return `its body cannot be decompressed (${message})`;
   if (code === "ECONNRESET") return "it closed the connection before its answer was complete";
   if (message.includes("wrong version number"))

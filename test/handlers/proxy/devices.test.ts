@@ -124,6 +124,18 @@ describe("a kept connection", () => {
     expect(device.requests.map(({ count }) => count)).toEqual([1, 2, 1, 2]);
   });
 
+  test.each([
+    ["HTTP/1.1 200 OK", "Connection: close", 1],
+    ["HTTP/1.1 200 OK", "Keep-Alive: timeout=1", 1],
+    ["HTTP/1.1 200 OK", "Keep-Alive: timeout=15", 2],
+    ["HTTP/1.0 200 OK", "Server: box", 1],
+    ["HTTP/1.0 200 OK", "Connection: Keep-Alive", 2],
+  ])("after %s with %s serves %i requests", async (status, header, count) => {
+    const { site, device } = await behind((socket) => socket.write(rawAnswer([status, header, "Content-Length: 0"])));
+    for (const path of ["/1", "/2"]) await site.get(path);
+    expect(device.requests[1].count).toBe(count);
+  });
+
   test("outlasts a 304 and a redirect", async () => {
     const { site, device } = await behind((socket, { path }) =>
       socket.write(rawAnswer([`HTTP/1.1 ${path.slice(1, 4)} Other`, "Content-Length: 0"])),
@@ -161,16 +173,26 @@ async function forever(socket, start, text) {
 
 test("what is not a usable answer is 502 or 504, with the address and the cause in the log", async () => {
   const xml = "HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\n";
+  const chunked = `${xml}Transfer-Encoding: chunked\r\n\r\n`;
   const cases = [
     [(socket) => socket.write("SSH-2.0-box\r\n"), 502, "is not valid HTTP"],
     [(socket) => socket.write("HTTP/1.1 099 Odd\r\n\r\n"), 502, "is not valid HTTP"],
-    [(socket) => socket.write("HTTP/1.1 101 Switching\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n"), 502, "closed"],
-    [(socket) => socket.write(okAnswer("<d/>", "Content-Length: 3")), 502, "Duplicate Content-Length"],
+    [
+      (socket) => socket.write("HTTP/1.1 101 Switching\r\nConnection: Upgrade\r\nUpgrade: x\r\n\r\n"),
+      502,
+      "not asked for",
+    ],
+    [(socket) => socket.write(okAnswer("<d/>", "Content-Length: 3")), 502, "two values of Content-Length"],
+    [(socket) => socket.write(`${xml}Content-Length: -1\r\n\r\n`), 502, "not a number"],
+    [(socket) => socket.write(`${chunked}zz\r\n`), 502, "a chunk has no size"],
+    [(socket) => socket.write(`${chunked}1\r\n<d/>\r\n`), 502, "a chunk is longer"],
+    [(socket) => socket.end(`${chunked}4\r\n<d/>\r\n`), 502, "closed the connection"],
+    [(socket) => forever(socket, `${chunked}0\r\n`, "X: y\r\n".repeat(500)), 502, "headers are longer than"],
     [(socket) => socket.end(`${xml}Content-Le`), 502, "closed the connection"],
     [(socket) => socket.end(`${xml}Content-Length: 99\r\n\r\n<d>`), 502, "closed the connection"],
     [(socket) => socket.end(okAnswer("<d/>", "Content-Encoding: gzip")), 502, "cannot be decompressed"],
     [(socket) => socket.end(okAnswer("<d/>", "Content-Encoding: zstd")), 502, "unknown content encoding"],
-    [(socket) => forever(socket, xml, "X: y\r\n".repeat(500)), 502, "Header overflow"],
+    [(socket) => forever(socket, xml, "X: y\r\n".repeat(500)), 502, "headers are longer than"],
     [(socket) => forever(socket, `${xml}\r\n${linked("a.xsl", "<d>")}`, "x".repeat(9999)), 502, "MaxDocumentSize"],
     [(socket) => forever(socket, "", "HTTP/1.1 102 Processing\r\n\r\n"), 504, "within Timeout"],
     [(socket) => socket.write(xml), 504, "within Timeout"],

@@ -1,4 +1,5 @@
 import type { ConfigModel } from "../../config/model.js";
+import { keepRequestsYoung } from "../../engine/garbage.js";
 import type { MetricsSnapshot } from "../../handlers/core/metrics.js";
 import { type GatherMetrics, snapshotOf } from "../dispatch/status.js";
 import { Listeners } from "../listen/listeners.js";
@@ -14,6 +15,7 @@ export class ProcessServer implements WorkerCalls {
   constructor(private readonly gatherMetrics?: GatherMetrics) {}
 
   async start(model: ConfigModel, options: RunOptions): Promise<string[]> {
+    keepRequestsYoung();
     this.model = model;
     const service = await Service.start(async () => this.model, {
       dev: options.dev,

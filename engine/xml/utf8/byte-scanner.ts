@@ -9,6 +9,7 @@ import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js"
 import { SourceText } from "../source-text.js";
 import type { Utf8Source } from "../utf8-source.js";
 import * as utf8 from "./bytes.js";
+import { decodeMostlyAscii } from "./mostly-ascii.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
 const { BYTE_CLASSES, HAS_BREAK, HAS_REFERENCE, HAS_RETURN, IN_NAME, NEEDS_DTD, NOT_ASCII } = utf8;
@@ -247,7 +248,7 @@ export class ByteScanner {
   private slice(start: number, end: number): string {
     if ((this.classes & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
     takeMemory((end - start) * 2);
-    return this.source.slice(start, end);
+    return decodeMostlyAscii(this.words, this.latin1, start, end) ?? this.source.slice(start, end);
   }
 
   private seesSectionEnd(byte: number): boolean {

@@ -1,7 +1,7 @@
 // The memory of a worker thread. The engine says what it is about to take, and the thread's heap says what it holds.
 // Adding up the first alone would count garbage, and so stop a long transform whose temporary trees are all small.
-import { getHeapSpaceStatistics, getHeapStatistics } from "node:v8";
-import { collectGarbage } from "../../../../engine/garbage.js";
+import { getHeapStatistics } from "node:v8";
+import { collectGarbage, heapInUse } from "../../../../engine/garbage.js";
 import { HttpError } from "../../../core/http-error.js";
 import { JobRefused } from "../job.js";
 
@@ -14,8 +14,11 @@ const SHARE_OF_HEAP = 0.7;
 const NEARLY_FULL = 0.9;
 /** A job's garbage is collected before it reserves more than this part of its limit. */
 const COLLECT_FROM = 1 / 4;
-/** More garbage than this is collected when a job ends, since no request pays for it any more. */
+/** More garbage than this is collected once a thread has been idle for a while. */
 const IDLE_GARBAGE = 8 * MIB;
+const IDLE_MS = 2000;
+/** No request pays for a finished job's garbage, so this part of the largest reservation is collected at once. */
+const URGENT_SHARE = 1 / 16;
 
 function collectAll(): void {
   collectGarbage("all");
@@ -23,19 +26,20 @@ function collectAll(): void {
   if (getHeapStatistics().external_memory > IDLE_GARBAGE) collectGarbage("all");
 }
 
-/** The young generation is left out: it has a fixed size, and holds mostly garbage. */
-function heapInUse(): number {
-  const spaces = getHeapSpaceStatistics().filter(({ space_name }) => space_name !== "new_space");
-  return spaces.reduce((sum, space) => sum + space.space_used_size, getHeapStatistics().external_memory);
-}
-
 let inUseWhenIdle = heapInUse();
+let idleTimer: NodeJS.Timeout | undefined;
 
-/** Gives the garbage of finished jobs back. The more a thread keeps, the longer that takes, and the rarer it is. */
-export function tidyHeap(): void {
-  if (heapInUse() - inUseWhenIdle < Math.max(IDLE_GARBAGE, inUseWhenIdle / 4)) return;
+/** The more a thread keeps, the longer a collection takes, and the rarer it is. */
+function collectBeyond(garbageBytes: number): void {
+  if (heapInUse() - inUseWhenIdle < Math.max(garbageBytes, IDLE_GARBAGE, inUseWhenIdle / 4)) return;
   collectAll();
   inUseWhenIdle = heapInUse();
+}
+
+/** Gives the garbage of finished jobs back. Doing that after each job would double the time of a 2 MB document. */
+export function tidyHeap({ largestReservation }: MemoryLimits): void {
+  collectBeyond(largestReservation * URGENT_SHARE);
+  idleTimer = idleTimer?.refresh() ?? setTimeout(collectBeyond, IDLE_MS, 0).unref();
 }
 
 export interface MemoryLimits {

@@ -87,7 +87,7 @@ export default function work(task: Task): PackedReport | object {
     report = perform(task, line);
   } finally {
     engineCache.trimTo(line.ask("keepCached", { threadId, bytes: engineCache.size }));
-    setImmediate(tidyHeap);
+    setImmediate(tidyHeap, task.limits);
   }
   if (report.failure) return { ...report, failure: packError(report.failure) };
   if (task.job.kind !== "render") return report;

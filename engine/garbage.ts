@@ -4,7 +4,7 @@ import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from "n
 import { runInNewContext } from "node:vm";
 
 const MIB = 1024 * 1024;
-const BYTES_PER_CHECK = MIB;
+const BYTES_PER_CHECK = 2 * MIB;
 const BYTES_PER_YOUNG_COLLECTION = 4 * MIB;
 const LEAST_OLD_GARBAGE = 12 * MIB;
 /** V8 starts a full collection of its own when buffers have grown by this much. */

@@ -23,16 +23,20 @@ export function finishLater(ctx: ParameterizedContext, dispatcher: Dispatcher, r
   });
 }
 
+interface BridgeOptions {
+  /** Percent-encoded. */
+  readonly mountPath: string;
+  /** Requests that arrive together are answered in step. It is for our own listeners: an app may rely on its order. */
+  readonly usesBatches?: boolean;
+}
+
 /** Joins Koa to whichever config a service has loaded. */
 export class Bridge {
   private readonly added: Middleware[] = [];
 
   constructor(
     private readonly service: Service,
-    /** Percent-encoded. */
-    private readonly mountPath = "",
-    /** Requests that arrive together are answered in step. An app that is not ours may rely on its own order. */
-    private readonly usesBatches = false,
+    private readonly options: BridgeOptions,
   ) {}
 
   /** Adds middleware after that of the config. */
@@ -43,7 +47,8 @@ export class Bridge {
 
   /** Answers a request. One that the site has nothing for goes to `next`, or without that gets a 404. */
   async handle(ctx: ParameterizedContext, next?: Next): Promise<void> {
-    const location = locate(ctx, this.mountPath);
+    const { mountPath, usesBatches } = this.options;
+    const location = locate(ctx, mountPath);
     if (location === undefined) return next?.();
     const { dispatcher } = this.service;
     const request = dispatcher.accept(ctx.req, ctx.res, location.mountPath, location.url);
@@ -56,11 +61,11 @@ export class Bridge {
       return reply !== "CONTINUE";
     };
     try {
-      if (this.usesBatches) await joinBatch();
+      if (usesBatches) await joinBatch();
       const { middleware } = dispatcher.config;
       const isAnswered = await (middleware.length + this.added.length === 0
         ? dispatch(location.target)
-        : new MiddlewareChain([...middleware, ...this.added], dispatcher, this.mountPath).run(
+        : new MiddlewareChain([...middleware, ...this.added], dispatcher, mountPath).run(
             ctx,
             request,
             location.target,

@@ -22,7 +22,7 @@ export async function createHandler<PluginClass extends string = never>(
   options: MiddlewareOptions = {},
 ): Promise<SiteHandler> {
   const service = await startService(config, options);
-  const bridge = new Bridge(service, encodeMountPath(options.mountPath));
+  const bridge = new Bridge(service, { mountPath: encodeMountPath(options.mountPath) });
   /** For each response, the way back to the outer app. */
   const exits = new WeakMap<ServerResponse, () => void>();
 

@@ -23,7 +23,7 @@ export async function createMiddleware<PluginClass extends string = never>(
   options: MiddlewareOptions = {},
 ): Promise<SiteMiddleware> {
   const service = await startService(config, options);
-  const bridge = new Bridge(service, encodeMountPath(options.mountPath));
+  const bridge = new Bridge(service, { mountPath: encodeMountPath(options.mountPath) });
   const middleware: Middleware = (ctx, next) => bridge.handle(ctx, next);
   return Object.assign(middleware, { reload: () => service.reload(), close: () => service.close() });
 }

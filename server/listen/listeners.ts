@@ -25,7 +25,7 @@ export class Listeners {
   private isClosing = false;
 
   constructor(private readonly service: Service) {
-    this.bridge = new Bridge(service, "", true);
+    this.bridge = new Bridge(service, { mountPath: "", usesBatches: true });
     this.app = createApp(service, async (ctx) => {
       await this.bridge.handle(ctx);
       // The shutdown may have begun while this request was being answered.

@@ -6,6 +6,8 @@ import type { Page } from "./page.js";
 const ENTRY_OVERHEAD = 1000;
 /** The part of the budget for pages that have been asked for only once. */
 const TRIAL_SHARE = 1 / 16;
+/** The trial part is filled anew at most this often. Each page that dies there brings a full collection nearer. */
+const TRIAL_MS = 10_000;
 
 /** A small page may be a slice of a larger buffer, all of which it keeps alive. */
 function weigh({ body, compressedSize, dependencies }: Page, key: string): number {
@@ -68,11 +70,11 @@ export class PageCache {
     cache?.set(key, page);
   }
 
-  /** A token bucket that admits the size of the trial part each second. Pages that die young there slow the collector. */
+  /** A token bucket. */
   private admits(size: number): boolean {
     const now = performance.now();
-    const full = Math.max(this.busyUntil, now) + (1000 * size) / this.onTrial.maxSize;
-    if (full > now + 1000) return false;
+    const full = Math.max(this.busyUntil, now) + (TRIAL_MS * size) / this.onTrial.maxSize;
+    if (full > now + TRIAL_MS) return false;
     this.busyUntil = full;
     return true;
   }

@@ -1,5 +1,6 @@
 import type { Place } from "../../config/errors.js";
 import { textWithExpression } from "../../config/option-types.js";
+import { TOKEN } from "../../engine/resources/network/http-message.js";
 import { ANSWERING_PHASES, defineHandler } from "../core/contract.js";
 import { option } from "../core/options.js";
 import type { Response } from "../core/response.js";
@@ -8,7 +9,7 @@ import type { Response } from "../core/response.js";
 const COMPUTED = /^(?:content-length|transfer-encoding|trailer|connection|content-range)$/i;
 
 function headerName(text: string): string {
-  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(text)) throw new Error(`"${text}" cannot be the name of a header`);
+  if (!TOKEN.test(text)) throw new Error(`"${text}" cannot be the name of a header`);
   if (COMPUTED.test(text)) throw new Error(`the server writes ${text} itself, and it cannot be changed`);
   return text;
 }

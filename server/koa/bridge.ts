@@ -1,10 +1,10 @@
 // The one way in: a Koa context becomes a request, which goes through the site's middleware to the dispatcher.
 import type { Middleware, Next, ParameterizedContext } from "koa";
+import { SWITCHING_PROTOCOLS } from "../../engine/resources/network/http-message.js";
 import { whenClosed } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
 import { joinBatch } from "../../handlers/shared/batch.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
-import { SWITCHING_PROTOCOLS } from "../reply/reply.js";
 import type { Service } from "../service.js";
 import { MiddlewareChain } from "./chain.js";
 import { locate } from "./location.js";

@@ -3,9 +3,10 @@ import type { ServerResponse } from "node:http";
 import { type Duplex, Readable } from "node:stream";
 import type { ParameterizedContext } from "koa";
 import { noteDroppedBuffers } from "../../engine/garbage.js";
+import { SWITCHING_PROTOCOLS } from "../../engine/resources/network/http-message.js";
 import { isClosed } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
-import { type Reply, SWITCHING_PROTOCOLS } from "../reply/reply.js";
+import type { Reply } from "../reply/reply.js";
 
 const NO_BYTES = Buffer.alloc(0);
 /** These describe one HTTP/1 connection, and HTTP/2 forbids them. */

@@ -1,9 +1,9 @@
+import { TOKEN } from "../../engine/resources/network/http-message.js";
 import { percentEncode } from "../../expressions/escape.js";
 import { itemsOf } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Response } from "../../handlers/core/response.js";
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const PRINTABLE = /^[\t\x20-\x7e]*$/;
 /** The server works these out, whatever a handler has set. */
 const COMPUTED = new Set(["content-length", "transfer-encoding", "trailer", "vary"]);

@@ -2,6 +2,7 @@
 // compression and HEAD.
 import { Duplex, Readable } from "node:stream";
 import { inspect } from "node:util";
+import { SWITCHING_PROTOCOLS } from "../../engine/resources/network/http-message.js";
 import { FileBody, StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
 import type { Response } from "../../handlers/core/response.js";
@@ -10,7 +11,7 @@ import { type Coding, codingFor, compressBody, compressStream } from "./compress
 import { conditionalStatus, type Range, rangeOf } from "./conditions.js";
 import { readSmallFile, SMALL_FILE, streamFile } from "./file-content.js";
 import { listHeaders } from "./headers.js";
-import { type Reply, SWITCHING_PROTOCOLS } from "./reply.js";
+import type { Reply } from "./reply.js";
 
 /** The system takes a body of this size at once, however slowly its client reads. */
 const SOCKET_BUFFER_BYTES = 64 * 1024;

@@ -1,8 +1,5 @@
 import type { Readable } from "node:stream";
 
-/** The status that accepts a WebSocket. The body of such a reply is the other end of the tunnel. */
-export const SWITCHING_PROTOCOLS = 101;
-
 /** A response exactly as it goes out. */
 export interface Reply {
   readonly status: number;

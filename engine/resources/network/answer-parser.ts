@@ -1,7 +1,6 @@
 import { type AnswerHead, parseHead } from "./answer-head.js";
+import { SWITCHING_PROTOCOLS } from "./http-message.js";
 import { invalidAnswer } from "./network-errors.js";
-
-export const SWITCHING_PROTOCOLS = 101;
 
 /** The most bytes in a head, and between two pieces of a chunked body or after the last. */
 const MAX_LINES_SIZE = 32 * 1024;

@@ -26,7 +26,11 @@ export interface HttpAnswer {
   readonly body: Readable | Buffer;
 }
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+/** The status that accepts a WebSocket. The body of such a message is the other end of the tunnel. */
+export const SWITCHING_PROTOCOLS = 101;
+
+/** What may be a method, or the name of a header. */
+export const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const NOT_IN_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
 const NOT_IN_PATH = /[^\x21-\xff]/;
 const METHODS_WITHOUT_BODY = new Set(["GET", "HEAD", "OPTIONS", "TRACE", "DELETE"]);

@@ -1,8 +1,8 @@
 import { Readable, Transform, type TransformCallback } from "node:stream";
 import type { AnswerHead } from "./answer-head.js";
-import { AnswerParser, SWITCHING_PROTOCOLS } from "./answer-parser.js";
+import { AnswerParser } from "./answer-parser.js";
 import type { Connection, Receiver } from "./connection.js";
-import type { HttpAnswer, HttpRequest } from "./http-message.js";
+import { type HttpAnswer, type HttpRequest, SWITCHING_PROTOCOLS } from "./http-message.js";
 import { INVALID_ANSWER, invalidAnswer, networkError, SilenceError } from "./network-errors.js";
 
 /** The socket is paused while this much waits for the body's reader. */

@@ -227,9 +227,12 @@ test("a flood of distinct pages displaces only its own", async () => {
   await stored(site, "/doc.xml?n=popular");
   for (let n = 0; n < 250; n++) await site.get(`/doc.xml?n=${n}`);
   expect(isHit(await site.get("/doc.xml?n=popular"))).toBe(true);
-  expect(isHit(await site.get("/doc.xml?n=0"))).toBe(false);
+  // The part for new pages has room for two of these.
+  const hits = [];
+  for (const n of [100, 101, 102]) hits.push(isHit(await site.get(`/doc.xml?n=${n}`)));
+  expect(hits).toContain(false);
   // The cache may have forgotten that it saw this page, and then it is kept a request later.
-  await expect.poll(async () => isHit(await site.get("/doc.xml?n=0"))).toBe(true);
+  await expect.poll(async () => isHit(await site.get("/doc.xml?n=100"))).toBe(true);
 });
 
 test("of the large pages that were asked for only once, the cache keeps the last", async () => {

@@ -6,6 +6,8 @@ import { noteDroppedBuffers } from "../../engine/garbage.js";
 import { SWITCHING_PROTOCOLS } from "../../engine/resources/network/http-message.js";
 import { isClosed } from "../../handlers/core/messages.js";
 import type { Request } from "../../handlers/core/request.js";
+import { upstreamFailure } from "../../handlers/proxy/failure.js";
+import { UPSTREAM_KEY } from "../../handlers/shared/changed-pages.js";
 import type { Reply } from "../reply/reply.js";
 
 const NO_BYTES = Buffer.alloc(0);
@@ -35,7 +37,8 @@ function watchStream(ctx: ParameterizedContext, request: Request, stream: Readab
     noteDroppedBuffers(size);
   });
   stream.on("error", (error) => {
-    if (needsLogging(error, ctx)) request.logError(error);
+    const upstream = request.response.strings.get(UPSTREAM_KEY);
+    if (needsLogging(error, ctx)) request.logError(upstream === undefined ? error : upstreamFailure(upstream, error));
   });
   request.onFinish(() => stream.destroy());
 }
@@ -45,6 +48,25 @@ function sendHeadersSoon(outgoing: ServerResponse): void {
   outgoing.once("pipe", () =>
     setImmediate(() => outgoing.headersSent || isClosed(outgoing) || outgoing.flushHeaders()),
   );
+}
+
+/**
+ * Once Node knows a length above 0, it reads `Content-Disposition` as UTF-8 and sends the low byte of each character,
+ * which makes a line end of "č". So when the headers go out, the value is put after the length and encoded to match.
+ */
+function keepDispositionBytes(res: ServerResponse): void {
+  const { writeHead } = res;
+  res.writeHead = ((...args: Parameters<typeof writeHead>) => {
+    const values = [res.getHeader("content-disposition") ?? []].flat();
+    if (values.length > 0 && Number(res.getHeader("content-length")) > 0) {
+      res.removeHeader("content-disposition");
+      res.setHeader(
+        "Content-Disposition",
+        values.map((value) => Buffer.from(String(value)).toString("latin1")),
+      );
+    }
+    return writeHead.apply(res, args);
+  }) as typeof writeHead;
 }
 
 /** The site's headers replace those that middleware has set, but add to its `Vary` and its cookies. */
@@ -62,6 +84,7 @@ function setHeaders(ctx: ParameterizedContext, headers: readonly string[]): void
     else if (isHttp2) res.setHeader(name, `${res.getHeader(name)}, ${value}`);
     else ctx.append(name, value);
   }
+  if (!isHttp2 && /[\x80-\xff]/.test(String(res.getHeader("content-disposition")))) keepDispositionBytes(res);
 }
 
 /** Describes a reply to Koa, or for ABORT closes the connection. */

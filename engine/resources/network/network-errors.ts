@@ -19,6 +19,7 @@ export function networkCause(error: unknown): string | undefined {
   const { code, message } = error;
   if (code.startsWith("Z_") || code.startsWith("ERR__ERROR")) return `its body cannot be decompressed (${message})`;
   if (code === "ECONNRESET") return "it closed the connection before its answer was complete";
+  if (code === "EPIPE") return "it closed the connection before it had read the whole request";
   if (message.includes("wrong version number"))
     return "it does not speak TLS on that port. Try http: in place of https:";
   if (/SELF_SIGNED|UNABLE_TO_VERIFY|ALTNAME|CERT_HAS_EXPIRED/.test(code)) {

@@ -100,6 +100,31 @@ test("a redirect's bytes beyond ASCII are escaped once", async () => {
   expect(await site.text("/doc")).toBe("found");
 });
 
+test.each(["GET", "HEAD"])("a file name keeps its bytes in the answer to %s, and adds no header", async (method) => {
+  const names = [Buffer.from("ačĊX-Added: 1 报告.pdf").toString("latin1"), "caf\xe9.pdf"];
+  const { site } = await behind((socket, { path }) => {
+    const [, name, type, framing, body] = path.split("/");
+    const lines = [`Content-Type: application/${type}`, `Content-Disposition: inline; filename=${names[name]}`];
+    socket.end(rawAnswer(["HTTP/1.1 200 OK", `${framing}: ${body.length}`, ...lines], body));
+  });
+  for (const [i, name] of names.entries()) {
+    for (const way of ["xml/Content-Length/abc", "pdf/Content-Length/abc", "pdf/X-None/abc", "xml/Content-Length/"]) {
+      const { headers } = await site.send(method, `/${i}/${way}`);
+      expect(headers["content-disposition"], way).toBe(`inline; filename=${name}`);
+    }
+  }
+});
+
+test("the log names the upstream when an answer that streams through is cut off", async () => {
+  const { site, device } = await behind((socket) =>
+    socket.end(rawAnswer(["HTTP/1.1 200 OK", "Content-Type: image/png", "Content-Length: 999"], "abc")),
+  );
+  await expect(site.get("/a.png")).rejects.toThrow();
+  expect(await site.logged(/failed/)).toContain(
+    `${device.url} failed: it closed the connection before its answer was complete [GET /a.png`,
+  );
+});
+
 describe("a kept connection", () => {
   test("that turns out closed gets a GET or a PUT again, but not a POST", async () => {
     const { site, device } = await behind((socket, { count }) =>

@@ -41,8 +41,13 @@ function collectIfGrown(): void {
   const inUse = heapInUse();
   liveBytes = Math.min(liveBytes, inUse);
   if (inUse - liveBytes < Math.max(LEAST_OLD_GARBAGE, liveBytes / 4)) return;
-  // V8's own collection keeps optimized code. Bytes that are never touched take no memory.
-  liveBytes = inUse + new ArrayBuffer(PRESSURE_BYTES).byteLength;
+  try {
+    // V8's own collection keeps optimized code. Bytes that are never touched take no memory.
+    liveBytes = inUse + new ArrayBuffer(PRESSURE_BYTES).byteLength;
+  } catch {
+    // Under `ulimit -v` they may not fit, and V8 has then collected everything in trying.
+    liveBytes = inUse;
+  }
 }
 
 let droppedBytes = 0;

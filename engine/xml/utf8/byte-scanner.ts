@@ -1,15 +1,14 @@
-import type { Location } from "../../errors.js";
 import { takeMemory } from "../../memory.js";
 import { flattened } from "../../strings.js";
-import { checkedText, isName, withNormalLineEnds } from "../characters.js";
+import { isName, withNormalLineEnds } from "../characters.js";
 import type { Limits } from "../limits.js";
 import { unescapeText, unescapeValue } from "../scanner/references.js";
-import { Scanner } from "../scanner/scanner.js";
+import type { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
-import { SourceText } from "../source-text.js";
 import type { Utf8Source } from "../utf8-source.js";
 import * as utf8 from "./bytes.js";
 import { decodeMostlyAscii } from "./mostly-ascii.js";
+import { TokenScanner } from "./token-scanner.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
 const { BYTE_CLASSES, HAS_BREAK, HAS_REFERENCE, HAS_RETURN, IN_NAME, NEEDS_DTD, NOT_ASCII } = utf8;
@@ -23,29 +22,6 @@ const indentsOf = (blank: string) =>
   Array.from({ length: 65 }, (_, width) => `\n${blank.repeat(width)}`).map(flattened);
 const SPACE_INDENTS = indentsOf(" ");
 const TAB_INDENTS = indentsOf("\t");
-
-/** One decoded token of a `Utf8Source`, for the general parser to read. */
-class TokenScanner extends Scanner {
-  private readonly start: number;
-  private lines: SourceText | undefined = undefined;
-
-  constructor(source: Utf8Source, start: number, end: number, maxValueLength: number) {
-    takeMemory((end - start) * 2);
-    super(source, maxValueLength, checkedText(source.slice(start, end)) ?? notWellFormed());
-    this.start = start;
-  }
-
-  override offsetOf(): number {
-    return this.start;
-  }
-
-  override locate(pos = this.pos): Location {
-    const { file, line = 1, column = 1 } = super.locate();
-    this.lines ??= new SourceText("", this.text);
-    const { line: lines = 1, column: columns = 1 } = this.lines.locate(pos);
-    return { file, line: line + lines - 1, column: lines === 1 ? column + columns - 1 : columns };
-  }
-}
 
 /** A name that has been met. `head` and `tail` are its first and last four bytes, which for most names is all. */
 interface RecentName {

@@ -11,7 +11,7 @@ import { allowOnly, READ_METHODS } from "../shared/methods.js";
 import { RecentKeys } from "../shared/recent-keys.js";
 
 const FILE_TRUSTED_MS = 10;
-/** The paths that were just found to be no folders. Asking the system again for each request takes a tenth of a cached page's time. */
+/** Paths that were just found to be files. A `stat` for each request would take a tenth of a cached page's time. */
 const plainFiles = new RecentKeys(FILE_TRUSTED_MS);
 
 function mappedFolder(request: Request): string | undefined {

@@ -3,6 +3,8 @@ import { randomUUID } from "node:crypto";
 import { close, openSync, unlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { type Readable, Writable } from "node:stream";
+import { pipeline } from "node:stream/promises";
 import { messageOf } from "../../../../config/errors.js";
 import { noteDroppedBuffers } from "../../../../engine/garbage.js";
 import type { StoredBytes } from "../../../../engine/resources/uploads.js";
@@ -81,19 +83,32 @@ class TemporaryFile {
 }
 
 /** Reads a stream to its end, and keeps its bytes until the request finishes. */
-export async function spool(request: Request, source: AsyncIterable<Buffer>, limit: SizeLimit): Promise<StoredBytes> {
+export async function spool(request: Request, source: Readable, limit: SizeLimit): Promise<StoredBytes> {
   const held: Buffer[] = [];
   let length = 0;
-  let file: TemporaryFile | null | undefined;
-  for await (const chunk of source) {
+  let file = undefined as TemporaryFile | null | undefined;
+  const keep = (chunk: Buffer): Promise<void> | undefined => {
     length += chunk.length;
     if (length > limit.bytes) throw limit.error();
     held.push(chunk);
-    if (length <= SHORT_BODY_BYTES) continue;
+    if (length <= SHORT_BODY_BYTES) return;
     if (file === undefined) file = TemporaryFile.open(request, limit);
-    if (file === null) await reserveMemory(request, chunk.length, "upload");
-    else for (const bytes of held.splice(0)) file.append(bytes);
-  }
+    if (file === null) return reserveMemory(request, chunk.length, "upload");
+    for (const bytes of held.splice(0)) file.append(bytes);
+  };
+  // A loop would hold each chunk until the next one came. With many uploads, most would last into the old generation.
+  const sink = new Writable({
+    write(chunk, _encoding, done) {
+      try {
+        const reserving = keep(chunk);
+        if (reserving === undefined) done();
+        else reserving.then(() => done(), done);
+      } catch (error) {
+        done(error as Error);
+      }
+    },
+  });
+  await pipeline(source, sink);
   if (file) return file.content;
   await reserveMemory(request, length, "upload");
   return Buffer.concat(held);

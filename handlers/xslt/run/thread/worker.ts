@@ -80,19 +80,25 @@ function perform({ job, settings, policy, limits, abandoned, running }: Task, li
   return report;
 }
 
-export default function work(task: Task): PackedReport | object {
-  const line = new Line(task.line);
-  let report: Report;
-  try {
-    report = perform(task, line);
-  } finally {
-    engineCache.trimTo(line.ask("keepCached", { threadId, bytes: engineCache.size }));
-    setImmediate(tidyHeap, task.limits);
-  }
+/** Nothing in what it gives keeps the job's trees alive, as an error's stack would. */
+function pack(report: Report, { job }: Task): PackedReport | object {
   if (report.failure) return { ...report, failure: packError(report.failure) };
-  if (task.job.kind !== "render") return report;
+  if (job.kind !== "render") return report;
   // Copying a large page would hold up the event loop. A small one may share its memory with other buffers.
   const { bytes } = report.product as Rendered;
   const isAlone = bytes.length > Buffer.poolSize && bytes.length === bytes.buffer.byteLength;
   return isAlone ? move({ [transferableSymbol]: [bytes.buffer], [valueSymbol]: report }) : report;
+}
+
+const performPacked = (task: Task, line: Line) => pack(perform(task, line), task);
+
+export default function work(task: Task): PackedReport | object {
+  const line = new Line(task.line);
+  try {
+    return performPacked(task, line);
+  } finally {
+    engineCache.trimTo(line.ask("keepCached", { threadId, bytes: engineCache.size }));
+    // The report releases the job's memory to those that wait for it, so its garbage must be gone first.
+    tidyHeap(task.limits);
+  }
 }

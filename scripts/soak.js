@@ -15,8 +15,6 @@ const DEFAULTS = { seconds: 600, rate: 50, open: 32, workers: 1, heap: 384, peak
 /** Memory and descriptors may rise by this factor. A run of fewer seconds is mostly warm-up, and shows no trend. */
 const MAX_GROWTH = 1.15;
 const TREND_SECONDS = 120;
-/** The lowest sample still counts the connections that happen to be open, which differ by this many. */
-const NOISE = { megabytes: 0, descriptors: 10 };
 const { values } = parseArgs({
   options: Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: "string" }])),
 });
@@ -76,7 +74,7 @@ try {
     const { lowest, median } = trendOf(samples.map((sample) => sample[measure]));
     console.log(`${measure} in each fifth of the run: lowest ${lowest.join(" ")}; median ${median.join(" ")}`);
     // The first fifth is the warm-up. A leak raises the lowest value; a busy machine, with more threads, only the median.
-    if (lowest[4] > MAX_GROWTH * Math.max(lowest[1], lowest[2]) + NOISE[measure]) problems.push(`the ${measure} grew`);
+    if (lowest[4] > MAX_GROWTH * Math.max(lowest[1], lowest[2])) problems.push(`the ${measure} grew`);
   }
 } finally {
   problems.push(...(await server.stop()));

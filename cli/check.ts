@@ -1,7 +1,8 @@
+import { readFileSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { messageOf } from "../config/errors.js";
+import { statOf } from "../handlers/shared/files.js";
 import { type CheckReport, checkSite } from "../server/check.js";
-import { isDocumentOrStylesheet } from "../server/load/config-source.js";
 import { counted } from "./counted.js";
 import { type SiteFlags, siteReader } from "./site.js";
 
@@ -44,6 +45,12 @@ function printJson({ errors, warnings, files }: CheckReport): void {
     ...warnings.map((text) => problemOf("warning", text)),
   ];
   console.log(JSON.stringify({ files, errors: errors.length, warnings: warnings.length, problems }, null, 2));
+}
+
+/** A config may have any name, so one that is called `.xml` is known by its objects. */
+function isDocumentOrStylesheet(path: string): boolean {
+  if (!/\.(?:xslt?|xml|rss|atom)$/i.test(path) || !statOf(path)?.isFile()) return false;
+  return !/^[ \t]*<Object>\s+(?:Name|Class)\s/im.test(readFileSync(path, "latin1"));
 }
 
 /** One file is checked as a part of the site in the working directory or, if it lies elsewhere, of its own folder. */

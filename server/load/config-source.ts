@@ -27,18 +27,12 @@ export async function upstreamConfig(url: string): Promise<ConfigModel> {
   return { ...model, folder: process.cwd(), overrides };
 }
 
-/** A config may have any name, so one that is called `.xml` is known by its objects. */
-export function isDocumentOrStylesheet(path: string): boolean {
-  if (!/\.(?:xslt?|xml|rss|atom)$/i.test(path) || !statOf(path)?.isFile()) return false;
-  return !/^[ \t]*<Object>\s+(?:#.*\s+)*[a-z]/im.test(readFileSync(path, "latin1"));
-}
-
 /** Reads a config file, the built-in config for a folder, or a config given as an object. */
 export async function readConfig(config: string | Config): Promise<ConfigModel> {
   if (typeof config !== "string") return readConfigData(config, ".");
   const stats = statOf(config);
   if (!stats) throw new ConfigError(`there is no folder or config file "${config}"`);
-  if (isDocumentOrStylesheet(config)) {
+  if (/\.(?:xml|xslt?)$/i.test(config) && stats.isFile() && !/<Object>/i.test(readFileSync(config, "latin1"))) {
     throw new ConfigError(`${config} is XML, not a config. Name its folder instead: ${dirname(config)}`);
   }
   return stats.isDirectory() ? folderConfig(resolve(config)) : readConfigFile(config);

@@ -61,7 +61,6 @@ export class Transfer implements Receiver {
   private reject: (error: unknown) => void = ignore;
   private readonly parser: AnswerParser;
   private readonly timer: NodeJS.Timeout | undefined;
-  private readonly wasReused: boolean;
   private body: AnswerBody | undefined = undefined;
   private framer: BodyFramer | undefined = undefined;
 
@@ -78,7 +77,6 @@ export class Transfer implements Receiver {
     });
     this.parser = new AnswerParser(asked.method);
     this.timer = timeout ? setTimeout(() => this.timeOut(timeout), timeout) : undefined;
-    this.wasReused = connection.isReused;
     asked.signal?.addEventListener("abort", this);
     connection.receiver = this;
     this.send(head);
@@ -87,7 +85,7 @@ export class Transfer implements Receiver {
   /** A server may close a kept connection just as a request is sent on it (RFC 9112, section 9.3.1). */
   foundConnectionClosed(error: unknown): boolean {
     const { code } = error as NodeJS.ErrnoException;
-    return this.wasReused && (code === "ECONNRESET" || code === "EPIPE" || code === INVALID_ANSWER);
+    return this.connection.isReused && (code === "ECONNRESET" || code === "EPIPE" || code === INVALID_ANSWER);
   }
 
   /** The request's signal has aborted. */

@@ -90,6 +90,7 @@ function pack(report: Report, { job }: Task): PackedReport | object {
   return isAlone ? move({ [transferableSymbol]: [bytes.buffer], [valueSymbol]: report }) : report;
 }
 
+/** It is a function of its own so that `work` has no reference to the report while it collects garbage. */
 const performPacked = (task: Task, line: Line) => pack(perform(task, line), task);
 
 export default function work(task: Task): PackedReport | object {

@@ -7,7 +7,7 @@ import type { Repairs } from "../xml/repairs.js";
 import type { SourceText } from "../xml/source-text.js";
 import { parseXmlSource } from "../xml/syntax/document-parser.js";
 import type { XmlDocument } from "../xml/tree.js";
-import { Utf8Parser } from "../xml/utf8/utf8-parser.js";
+import { parseUtf8Source } from "../xml/utf8/utf8-parser.js";
 import { Utf8Source } from "../xml/utf8-source.js";
 
 /** From this many bytes on, a document is kept as a table. That saves memory, but repeated transforms take 30% longer. */
@@ -33,7 +33,7 @@ export function parseUtf8(
   const context = contextFor(source, { ...environment, onMessage: (warning) => warnings.push(warning) });
   let document: XmlDocument;
   try {
-    document = new Utf8Parser(source, context, bytes.length < TABLE_SIZE ? "tree" : "table").parse();
+    document = parseUtf8Source(source, context, bytes.length < TABLE_SIZE ? "tree" : "table");
   } catch (error) {
     if (error instanceof XmlError) return undefined;
     throw error;

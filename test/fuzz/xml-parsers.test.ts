@@ -10,7 +10,7 @@ import { bindingsOf } from "../../engine/xml/namespaces.js";
 import { ParseContext } from "../../engine/xml/parse-context.js";
 import { parseXmlSource } from "../../engine/xml/syntax/document-parser.js";
 import { attributesOf, childrenOf, locationOf } from "../../engine/xml/tree.js";
-import { Utf8Parser } from "../../engine/xml/utf8/utf8-parser.js";
+import { parseUtf8Source } from "../../engine/xml/utf8/utf8-parser.js";
 import { Utf8Source } from "../../engine/xml/utf8-source.js";
 import { toText } from "../../engine/xpath/convert.js";
 import { evaluateXPath } from "../../engine/xpath/standalone.js";
@@ -24,6 +24,14 @@ const WITHOUT_DTD = [
 const WITH_DTD = `<!DOCTYPE a [<!-- ]'> --><!ENTITY t "é>]"><!ENTITY m "x<b id='i'>&t;</b>y">\r\n<!ATTLIST b id ID #IMPLIED k NMTOKEN " d ">]>
 <a v="&t;">s&t;&amp;<![CDATA[c]]>&m;t<b k=" e " id="j"/>&t;</a>`;
 const SPACED = `<!DOCTYPE a [<!ENTITY s " ">]><a> <b xml:id="i">&#32;</b>&s;<b xml:space="preserve"> <c> </c></b><![CDATA[ ]]>\r\n<b/> </a>`;
+/** It makes an external entity long enough for the fast parser. */
+const LONG = `<!--${"é".repeat(1024)}-->`;
+const WITH_ENTITIES = `<!DOCTYPE a [<!ENTITY e SYSTEM "file:///entity"><!ENTITY inner SYSTEM "file:///inner">
+<!ENTITY t "x<c/>"><!ATTLIST b id ID #IMPLIED k NMTOKEN #IMPLIED>]><a xmlns:p="urn:p">s&e;t<b>&e;</b></a>`;
+const ENTITIES = [
+  `u&t;<b x="1" k=" e ">é<p:c/><b id="i">&t;</b>&inner;</b>\r\n<![CDATA[<]]><?q?>&inner;&#233;v`,
+  `<b xmlns="urn:d"><c>1</c><c>2</c></b><b/>`,
+];
 const TOKENS = [
   ..."<>&;\"'[]?!#/=:- \r\té\uFFFF\x01",
   "]]>",
@@ -42,13 +50,15 @@ const PATHS = "concat(count(//b), count(//b[2]/preceding::node()), a/b[last()], 
 const texts = (samples) => mutated(samples, TOKENS).map((text) => Buffer.from(text).toString());
 
 /** Null if the text is refused. */
-function read(text, layout) {
+function read(text, layout, entity = "") {
   const warnings = [];
-  const environment = { resolver: new Resolver({ roots: [] }), onMessage: (warning) => warnings.push(warning) };
+  const resolver = new Resolver({ roots: [] });
+  resolver.read = (uri) => ({ uri, bytes: Buffer.from(uri.endsWith("inner") ? `${LONG}<c/>` : entity) });
+  const environment = { resolver, onMessage: (warning) => warnings.push(warning) };
   try {
     const source = layout === undefined ? checkedSource("", text) : new Utf8Source("", Buffer.from(text));
     const context = new ParseContext(source, {}, environment);
-    const { root } = layout === undefined ? parseXmlSource(context) : new Utf8Parser(source, context, layout).parse();
+    const { root } = layout === undefined ? parseXmlSource(context) : parseUtf8Source(source, context, layout);
     return { root, warnings };
   } catch (error) {
     if (error instanceof XmlError) return null;
@@ -56,12 +66,12 @@ function read(text, layout) {
   }
 }
 
-function everythingAbout(node) {
+function everythingAbout(node, locate = locationOf) {
   const { key, name, value, order, parent, previous, namespaces } = node;
   return {
-    fields: [key, name.qualified, value, order, parent?.order, previous?.order, locationOf(node)],
+    fields: [key, name.qualified, value, order, parent?.order, previous?.order, locate(node)],
     namespaces: [...bindingsOf(namespaces)],
-    nodes: [...attributesOf(node), ...childrenOf(node)].map(everythingAbout),
+    nodes: [...attributesOf(node), ...childrenOf(node)].map((inner) => everythingAbout(inner, locate)),
   };
 }
 
@@ -111,6 +121,22 @@ describe("the XML parsers", () => {
     for (const sample of [...WITHOUT_DTD, WITH_DTD]) expect(read(sample, layout)).not.toBeNull();
     const property = fc.property(texts([...WITHOUT_DTD, WITH_DTD]), (text) => {
       expect(summary(read(text, layout))).toEqual(summary(read(text)));
+    });
+    await fuzz(property, 500);
+  });
+
+  it("the fast parser reads an external entity as the general parser does", async () => {
+    // Text can run across an entity's edge, so it is not told which file it came from.
+    const locate = (node) => node.kind !== TEXT && locationOf(node);
+    const summary = (entity, layout) => {
+      const result = read(WITH_ENTITIES, layout, `<?xml encoding="UTF-8"?>${LONG}${entity}`);
+      return (
+        result && [everythingAbout(result.root, locate), result.warnings, toText(evaluateXPath(PATHS, result.root))]
+      );
+    };
+    for (const sample of ENTITIES) expect(summary(sample, "tree")).not.toBeNull();
+    const property = fc.property(texts(ENTITIES), (entity) => {
+      expect(summary(entity, "tree")).toEqual(summary(entity));
     });
     await fuzz(property, 500);
   });

@@ -1,12 +1,14 @@
 import { GREATER_THAN } from "../characters.js";
-import { tagNamed } from "../scanner/tag-names.js";
 import { type AttributeDeclaration, AttributeList, type AttributeType, collapseSpaces } from "./model.js";
 import type { DtdReader } from "./reader.js";
 import { readAttributeValue } from "./references.js";
 
 const KEYWORD_TYPE = /CDATA|ID(REFS?)?|ENTIT(Y|IES)|NMTOKENS?|NOTATION/y;
-/** The commonest form of a definition is read in one step, because DocBook's DTD has thousands of them. */
-const PLAIN_DEFINITION = /([A-Za-z][-.:\w]*)[ \t\n]+(CDATA|ID|IDREF|NMTOKEN)[ \t\n]+#IMPLIED/y;
+const [SPACES, TOKEN] = ["[ \\t\\n]", "[-.:\\w]+"];
+const CHOICES = `\\(${SPACES}*${TOKEN}(?:${SPACES}*\\|${SPACES}*${TOKEN}){0,64}${SPACES}*\\)`;
+const OPTIONAL = `[A-Za-z][-.:\\w]*${SPACES}+(?:CDATA|ID|IDREF|NMTOKEN|${CHOICES})${SPACES}+#IMPLIED`;
+/** Definitions in a row that have no default and use no entity, so that their text alone says what they mean. */
+const OPTIONAL_RUN = new RegExp(`${OPTIONAL}(?:${SPACES}+${OPTIONAL}){1,64}`, "y");
 const NO_CHOICES: readonly string[] = [];
 
 function readType({ scanner }: DtdReader): AttributeType {
@@ -35,11 +37,6 @@ function readDefinition(reader: DtdReader): AttributeDeclaration {
   const { source } = reader.scanner;
   const offset = reader.scanner.offsetOf(reader.scanner.pos);
   reader.countPart();
-  const plain = reader.scanner.match(PLAIN_DEFINITION);
-  if (plain !== null) {
-    const [name, type] = [tagNamed(plain[1]), plain[2] as AttributeType];
-    return { source, offset, name, type, choices: NO_CHOICES, presence: "optional", defaultValue: undefined };
-  }
   const name = reader.scanner.tagName('an attribute name or ">"');
   reader.requireSpace();
   const type = readType(reader);
@@ -59,11 +56,35 @@ function readDefinition(reader: DtdReader): AttributeDeclaration {
   return { source, offset, name, type, choices, presence, defaultValue };
 }
 
+/**
+ * Reads one definition or more. DocBook's DTD repeats the same dozen for each of its 375 elements, and reading them
+ * once takes a fifth off the parse of an article. Validation reads each again, because its errors name their places.
+ */
+function readDefinitions(reader: DtdReader): readonly AttributeDeclaration[] {
+  const { scanner, context, knownDefinitions } = reader;
+  const start = scanner.pos;
+  if (context.options.validate || !scanner.skip(OPTIONAL_RUN)) return [readDefinition(reader)];
+  const end = scanner.pos;
+  const text = scanner.text.slice(start, end);
+  const known = knownDefinitions.get(text);
+  if (known !== undefined) {
+    reader.countPart(known.length);
+    return known;
+  }
+  scanner.pos = start;
+  const definitions = [readDefinition(reader)];
+  while (scanner.pos < end && scanner.skipSpace()) definitions.push(readDefinition(reader));
+  knownDefinitions.set(text, definitions);
+  return definitions;
+}
+
 /** Reads what stands between `<!ATTLIST` and `>`. */
 export function readAttributeList(reader: DtdReader): void {
   const { attributeLists } = reader.context.dtd;
   const element = reader.nextName("an element name");
   const list = attributeLists.get(element) ?? new AttributeList();
   attributeLists.set(element, list);
-  while (reader.skipSpace() && reader.scanner.peek() !== GREATER_THAN) list.add(readDefinition(reader));
+  while (reader.skipSpace() && reader.scanner.peek() !== GREATER_THAN) {
+    for (const definition of readDefinitions(reader)) list.add(definition);
+  }
 }

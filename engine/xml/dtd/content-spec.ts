@@ -5,6 +5,12 @@ import type { DtdReader } from "./reader.js";
 
 const MAX_GROUP_NESTING = 128;
 const REPEAT = /[?*+]/y;
+const MORE_CHOICES = /(?:[ \t\n]*\|[ \t\n]*[A-Za-z][-.:\w]*(?![-.:\w?*+\x80-\uFFFF])){1,64}/y;
+
+/** Only validation needs the names in a content model. Without it, a list of choices is passed in one step. */
+function skipChoices({ scanner, context }: DtdReader): void {
+  if (!context.options.validate) scanner.skip(MORE_CHOICES);
+}
 
 function readRepeat(scanner: Scanner): string {
   return scanner.skip(REPEAT) ? scanner.text[scanner.pos - 1] : "";
@@ -24,6 +30,7 @@ function readGroup(reader: DtdReader, opener: Scanner, depth: number): Particle 
   let separator: string | undefined;
   do {
     members.push(readParticle(reader, depth));
+    if (separator === "|") skipChoices(reader);
     reader.skipSpace();
     separator ??= reader.scanner.sees("|") ? "|" : ",";
   } while (reader.scanner.accept(separator));
@@ -37,6 +44,7 @@ function readMixed(reader: DtdReader, opener: Scanner): ContentSpec {
     reader.countPart();
     reader.skipSpace();
     names.push(reader.scanner.name("an element name"));
+    skipChoices(reader);
   }
   reader.close(")", opener);
   if (!opener.accept("*") && names.length > 0) opener.expected('"*" after a group with #PCDATA');

@@ -41,6 +41,11 @@ export class AttributeList {
   readonly defaults: { readonly declaration: AttributeDeclaration; readonly value: string }[] = [];
   readonly required: AttributeDeclaration[] = [];
 
+  /** An attribute that is not declared counts as text. */
+  typeOf(name: string): AttributeType {
+    return this.byName.get(name)?.type ?? "CDATA";
+  }
+
   /** The first declaration of a name is binding. */
   add(declaration: AttributeDeclaration): void {
     const { name, defaultValue: value, presence } = declaration;

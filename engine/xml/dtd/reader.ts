@@ -2,7 +2,7 @@ import { takeMemory } from "../../memory.js";
 import { AMPERSAND, HASH, joined, PERCENT } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
-import type { ExternalId } from "./model.js";
+import type { AttributeDeclaration, ExternalId } from "./model.js";
 
 const BYTES_PER_PART = 200;
 const ENTITY_TEXT = /[^%&"']+/y;
@@ -13,6 +13,8 @@ export class DtdReader {
   /** The text being read: the subset itself, or a parameter entity. */
   scanner: Scanner;
   readonly context: ParseContext;
+  /** Attribute definitions that have been read, by their text. */
+  readonly knownDefinitions = new Map<string, readonly AttributeDeclaration[]>();
   private readonly suspended: Scanner[] = [];
   private readonly isInternalSubset: boolean;
 
@@ -48,10 +50,10 @@ export class DtdReader {
     }
   }
 
-  /** Counts one part of a declaration: its head, an attribute, or a member of a group or an enumeration. */
-  countPart(): void {
-    takeMemory(BYTES_PER_PART);
-    this.context.work.spend(4);
+  /** Counts a part of a declaration: its head, an attribute, or a member of a group or an enumeration. */
+  countPart(times = 1): void {
+    takeMemory(times * BYTES_PER_PART);
+    this.context.work.spend(times * 4);
   }
 
   requireSpace(): void {

@@ -12,12 +12,18 @@ const PREDEFINED = [
 ];
 const LONGEST_QUOTED = 40;
 const CHARACTER_REFERENCE = /&#(?:\d+|x[\dA-Fa-f]+);/y;
+const [LOWER_G, LOWER_L, LOWER_M, LOWER_Q, LOWER_X] = Array.from("glmqx", (letter) => letter.charCodeAt(0));
+
+/** The number in the well-formed character reference between two offsets. */
+function codeIn(text: string, start: number, end: number): number {
+  if (codeAt(text, start + "&#".length) !== LOWER_X) return Number(text.slice(start + "&#".length, end - 1));
+  return Number.parseInt(text.slice(start + "&#x".length, end - 1), 16);
+}
 
 /** The number in the `&#233;` or `&#xE9;` at `start`, if one stands there. */
 export function referencedCode(text: string, start: number): number | undefined {
   CHARACTER_REFERENCE.lastIndex = start;
-  if (!CHARACTER_REFERENCE.test(text)) return undefined;
-  return Number(`0${text.slice(start + "&#".length, CHARACTER_REFERENCE.lastIndex - 1)}`);
+  return CHARACTER_REFERENCE.test(text) ? codeIn(text, start, CHARACTER_REFERENCE.lastIndex) : undefined;
 }
 
 /** The character that the reference at `start` stands for. Undefined if it needs a DTD, or is not allowed. */
@@ -48,19 +54,30 @@ export function referenceError(text: string, start: number): string {
   return `"${written}" is not a reference, which ends in ";"; for a plain "${text[start]}" write "${escaped}"`;
 }
 
-const [LOWER_A, LOWER_G, LOWER_L, LOWER_M, LOWER_Q] = Array.from("aglmq", (letter) => letter.charCodeAt(0));
-
 /** The value of well-formed text that has no markup but such references. Their first letters tell them apart. */
 export function unescapeText(written: string): string {
   let text = "";
   let plain = 0;
   for (let at = written.indexOf("&"); at >= 0; at = written.indexOf("&", plain)) {
+    const before = written.slice(plain, at);
     const first = codeAt(written, at + 1);
-    let index = first === LOWER_L ? 0 : first === LOWER_G ? 1 : first === LOWER_Q ? 3 : -1;
-    if (first === LOWER_A) index = codeAt(written, at + 2) === LOWER_M ? 2 : 4;
-    const character = index < 0 ? referencedCharacter(written, at) : PREDEFINED[index].character;
-    text = joined(text, written.slice(plain, at) + character);
-    plain = index < 0 ? referenceEnd(written, at) : at + PREDEFINED[index].reference.length;
+    if (first === HASH) {
+      plain = referenceEnd(written, at);
+      text = joined(text, before + String.fromCodePoint(codeIn(written, at, plain)));
+    } else {
+      const index =
+        first === LOWER_L
+          ? 0
+          : first === LOWER_G
+            ? 1
+            : first === LOWER_Q
+              ? 3
+              : codeAt(written, at + 2) === LOWER_M
+                ? 2
+                : 4;
+      plain = at + PREDEFINED[index].reference.length;
+      text = joined(text, before + PREDEFINED[index].character);
+    }
   }
   return joined(text, written.slice(plain));
 }

@@ -16,11 +16,15 @@ function describe(element: XmlNode): string {
   return `<${element.name.qualified}> of line ${locationOf(element).line}`;
 }
 
+/** Reads an external entity that is referred to inside `depth` elements, or gives false and reads nothing. */
+type EntityReader = (text: Scanner, depth: number) => boolean;
+
 /** Reads the root element and all inside it. It loops over elements, and recurses only into entities. */
 export class ContentParser {
   private readonly builder: NodeSink;
   private readonly context: ParseContext;
   private readonly elements: ElementBuilder;
+  private readonly readExternal: EntityReader | undefined;
   private readonly validator: Validator | null;
   private readonly tag = new StartTag();
   /** The names of the open elements, up to `depth`. */
@@ -29,10 +33,11 @@ export class ContentParser {
   /** The depth at which the innermost external entity began. Nodes there are told their origin. */
   private externalDepth = -1;
 
-  constructor(builder: NodeSink, context: ParseContext, elements: ElementBuilder) {
+  constructor(builder: NodeSink, context: ParseContext, elements: ElementBuilder, readExternal?: EntityReader) {
     this.builder = builder;
     this.context = context;
     this.elements = elements;
+    this.readExternal = readExternal;
     this.validator = context.options.validate ? new Validator(context) : null;
   }
 
@@ -171,10 +176,11 @@ export class ContentParser {
       this.builder.text(entity, offset);
       return;
     }
-    if (typeof entity.content !== "string") this.externalDepth = this.depth;
+    const isExternal = typeof entity.content !== "string";
+    if (isExternal) this.externalDepth = this.depth;
     const inner = context.enter(entity, scanner, start);
     if (inner !== null) {
-      this.content(inner, this.depth);
+      if (!isExternal || !this.readExternal?.(inner, this.depth)) this.content(inner, this.depth);
       context.leave();
     }
     this.externalDepth = externalDepth;

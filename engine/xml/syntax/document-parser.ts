@@ -53,7 +53,7 @@ export function parseXmlSource(context: ParseContext): XmlDocument {
     readMiscellany(scanner, builder, context);
   }
   if (!scanner.sees("<") || scanner.sees("<!")) refuseRoot(scanner);
-  new ContentParser(builder, context, new ElementBuilder(builder, context, scanner)).readRoot(scanner);
+  new ContentParser(builder, context, new ElementBuilder(builder, context)).readRoot(scanner);
   readMiscellany(scanner, builder, context);
   skipTrailingText(scanner, context);
   return builder.finish();

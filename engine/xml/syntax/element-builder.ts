@@ -4,6 +4,7 @@ import type { ParseContext } from "../parse-context.js";
 import type { Scanner } from "../scanner/scanner.js";
 import type { StartTag } from "../scanner/start-tag.js";
 import type { TagName } from "../scanner/tag-names.js";
+import type { SourceText } from "../source-text.js";
 import { NamespaceBinder, XML_ID } from "./namespace-binder.js";
 
 /** What ` a=""` takes besides its value. */
@@ -15,12 +16,12 @@ export class ElementBuilder {
   private readonly context: ParseContext;
   readonly namespaces: NamespaceBinder;
   /** The text that the current tag is in. */
-  private scanner: Scanner;
+  private source: SourceText;
 
-  constructor(builder: NodeSink, context: ParseContext, scanner: Scanner) {
+  constructor(builder: NodeSink, context: ParseContext) {
     this.builder = builder;
     this.context = context;
-    this.scanner = scanner;
+    this.source = context.source;
     this.namespaces = new NamespaceBinder((text, offset) => this.warn(text, offset));
   }
 
@@ -28,9 +29,9 @@ export class ElementBuilder {
     const { namespaces } = this;
     const { attributeLists } = this.context.dtd;
     const offset = scanner.offsetOf(start);
-    this.scanner = scanner;
+    this.source = scanner.source;
     const declared = attributeLists.size === 0 ? undefined : attributeLists.get(name.text);
-    if (declared !== undefined) this.applyDeclarations(declared, tag, start);
+    if (declared !== undefined) this.applyDeclarations(declared, tag, scanner, start);
     if (tag.declares) namespaces.declare(tag);
     this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
     if (tag.count > 0) this.addAttributes(tag, declared);
@@ -42,16 +43,15 @@ export class ElementBuilder {
     if (builder.scope !== namespaces.scope) namespaces.restore(builder.scope);
   }
 
-  private applyDeclarations({ byName, defaults }: AttributeList, tag: StartTag, start: number): void {
-    const { context, scanner } = this;
+  private applyDeclarations(declared: AttributeList, tag: StartTag, scanner: Scanner, start: number): void {
+    const { context } = this;
     for (let i = 0; i < tag.count; i++) {
-      const type = byName.get(tag.names[i].text)?.type ?? "CDATA";
-      if (type !== "CDATA") tag.values[i] = collapseSpaces(tag.values[i]);
+      if (declared.typeOf(tag.names[i].text) !== "CDATA") tag.values[i] = collapseSpaces(tag.values[i]);
     }
     for (const {
       declaration: { name },
       value,
-    } of defaults) {
+    } of declared.defaults) {
       if (tag.has(name)) continue;
       context.spend(value.length + ATTRIBUTE_OVERHEAD, scanner, start);
       // Names would change their meaning without a defaulted namespace, so that is never optional.
@@ -62,7 +62,7 @@ export class ElementBuilder {
 
   private addAttributes({ count, names, values, offsets }: StartTag, declared?: AttributeList): void {
     const { builder, namespaces } = this;
-    const types = this.context.options.detectIds === false ? undefined : declared?.byName;
+    const types = this.context.options.detectIds === false ? undefined : declared;
     // Two prefixes may stand for one namespace, so written names that differ can still collide.
     let firstKey: string | undefined;
     let keys: Set<string> | undefined;
@@ -80,12 +80,11 @@ export class ElementBuilder {
         keys?.add(name.key);
       }
       builder.attribute(name, values[i], offsets[i]);
-      if (name.key === XML_ID || types?.get(name.qualified)?.type === "ID")
-        builder.registerId(values[i], builder.parent);
+      if (name.key === XML_ID || types?.typeOf(name.qualified) === "ID") builder.registerId(values[i], builder.parent);
     }
   }
 
   private warn(text: string, offset: number): void {
-    this.context.warn(text, this.scanner.source.locate(offset));
+    this.context.warn(text, this.source.locate(offset));
   }
 }

@@ -1,7 +1,6 @@
 import { takeMemory } from "../../memory.js";
 import { flattened } from "../../strings.js";
 import { isName, withNormalLineEnds } from "../characters.js";
-import type { Limits } from "../limits.js";
 import { unescapeText, unescapeValue } from "../scanner/references.js";
 import type { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
@@ -49,16 +48,18 @@ export class ByteScanner {
   private readonly nameStarts: number[] = [];
   private readonly nameEnds: number[] = [];
   private readonly words: DataView;
-  private readonly limits: Limits;
+  private readonly maxDepth: number;
+  private readonly maxValueLength: number;
   /** The bytes as Latin-1, or nothing. An ASCII value is a slice of this, which is cheaper than decoding. */
   private readonly latin1: string;
 
   /** `decodesAll` says that nearly every value will be asked for. */
-  constructor(source: Utf8Source, limits: Limits, decodesAll: boolean) {
+  constructor(source: Utf8Source, maxDepth: number, maxValueLength: number, decodesAll: boolean) {
     this.source = source;
     this.bytes = source.bytes;
     this.words = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
-    this.limits = limits;
+    this.maxDepth = maxDepth;
+    this.maxValueLength = maxValueLength;
     if (decodesAll) takeMemory(source.size);
     this.latin1 = decodesAll ? source.bytes.toString("latin1") : "";
   }
@@ -66,7 +67,7 @@ export class ByteScanner {
   /** Passes a token that the general parser is to read. */
   tokenUpTo(end: number, start = this.pos): Scanner {
     this.pos = end;
-    return new TokenScanner(this.source, start, end, this.limits.valueLength);
+    return new TokenScanner(this.source, start, end, this.maxValueLength);
   }
 
   name(): TagName {
@@ -98,7 +99,7 @@ export class ByteScanner {
     const { bytes, depth } = this;
     const isEmpty = bytes[this.pos] === SLASH;
     if (isEmpty) this.pos++;
-    if (bytes[this.pos++] !== GREATER_THAN || depth >= this.limits.nesting) notWellFormed();
+    if (bytes[this.pos++] !== GREATER_THAN || depth >= this.maxDepth) notWellFormed();
     if (isEmpty) return false;
     this.nameStarts[depth] = nameStart;
     this.nameEnds[depth] = nameEnd;
@@ -193,7 +194,7 @@ export class ByteScanner {
       this.passCharacter(byte);
     }
     // The general parser counts characters, not bytes, and may yet accept it.
-    if (++this.pos - start > this.limits.valueLength) notWellFormed();
+    if (++this.pos - start > this.maxValueLength) notWellFormed();
   }
 
   /** Moves to the next byte of a class, and gives it. Most of a document's bytes pass through this loop. */
@@ -218,7 +219,11 @@ export class ByteScanner {
       }
       classes |= byteClass;
     }
-    return notWellFormed();
+    // An external entity may end in text, which then stops as it does before a tag.
+    if (stop !== STOPS_TEXT) notWellFormed();
+    this.pos = pos;
+    this.classes = classes;
+    return LESS_THAN;
   }
 
   private slice(start: number, end: number): string {

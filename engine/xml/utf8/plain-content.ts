@@ -1,6 +1,7 @@
 // Nearly all of a document is plain tags and text. This loop links them into a tree by itself, which takes half the
 // time of passing each through the builders. It stops before any token that needs more, and leaves that to them.
 import { takeMemory } from "../../memory.js";
+import type { AttributeList } from "../dtd/model.js";
 import { TEXT, TEXT_NAME } from "../names.js";
 import type { ParseContext } from "../parse-context.js";
 import type { NamespaceBinder } from "../syntax/namespace-binder.js";
@@ -31,7 +32,7 @@ export class PlainContent {
     private readonly context: ParseContext,
   ) {}
 
-  /** Reads some tokens, or none. It never closes the root element. */
+  /** Reads some tokens, or none. It never closes the outermost element. */
   read(): void {
     const { scanner, builder, namespaces } = this;
     const { bytes } = scanner;
@@ -69,13 +70,14 @@ export class PlainContent {
         const written = scanner.name();
         const nameEnd = scanner.pos;
         const name = namespaces.knownElement(written);
-        if (name === null || (attributeLists.size > 0 && attributeLists.has(written.text))) break;
+        const declared = attributeLists.size === 0 ? undefined : attributeLists.get(written.text);
+        if (name === null || (declared !== undefined && declared.defaults.length > 0)) break;
         const order = document.nodeCount++;
         node = isLasting
           ? newLastingNode(name, document, parent, order, "", start)
           : new XmlNode(name, document, parent, order, "", start);
         node.namespaces = scope;
-        if (bytes[nameEnd] !== GREATER_THAN && !this.attributes(node, isLasting)) {
+        if (bytes[nameEnd] !== GREATER_THAN && !this.attributes(node, declared, isLasting)) {
           document.nodeCount = order;
           break;
         }
@@ -94,7 +96,7 @@ export class PlainContent {
   }
 
   /** Gives an element its attributes. False if one of them is not plain. */
-  private attributes(element: XmlNode, isLasting: boolean): boolean {
+  private attributes(element: XmlNode, declared: AttributeList | undefined, isLasting: boolean): boolean {
     const { scanner } = this;
     const { bytes } = scanner;
     const { document } = element;
@@ -108,6 +110,7 @@ export class PlainContent {
       if (bytes[start] === GREATER_THAN || bytes[start] === SLASH) return true;
       const name = this.namespaces.knownAttribute(scanner.name());
       if (name === null || start === gap || bytes[scanner.pos] !== EQUALS || bytes[++scanner.pos] <= SPACE) break;
+      if (declared !== undefined && declared.typeOf(name.qualified) !== "CDATA") break;
       for (let earlier = element.firstAttribute; earlier !== null; earlier = earlier.next) {
         if (earlier.key === name.key) return false;
       }

@@ -22,6 +22,14 @@ describe("entities", () => {
     expect(locationOf(part)).toMatchObject({ file: expect.stringMatching(/one\.xml$/), line: 2 });
   });
 
+  it("counts the elements around a long external entity towards the nesting limit", () => {
+    const nested = (depth, inside) => "<a>".repeat(depth) + inside + "</a>".repeat(depth);
+    const book = `<!DOCTYPE a [<!ENTITY one SYSTEM "one.xml">]>${nested(500, "&one;")}`;
+    const read = (depth) => parseFiles({ "book.xml": book, "one.xml": nested(depth, "") });
+    expect(read(500).value("count(//a)")).toBe("1000");
+    expect(faultOf(() => read(501))).toMatchObject({ limit: "XML nesting", file: expect.stringMatching(/one\.xml$/) });
+  });
+
   it("lets the internal subset steer the external one's conditional sections", () => {
     const dtd = `<!ENTITY % draft "IGNORE"><!ENTITY % name "state">
       <![%draft;[ <![INCLUDE[ <!ENTITY %name; "draft"> ]]> ]]> <!ENTITY %name; "final">`;
@@ -56,6 +64,27 @@ describe("entities", () => {
   it("names the DTD's own line for a fault there", () => {
     const fault = faultOf(() => parseFiles({ "a.xml": '<!DOCTYPE a SYSTEM "a.dtd"><a/>', "a.dtd": "\n<!ELEMENT a>" }));
     expect(fault).toMatchObject({ file: expect.stringMatching(/a\.dtd$/), line: 2, column: 12 });
+  });
+});
+
+describe("a DTD that is not validated against", () => {
+  const read = (dtd, body = "<a/>") => parseFiles({ "a.xml": `<!DOCTYPE a SYSTEM "a.dtd">${body}`, "a.dtd": dtd });
+
+  it("gives shared attribute definitions to each element, and the first definition of a name counts", () => {
+    const dtd = `<!ENTITY % common "id ID #IMPLIED size (s | m) #IMPLIED role CDATA #IMPLIED">
+      <!ATTLIST a %common; role CDATA "late"> <!ATTLIST b role CDATA "early" %common;>`;
+    const { markup, value } = read(dtd, '<a size=" s "><b id=" i " size=" m "/></a>');
+    expect(markup).toBe('<a size="s"><b id="i" size="m" role="early"/></a>');
+    expect(value("name(id('i'))")).toBe("b");
+  });
+
+  it.each([
+    ["(b | c | d | e, f)", 'expected ")"'],
+    ["(b | c | d | | e)", "expected an element name"],
+    ["(#PCDATA | b | c | d+)*", 'expected ")"'],
+    ["(#PCDATA | b | c)", 'expected "*"'],
+  ])("still refuses the content model %s", (model, cause) => {
+    expect(faultOf(() => read(`<!ELEMENT a ${model}>`)).message).toContain(cause);
   });
 });
 

@@ -27,7 +27,7 @@ import type { Declarations } from "./syntax.js";
 /** The memory of a stylesheet's node, with its share of syntax and code. */
 const BYTES_PER_NODE = 400;
 /** Neither the template for the root nor its first call counts, so that this may recurse `maxDepth` times. */
-const START_DEPTH = -2;
+const START_DEPTH = -1;
 
 /** A stylesheet's code for one choice of tracing. */
 class Executable implements Linked {

@@ -44,6 +44,11 @@ function isEmptyRule({ template }: Rule): boolean {
   return template.body.length + template.params.length === 0;
 }
 
+/** Such a rule's template takes a dispatcher's arguments, and can stand in for one. */
+function needsNoDispatcher(rule: Rule): boolean {
+  return isUnconditional(rule) && rule.template.params.length === 0 && !rule.template.needs.rule;
+}
+
 /** If a mode drops all text and writes only for a few named elements, these are their names. */
 function onlyNamesThatWrite(rules: readonly Rule[]): Set<string> | undefined {
   const isText = (rule: Rule) => canMatch(rule, TEXT) && isUnconditional(rule);
@@ -117,7 +122,13 @@ export class Mode implements ModeRules {
         if (!this.writeRules(named, context, args))
           context.block.add(dispatchOf(others, context.scope.unit, context, args));
       };
-      table.set(key, this.routine(`${this.label}, for ${key}`, write));
+      const [first] = named;
+      table.set(
+        key,
+        needsNoDispatcher(first)
+          ? this.linker.procedure(first.template)
+          : this.routine(`${this.label}, for ${key}`, write),
+      );
     }
     return this.routine(this.label, (context, args) => {
       const chosen = context.block.bind(
@@ -138,7 +149,11 @@ export class Mode implements ModeRules {
         const [out, node, position, size, depth, args] = signature;
         const block = new Block();
         write(
-          new InstructionContext(block, new XsltScope({ linker, isDeep, depth }, node), node, { out, position, size }),
+          new InstructionContext(block, new XsltScope({ linker, isDeep, depth, isDispatcher: true }, node), node, {
+            out,
+            position,
+            size,
+          }),
           args,
         );
         return functionOf(routine, isDeep, signature, block);

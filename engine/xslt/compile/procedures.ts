@@ -4,7 +4,7 @@ import { TreeOutput } from "../../output/tree-output.js";
 import { failure, RUN, TICK, USES_LOCAL, whereOf } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { addFrame, tooDeep } from "../runtime/errors.js";
-import { descend, type Routine } from "../runtime/routine.js";
+import type { Routine } from "../runtime/routine.js";
 import type { Body, Procedure } from "../syntax.js";
 import { InstructionContext, type TailCall } from "./context.js";
 import { writeBody } from "./instructions/index.js";
@@ -90,13 +90,9 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
     ...params,
   ];
   const where = whereOf(procedure);
-  const self = routineCode(routine);
   const body = new Block();
   if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${where})`);
-  else
-    body.add(
-      js`if (${depth} > ${RUN}.stackDepth) return ${descend}((${self}.deep ?? ${self}.linkDeep())(${RUN}, ${signature}))`,
-    );
+  else body.add(js`if (${depth} > ${RUN}.stackDepth) return ${routineCode(routine)}.callDeep(${RUN}, ${signature})`);
 
   const isTraced = linker.tracesTemplates && procedure.kind !== "attribute-set";
   const point = isTraced ? constant(linker.tracePoint("template", procedure.where), "point") : undefined;

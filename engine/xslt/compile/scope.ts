@@ -53,6 +53,8 @@ export interface Unit {
   /** It is a generator, and yields its calls. */
   readonly isDeep: boolean;
   readonly depth: Code;
+  /** It only chooses a template, and passes its own depth on to it. */
+  readonly isDispatcher?: boolean;
 }
 
 /** The variables and functions that one point of a stylesheet can see. */

@@ -36,10 +36,14 @@ export class Routine {
   call(...args: unknown[]): unknown {
     return (this.plain ?? this.link())(...args);
   }
+
+  callDeep(...args: unknown[]): unknown {
+    return descend((this.deep ?? this.linkDeep())(...args));
+  }
 }
 
 /** Runs the deep form of a routine, with its calls stacked on the heap. */
-export function descend(first: Suspended): unknown {
+function descend(first: Suspended): unknown {
   const callers: Suspended[] = [];
   let current: Suspended | undefined = first;
   let outcome: unknown;

@@ -11,6 +11,10 @@ import { compileBinding } from "./values.js";
 
 type Focus = Pick<InstructionContext, "out" | "node" | "position" | "size" | "rule">;
 
+function calleeDepth({ depth, isDispatcher }: Unit): Code {
+  return isDispatcher ? depth : js`${depth} + 1`;
+}
+
 /** A call of a template, function or attribute set. An argument that is undefined takes its default. */
 export function callOf(procedure: Procedure, unit: Unit, focus: Focus, args: readonly Part[]): Code {
   const { out, node, position, size, rule } = focus;
@@ -19,7 +23,7 @@ export function callOf(procedure: Procedure, unit: Unit, focus: Focus, args: rea
     node,
     position,
     size,
-    js`${unit.depth} + 1`,
+    calleeDepth(unit),
     ...(procedure.needs.rule ? [rule] : []),
     ...args,
   ]);
@@ -27,7 +31,7 @@ export function callOf(procedure: Procedure, unit: Unit, focus: Focus, args: rea
 
 /** A call of the routine that picks and runs the rule for a node. */
 export function dispatchOf(dispatcher: Code, unit: Unit, { out, node, position, size }: Focus, args: Part): Code {
-  return invocation(unit, dispatcher, [out, node, position, size, unit.depth, args]);
+  return invocation(unit, dispatcher, [out, node, position, size, calleeDepth(unit), args]);
 }
 
 /** Evaluates arguments in their order. One that is not wanted is skipped, unless it could have an effect. */

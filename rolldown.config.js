@@ -2,18 +2,23 @@
 // for every file, so the build bundles that command and stores its bytecode. Nothing else is bundled.
 import { resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { compileChunk, storeBytecode } from "./dist/cli/xml-tools/bundle.js";
+import bundle from "./dist/cli/xml-tools/bundle.cjs";
+
+const escaped = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
 const bytecode = {
   name: "bytecode",
+  generateBundle(_, chunks) {
+    for (const chunk of Object.values(chunks)) chunk.code = chunk.code.replace(/[\x80-\uffff]/g, escaped);
+  },
   writeBundle({ dir }, chunks) {
     for (const name of Object.keys(chunks)) {
       const file = resolve(dir, name);
       // V8 compiles a function only when it is called, and takes bytecode only under the flags that it was stored with.
       setFlagsFromString("--no-lazy");
-      const script = compileChunk(file, undefined);
+      const script = bundle.compileChunk(file, undefined);
       setFlagsFromString("--lazy");
-      storeBytecode(file, script);
+      bundle.storeBytecode(file, script);
     }
   },
 };

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
-export const MAIN = fileURLToPath(new URL("../cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../cli/pixsl.cjs", import.meta.url));
 
 export function stylesheetFile(name: string): string {
   return fileURLToPath(new URL(`../../bench/stylesheets/${name}.xsl`, import.meta.url));

@@ -7,7 +7,7 @@ import { availableParallelism } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const PIXSL = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+const PIXSL = fileURLToPath(new URL("../dist/cli/pixsl.cjs", import.meta.url));
 const TIME_LIMIT_MS = 60_000;
 const EXCERPT_LENGTH = 60;
 

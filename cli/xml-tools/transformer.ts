@@ -55,9 +55,10 @@ export class Transformer {
 
   /** Does a step, and reports its time in xsltproc's words if that is asked for. */
   async timed<Result>(step: string, work: () => Promise<Result>): Promise<Result> {
+    if (!this.line.has("timing")) return work();
     const start = performance.now();
     const result = await work();
-    if (this.line.has("timing")) printError(`${step} took ${Math.round(performance.now() - start)} ms`);
+    printError(`${step} took ${Math.round(performance.now() - start)} ms`);
     return result;
   }
 

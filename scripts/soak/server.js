@@ -3,7 +3,7 @@ import { EventEmitter, once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
-const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../../dist/cli/pixsl.cjs", import.meta.url));
 /** Lines of the error log that no bad request explains. */
 const UNFORESEEN = /worker \d+ ended|not reloaded|\(at |^(?!\d{4}-\d\d-\d\dT)./;
 

@@ -18,7 +18,7 @@ function copyOfExample() {
 
 /** The real command, as a process group, so that one signal reaches the workers too. */
 async function serve(folder, workers = 1) {
-  const args = [inProject("dist/cli/main.js"), "serve", "site.pi3", "--port", "0", "--workers", String(workers)];
+  const args = [inProject("dist/cli/pixsl.cjs"), "serve", "site.pi3", "--port", "0", "--workers", String(workers)];
   const child = spawn(process.execPath, args, { cwd: folder, detached: true, stdio: ["ignore", "pipe", "inherit"] });
   const closed = once(child, "close");
   let killed = false;

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 export const CHECKOUT = fileURLToPath(new URL("../..", import.meta.url));
-export const MAIN = `${CHECKOUT}dist/cli/main.js`;
+export const MAIN = `${CHECKOUT}dist/cli/pixsl.cjs`;
 
 /** Runs a program to its end. The options are those of `spawnSync`. */
 export function runProgram(program, args, options) {

@@ -1,18 +1,11 @@
 import { pipeline, type Readable } from "node:stream";
 import { promisify } from "node:util";
-import {
-  brotliCompress,
-  brotliCompressSync,
-  constants,
-  createBrotliCompress,
-  createGzip,
-  gzip,
-  gzipSync,
-} from "node:zlib";
+import { brotliCompress, brotliCompressSync, constants, createBrotliCompress, createGzip, gzip } from "node:zlib";
 import Negotiator from "negotiator";
 import type { StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
 import { releaseMemory, reserveMemory } from "../../handlers/shared/memory.js";
+import { detached, quickGzip } from "./gzip.js";
 
 export type Coding = "br" | "gzip";
 
@@ -32,9 +25,8 @@ const brotliAt = (quality: number) => ({
   params: { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: 18 },
 });
 const BROTLI = brotliAt(4);
-/** On small pages these take half the time of the usual levels, for about 3% more bytes. */
+/** On small pages this takes half the time of that, for about 3% more bytes. */
 const QUICK_BROTLI = brotliAt(2);
-const QUICK_GZIP = { level: 3 };
 
 /** The published types predate this option. */
 interface PreferringNegotiator {
@@ -68,12 +60,9 @@ export function codingFor(request: Request, size: number): Coding | undefined {
 export async function compressBody(request: Request, body: StoredBody, coding: Coding): Promise<Buffer> {
   const { bytes } = body;
   if (bytes.length <= MAX_QUICK_SIZE) {
-    const form = coding === "br" ? brotliCompressSync(bytes, QUICK_BROTLI) : gzipSync(bytes, QUICK_GZIP);
-    // zlib's result is a view of a 16 KB buffer, and a cache would keep all of that.
-    const copy = Buffer.allocUnsafeSlow(form.length);
-    form.copy(copy);
-    body.addForm(coding, copy);
-    return copy;
+    const form = detached(coding === "br" ? brotliCompressSync(bytes, QUICK_BROTLI) : quickGzip(bytes));
+    body.addForm(coding, form);
+    return form;
   }
   const reserved = COMPRESSOR_BYTES[coding] + bytes.length;
   await reserveMemory(request, reserved);

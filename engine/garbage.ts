@@ -61,12 +61,3 @@ export function noteDroppedBuffers(bytes: number): void {
   else if (reaches(BYTES_PER_YOUNG_COLLECTION)) collectGarbage("young");
   droppedBytes += bytes;
 }
-
-/**
- * V8 may decide that the objects of a literal last, and make them in the old generation from then on. While a server
- * warms up, those of every request seem to, and each would then keep its request's buffers. That makes a proxied page
- * take 40% longer. This sets a flag for the whole process, so it is only for a process of our own.
- */
-export function keepRequestsYoung(): void {
-  setFlagsFromString("--no-allocation-site-pretenuring");
-}

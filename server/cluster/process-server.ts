@@ -1,10 +1,10 @@
 import type { ConfigModel } from "../../config/model.js";
-import { keepRequestsYoung } from "../../engine/garbage.js";
 import type { MetricsSnapshot } from "../../handlers/core/metrics.js";
 import { type GatherMetrics, snapshotOf } from "../dispatch/status.js";
 import { Listeners } from "../listen/listeners.js";
 import { Service } from "../service.js";
 import type { RunOptions, WorkerCalls } from "./channel.js";
+import { tuneForServing } from "./v8-flags.js";
 
 /** The server of one process, which may be the only one or one of several workers. */
 export class ProcessServer implements WorkerCalls {
@@ -15,7 +15,7 @@ export class ProcessServer implements WorkerCalls {
   constructor(private readonly gatherMetrics?: GatherMetrics) {}
 
   async start(model: ConfigModel, options: RunOptions): Promise<string[]> {
-    keepRequestsYoung();
+    tuneForServing();
     this.model = model;
     const service = await Service.start(async () => this.model, {
       dev: options.dev,

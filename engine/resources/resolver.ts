@@ -8,7 +8,7 @@ import { readDataUrl } from "./network/data-url.js";
 import { type Download, Downloads, type Network } from "./network/downloads.js";
 import { type AccessPolicy, allowsOrigin, type Purpose } from "./policy.js";
 import { isSavedUpload } from "./uploads.js";
-import { fileOf, resolveUri, splitFragment, withPercentEscaped } from "./uri.js";
+import { fileOf, parsedUrl, resolveUri, splitFragment, withPercentEscaped } from "./uri.js";
 
 export type { Purpose };
 
@@ -175,7 +175,8 @@ export class Resolver {
 
   private download(uri: string, purpose: Purpose): Download {
     if (uri.startsWith("data:")) return readDataUrl(splitFragment(uri)[0]);
-    if (!URL.canParse(uri) || !allowsOrigin(this.policy, new URL(uri))) {
+    const url = parsedUrl(uri);
+    if (url === undefined || !allowsOrigin(this.policy, url)) {
       throw new ResourceError("denied", `${uri} is not on an origin that may be fetched from${this.originAdvice}`);
     }
     if (purpose === "entity" && this.policy.noNetEntities) {

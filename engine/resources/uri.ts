@@ -21,3 +21,16 @@ export function splitFragment(uri: string): [address: string, fragment?: string]
 export function withPercentEscaped(uri: string): string {
   return uri.includes("%") ? uri.replace(/%(?![\da-f]{2})/gi, "%25") : uri;
 }
+
+const MAX_PARSED = 256;
+const MAX_PARSED_LENGTH = 1000;
+const parsed = new Map<string, Readonly<URL> | undefined>();
+
+/** Undefined if it is no URL. Each page checks the addresses of its fetched stylesheets, so they are parsed once. */
+export function parsedUrl(uri: string): Readonly<URL> | undefined {
+  if (parsed.has(uri)) return parsed.get(uri);
+  const url = URL.canParse(uri) ? new URL(uri) : undefined;
+  if (parsed.size === MAX_PARSED) parsed.clear();
+  if (uri.length <= MAX_PARSED_LENGTH) parsed.set(uri, url);
+  return url;
+}

@@ -1,9 +1,21 @@
 import { Readable } from "node:stream";
+import { discard } from "../../engine/resources/network/http-body.js";
 import { type Body, lengthOf } from "./body.js";
 import { Table } from "./table.js";
 
 /** These headers are part of the address, or describe the request's own body, so they need no place in `Vary`. */
 const NEVER_VARIES = new Set(["host", "content-type", "content-length"]);
+
+const BODY_HEADERS = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "content-range",
+  "content-disposition",
+  "etag",
+  "last-modified",
+  "accept-ranges",
+];
 
 /** More names than this in `Vary` become `*`, so that an upstream cannot make the list costly. */
 const MAX_VARIES = 64;
@@ -63,9 +75,8 @@ export class Response {
 
   /** Drops the body, and the headers that describe it. */
   discardBody(): void {
-    if (this.body instanceof Readable) this.body.on("error", () => {}).destroy();
+    if (this.body instanceof Readable) discard(this.body);
     this.body = undefined;
-    for (const name of ["type", "length", "encoding", "range", "disposition"]) this.headers.delete(`content-${name}`);
-    for (const name of ["etag", "last-modified", "accept-ranges"]) this.headers.delete(name);
+    for (const name of BODY_HEADERS) this.headers.delete(name);
   }
 }

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import { discard, gather, wholeOrStream } from "../../engine/resources/network/http-body.js";
-import { type HttpAnswer, withHeaders } from "../../engine/resources/network/http-message.js";
+import { type HttpAnswer, type HttpRequest, withHeaders } from "../../engine/resources/network/http-message.js";
 import type { Request } from "../core/request.js";
 import { isChangedType } from "../shared/changed-pages.js";
 import { essenceOf } from "../shared/media-types.js";
@@ -8,7 +8,7 @@ import { reserveMemory } from "../shared/memory.js";
 import { exchangeOf } from "../shared/source-exchange.js";
 
 /** Sends a request to the upstream, with the headers as they are at that moment. */
-export type Ask = (method: string, body?: Uint8Array | Readable) => Promise<HttpAnswer>;
+export type Ask = (method: string, more?: Pick<HttpRequest, "body" | "readsWhole">) => Promise<HttpAnswer>;
 
 /** A body up to this size is read before it is sent. It then has a length, which devices need, and can be sent again. */
 const SHORT_BODY = 256 * 1024;
@@ -48,7 +48,9 @@ async function askAsSource(request: Request, headers: Map<string, string>, ask: 
     headers.delete("if-none-match");
     headers.delete("if-modified-since");
   }
-  const answer = await ask("GET");
+  const readsWhole: HttpRequest["readsWhole"] = (head) =>
+    head.status === 200 && exchangeOf(request)?.reads(essenceOf(head.headers["content-type"])) === true;
+  const answer = await ask("GET", { readsWhole });
   if (!headers.has("range")) return answer;
   const type = essenceOf(answer.headers["content-type"]);
   const hidesWhole = answer.status === 206 ? reads(type) || type === "multipart/byteranges" : answer.status === 416;
@@ -62,10 +64,10 @@ async function askAsSource(request: Request, headers: Map<string, string>, ask: 
 /** Passes the visitor's own request on. */
 export async function forward(request: Request, headers: Map<string, string>, ask: Ask): Promise<HttpAnswer> {
   const { method, isSource } = request;
-  if (!isSource) return ask(method, await bodyOf(request));
+  if (!isSource) return ask(method, { body: await bodyOf(request) });
   const isRead = method === "GET" || method === "HEAD";
   return withSniffedType(
     request,
-    await (isRead ? askAsSource(request, headers, ask) : ask(method, await bodyOf(request))),
+    await (isRead ? askAsSource(request, headers, ask) : ask(method, { body: await bodyOf(request) })),
   );
 }

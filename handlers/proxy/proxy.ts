@@ -16,6 +16,7 @@ import { VisitorLink } from "./link.js";
 import { headersFor } from "./request-headers.js";
 import { AddressRewriter, copyHeaders } from "./response-headers.js";
 import type { Upstream } from "./upstream.js";
+import { VisitorSignal } from "./visitor-signal.js";
 
 export interface ProxyOptions extends IdentityOptions {
   /** The upstream's URL. */
@@ -81,7 +82,8 @@ export class ProxyHandler implements Handler {
   /** Sends the call, or else the visitor's own request, and makes the answer the response. */
   private async pass(request: Request, call: Call | undefined): Promise<Proxied> {
     const { origin, rootPath, upstream, options } = this;
-    const { response, signal } = request;
+    const { response } = request;
+    const signal = new VisitorSignal(request.outgoing);
     const stripped = restAfter(options.stripPrefix, request.path) === undefined ? "" : options.stripPrefix;
     const rest = pathAfter(stripped, request);
     const pathname = rest === "" ? options.root.pathname : rootPath + rest;
@@ -91,11 +93,11 @@ export class ProxyHandler implements Handler {
 
     const identity = new Identity(request, options);
     const { values: headers, spellings } = headersFor(request, identity, call);
-    const ask: Ask = (method, body) =>
-      upstream.send({ origin: options.root, path, method, headers, spellings, body, signal }, identity);
+    const ask: Ask = (method, { body, readsWhole } = {}) =>
+      upstream.send({ origin: options.root, path, method, headers, spellings, body, signal, readsWhole }, identity);
     let answer: HttpAnswer;
     try {
-      answer = await (call ? ask("POST", call.body) : forward(request, headers, ask));
+      answer = await (call ? ask("POST", { body: call.body }) : forward(request, headers, ask));
     } catch (error) {
       throw upstreamFailure(target, error);
     }

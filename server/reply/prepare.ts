@@ -2,6 +2,7 @@
 // compression and HEAD.
 import { Duplex, Readable } from "node:stream";
 import { inspect } from "node:util";
+import { discard } from "../../engine/resources/network/http-body.js";
 import { SWITCHING_PROTOCOLS } from "../../engine/resources/network/http-message.js";
 import { FileBody, StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
@@ -26,7 +27,7 @@ function reply(request: Request, body: Reply["body"], length: number | undefined
 /** A reply that keeps the validators, but describes no content. */
 function emptyReply(request: Request, status: number): Reply {
   const { response } = request;
-  if (response.body instanceof Readable) response.body.on("error", () => {}).destroy();
+  if (response.body instanceof Readable) discard(response.body);
   response.body = undefined;
   response.status = status;
   for (const name of ["content-type", "content-encoding", "content-length"]) response.headers.delete(name);

@@ -31,14 +31,14 @@ export class HttpClient {
     const { pool, timeout } = this;
     const { origin, method, body, signal } = asked;
     const head = headOf(asked);
-    signal?.throwIfAborted();
+    if (signal?.aborted) throw signal.reason;
     const first = new Transfer(asked, head, pool.takeIdle(origin) ?? pool.connect(origin), timeout);
     try {
       return await first.answered;
     } catch (error) {
       const mayRepeat = IDEMPOTENT_METHODS.has(method) && !(body instanceof Readable);
       if (!mayRepeat || !first.foundConnectionClosed(error)) throw error;
-      signal?.throwIfAborted();
+      if (signal?.aborted) throw signal.reason;
       return new Transfer(asked, head, pool.connect(origin), timeout).answered;
     }
   }

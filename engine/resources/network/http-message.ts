@@ -2,6 +2,9 @@ import type { IncomingHttpHeaders } from "node:http";
 import { Readable } from "node:stream";
 import { networkError } from "./network-errors.js";
 
+/** The part of an `AbortSignal` that the client uses. It sets `onabort`, so a signal serves one request at a time. */
+export type RequestSignal = Pick<AbortSignal, "aborted" | "reason" | "onabort">;
+
 export interface HttpRequest {
   /** Only its scheme, host and port count. */
   readonly origin: URL;
@@ -14,7 +17,9 @@ export interface HttpRequest {
   readonly spellings?: ReadonlyMap<string, string> | undefined;
   /** A stream can be sent only once. */
   readonly body?: Uint8Array | Readable | undefined;
-  readonly signal?: AbortSignal | undefined;
+  readonly signal?: RequestSignal | undefined;
+  /** Whether the caller would only gather the body of such an answer. One that comes in one piece then needs no stream. */
+  readonly readsWhole?: ((head: Omit<HttpAnswer, "body">) => boolean) | undefined;
 }
 
 export interface HttpAnswer {

@@ -77,7 +77,7 @@ export class Transfer implements Receiver {
     });
     this.parser = new AnswerParser(asked.method);
     this.timer = timeout ? setTimeout(() => this.timeOut(timeout), timeout) : undefined;
-    asked.signal?.addEventListener("abort", this);
+    if (asked.signal) asked.signal.onabort = this.abort.bind(this);
     connection.receiver = this;
     this.send(head);
   }
@@ -86,11 +86,6 @@ export class Transfer implements Receiver {
   foundConnectionClosed(error: unknown): boolean {
     const { code } = error as NodeJS.ErrnoException;
     return this.connection.isReused && (code === "ECONNRESET" || code === "EPIPE" || code === INVALID_ANSWER);
-  }
-
-  /** The request's signal has aborted. */
-  handleEvent(): void {
-    this.fail(this.asked.signal?.reason);
   }
 
   onBytes(received: Buffer): void {
@@ -123,7 +118,6 @@ export class Transfer implements Receiver {
   end(): void {
     const { connection, parser, framer } = this;
     clearTimeout(this.timer);
-    this.asked.signal?.removeEventListener("abort", this);
     if (connection.receiver !== this) return;
     connection.receiver = undefined;
     const isSent = connection.socket.writableLength === 0 && framer?.readableEnded !== false;
@@ -149,8 +143,14 @@ export class Transfer implements Receiver {
     for (const stream of [body, this.framer]) stream.on("error", (error) => this.fail(error));
   }
 
-  private deliver({ status, headers, rawHeaders }: AnswerHead, bytes: Buffer): void {
+  private deliver(head: AnswerHead, bytes: Buffer): void {
+    const { status, headers, rawHeaders } = head;
     const { isComplete } = this.parser;
+    if (this.body === undefined && isComplete && this.asked.readsWhole?.(head)) {
+      this.end();
+      this.resolve({ status, headers, rawHeaders, body: bytes });
+      return;
+    }
     if (this.body === undefined) {
       this.body = new AnswerBody(this);
       this.resolve({ status, headers, rawHeaders, body: this.body });
@@ -173,6 +173,10 @@ export class Transfer implements Receiver {
     // While bytes wait for a slow reader, the silence is not the server's.
     if (this.body?.readableLength) this.timer?.refresh();
     else this.fail(new SilenceError(timeout));
+  }
+
+  private abort(): void {
+    if (this.connection.receiver === this) this.fail(this.asked.signal?.reason);
   }
 
   private fail(error: Error): void {

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { normalize, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import { fileOf, resolveUri, splitFragment, withPercentEscaped } from "../../../engine/resources/uri.js";
+import { fileOf, parsedUrl, resolveUri, splitFragment, withPercentEscaped } from "../../../engine/resources/uri.js";
 import { compileMask } from "../../../expressions/mask.js";
 import type { Mapping } from "../../core/site.js";
 import { decodePath, encodePath } from "../../core/url-path.js";
@@ -70,9 +70,9 @@ export class SiteAddresses {
 
   /** Where the site keeps what an `http:` or `https:` address names, if the address is its own. */
   localize(uri: string): string | undefined {
-    if (!URL.canParse(uri)) return undefined;
-    const url = new URL(uri);
-    if (!this.hosts.some((matches) => matches(url.host) || matches(url.hostname))) return undefined;
+    const url = parsedUrl(uri);
+    if (url === undefined || !this.hosts.some((matches) => matches(url.host) || matches(url.hostname)))
+      return undefined;
     return this.atUpstream(url) ?? this.mappedFile(url);
   }
 

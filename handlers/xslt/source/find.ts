@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ResourceError } from "../../../engine/errors.js";
 import { whenDownloaded } from "../../../engine/resources/network/settle.js";
+import type { Resolver } from "../../../engine/resources/resolver.js";
 import { ResourceCache } from "../../../engine/resources/resource-cache.js";
 import { type Body, FileBody } from "../../core/body.js";
 import type { Reference, Result } from "../../core/contract.js";
@@ -38,6 +39,10 @@ export interface Requested {
 const READ_ONLY_SOURCES = new Set(["SendFileClass", "DirectoryListingClass", "SendPi3ExpressionClass"]);
 /** With these statuses, a response has no body, or only a part of one. */
 const NO_DOCUMENT = new Set([101, 204, 205, 206, 304]);
+
+/** A declaration, and all up to what looks like the first start tag. */
+const USUAL_START = /^<\?xml\s.*?<[A-Za-z][^<>]*>/s;
+const USUAL_START_LENGTH = 1024;
 
 const createPrologs = (site: Site) =>
   new ResourceCache<Prolog>(cacheShare(site, "prologs"), ({ length }) => 2 * length);
@@ -140,9 +145,8 @@ export class Sources {
     const json = isJsonType(essenceOf(response.type));
     const reader = new SourceReader(request, body, target, this.options);
     const { charset } = reader;
-    const requestedOf = async (bytes: Uint8Array, content?: Content): Promise<Requested> => {
-      const head = (length: number) => bytes.subarray(0, length);
-      const prolog = await whenDownloaded(() => prologOf(uri, head, access.resolver, charset));
+    const requestedOf = async (bytes: Buffer, content?: Content): Promise<Requested> => {
+      const prolog = await whenDownloaded(() => this.prologIn(bytes, uri, access.resolver, charset));
       return { source: { uri, content, json }, prolog, access, isPosted };
     };
     const readWhole = async () => {
@@ -157,5 +161,16 @@ export class Sources {
     if (begun?.prolog.root) return { ...begun, readWhole };
     const whole = await readWhole();
     return whole.source.content?.bytes.length ? whole : undefined;
+  }
+
+  /** A document that is new each time still starts in the same way, so its prolog is found by its first bytes. */
+  private prologIn(bytes: Buffer, uri: string, resolver: Resolver, charset: string | undefined): Prolog {
+    const read = (head: Buffer) => prologOf(uri, (length) => head.subarray(0, length), resolver, charset);
+    const start = USUAL_START.exec(bytes.toString("latin1", 0, USUAL_START_LENGTH))?.[0];
+    if (start === undefined) return read(bytes);
+    const prolog = this.prologs.obtain(`${uri}\n${charset}\n${start}`, resolver, () =>
+      read(bytes.subarray(0, start.length)),
+    );
+    return prolog.root === undefined ? read(bytes) : prolog;
   }
 }

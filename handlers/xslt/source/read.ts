@@ -55,16 +55,15 @@ export class SourceReader {
   /** The first bytes of a long or slow stream, decompressed. Undefined if the whole body is at hand. */
   async start(): Promise<Buffer | undefined> {
     const { body } = this;
-    if (!(body instanceof Readable)) return undefined;
-    const longest = Math.min(LONG_BYTES, this.options.MaxDocumentSize);
-    const isLong = (size: number) => size > longest || performance.now() - this.started > LONG_MS;
-    const { bytes, isWhole } = await this.inTime(body, gather(body, isLong, this.reserve));
-    if (isWhole) {
+    if (body instanceof Readable) {
+      const longest = Math.min(LONG_BYTES, this.options.MaxDocumentSize);
+      const isLong = (size: number) => size > longest || performance.now() - this.started > LONG_MS;
+      const { bytes, isWhole } = await this.inTime(body, gather(body, isLong, this.reserve));
+      if (!isWhole) return decompressedStart(bytes, this.response.headers.get("content-encoding"));
       this.keep(bytes);
-      await joinBatch();
-      return undefined;
     }
-    return decompressedStart(bytes, this.response.headers.get("content-encoding"));
+    if (this.target !== undefined) await joinBatch();
+    return undefined;
   }
 
   /** The whole body, decompressed. */

@@ -90,6 +90,29 @@ test("a source that is new each time is not cached, until it repeats", async () 
   expect(hits.join()).toBe("0,1,1,1,2");
 });
 
+test("a source that stops changing after many changes is soon cached again", async () => {
+  const answer = ({ url, headers }, response) =>
+    response.writeHead(200, XML).end(url === "/doc" ? linked("/a.xsl", `<d>${headers["x-text"]}</d>`) : says("{.}"));
+  const { site } = await inFrontOf(answer, "", "", {}, { main: "StatusPath /status" });
+  const texts = [...Array.from({ length: 17 }, (_, i) => `new ${i}`), ...Array(20).fill("same")];
+  for (const text of texts) expect(await site.text("/doc", { "X-Text": text })).toBe(text);
+  expect(await site.text("/status")).toMatch(/^pixsl_cache_hits_total 4$/m);
+});
+
+test("an upstream's document gets the stylesheet that it names now, and not the one that it named before", async () => {
+  const documentFor = (name) =>
+    `<?xml version="1.0"?><!-- <d> --><?xml-stylesheet type="text/xsl" href="/${name}.xsl"?><d/>`;
+  const answer = ({ url, headers: { "x-name": name, "x-plain": isPlain } }, response) => {
+    const document = isPlain ? documentFor(name).replace(/<!--.*-->/, "") : documentFor(name);
+    response.writeHead(200, XML).end(url === "/doc" ? document : says(url));
+  };
+  const { site } = await inFrontOf(answer);
+  for (const more of [{}, { "X-Plain": "yes" }]) {
+    for (const name of ["a", "b", "a"])
+      expect(await site.text("/doc", { "X-Name": name, ...more })).toBe(`/${name}.xsl`);
+  }
+});
+
 test("sources with equal checksums keep their own pages, and their own embedded stylesheets", async () => {
   const embedding = (text) => linked("#s", `<d>${says(text).replace(" version", ' id="s" version')}</d>`);
   const { site } = await inFrontOf(({ headers }, response) =>

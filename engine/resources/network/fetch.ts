@@ -49,14 +49,21 @@ function addSharing({ vary, isPrivate }: Sharing, { headers }: HttpAnswer): Shar
   return { vary: [...names].join(), isPrivate: isPrivate || isForOne };
 }
 
-function freshness(answer: HttpAnswer, cacheControl: string, sharing: Sharing, link: UpstreamLink | undefined) {
+/** One literal makes them all. A spread would give each its own layout, and V8 would recompile the code that reads it. */
+function fetchedOf(
+  { download, condition }: Pick<Fetched, "download" | "condition">,
+  answer: HttpAnswer,
+  cacheControl: string,
+  sharing: Sharing,
+  link: UpstreamLink | undefined,
+): Fetched {
   const maxAge = /\bno-cache\b/i.test(cacheControl) ? "0" : /\bmax-age="?(\d+)/i.exec(cacheControl)?.[1];
   const age = Number(answer.headers.age) || 0;
   const lifetime = maxAge === undefined ? DEFAULT_LIFETIME_MS : (Number(maxAge) - age) * 1000;
   // Visitors with no cookie or login share one key, so an upstream's answer for one of them must not be kept.
   const isMisplaced = sharing.isPrivate && link?.isPersonal === false;
   const isStorable = !isMisplaced && !/\bno-store\b/i.test(cacheControl);
-  return { cacheControl, sharing, isStorable, lifetime, freshUntil: performance.now() + lifetime };
+  return { download, condition, cacheControl, sharing, isStorable, lifetime, freshUntil: performance.now() + lifetime };
 }
 
 async function receive(uri: string, { headers, body }: HttpAnswer, policy: AccessPolicy, reserve?: Reserve) {
@@ -101,13 +108,10 @@ async function follow(uri: string, policy: AccessPolicy, options: FetchOptions, 
     sharing = addSharing(isUnchanged ? known.sharing : sharing, answer);
     link?.onUse(sharing);
     if (answer.status === 200 || answer.status === 203) {
-      return {
-        ...(await receive(url.href, answer, policy, reserve)),
-        ...freshness(answer, cacheControl, sharing, link),
-      };
+      return fetchedOf(await receive(url.href, answer, policy, reserve), answer, cacheControl, sharing, link);
     }
     discard(answer.body);
-    if (isUnchanged) return { ...known, ...freshness(answer, cacheControl, sharing, link) };
+    if (isUnchanged) return fetchedOf(known, answer, cacheControl, sharing, link);
     url = destinationOf(uri, url, answer, policy, link);
   }
   throw new ResourceError("network", `${uri} redirects more than ${MAX_REDIRECTS} times`);

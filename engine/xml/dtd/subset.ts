@@ -5,6 +5,9 @@ import { readContentSpec } from "./content-spec.js";
 import type { Declaration } from "./model.js";
 import { DtdReader } from "./reader.js";
 
+/** Public DTDs have a comment or two for each declaration. These are passed in one step. */
+const SPACE_AND_COMMENTS = /[ \t\n]*(?:<!--[^-]*(?:-[^-]+){0,64}-->[ \t\n]*){0,64}/y;
+
 function readEntity(reader: DtdReader, { source, offset }: Declaration): void {
   reader.requireSpace();
   const isParameter = reader.scanner.accept("%");
@@ -70,6 +73,7 @@ export function readSubset(subset: Scanner, context: ParseContext): void {
   const sections: Scanner[] = [];
   for (;;) {
     reader.countPart();
+    reader.scanner.skip(SPACE_AND_COMMENTS);
     reader.skipSpace(true);
     const { scanner } = reader;
     if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;

@@ -1,6 +1,6 @@
 import { type Code, js } from "../../codegen/code.js";
 import { inDocumentOrder, union } from "../node-sets.js";
-import { attributeNamed, childNamed } from "../runtime/axes.js";
+import { attributeNamed, childNamed, childrenNamed } from "../runtime/axes.js";
 import { filterBy, firstOf, lastOf, nodeAt, setOf } from "../runtime/nodes.js";
 import { type Expression, type Filter, isCallTo, isPath, type Path, type Step, type Union } from "../syntax.js";
 import { eachInArray, eachOnAxis, ifPresent, indexed, type Visit } from "./axes.js";
@@ -173,11 +173,20 @@ export function indexedNodes(path: Path, cx: Context): Code | undefined {
   return indexed(input.kind === "root" ? js`${cx.node}.document.root` : cx.node, axis, test);
 }
 
+/** The array of a plain `…/name`, by a call. A loop would be no quicker, and is much more code to compile. */
+function namedChildren(path: Path, cx: Context): Code | undefined {
+  if (path.kind !== "step") return undefined;
+  const { input, axis, test, predicates } = simplified(path, cx.scope);
+  if (axis !== "child" || test.kind !== "name" || predicates.length > 0) return undefined;
+  const children = js`${childrenNamed}(${cx.asNodes(input)}, ${test.key})`;
+  return orderOf(path, cx.scope) === "peers" ? children : js`${inDocumentOrder}(${children})`;
+}
+
 function nodesOfPath(path: Path, cx: Context): Code {
   const order = orderOf(path, cx.scope);
   if (order === "single") return js`${setOf}(${firstOfPath(path, cx)})`;
-  const fromIndex = indexedNodes(path, cx);
-  if (fromIndex !== undefined) return fromIndex;
+  const called = indexedNodes(path, cx) ?? namedChildren(path, cx);
+  if (called !== undefined) return called;
   const loop = loopOf(path, cx, true);
   if (loop === undefined) {
     const sets = (path as Union).operands.map((operand) => cx.asNodes(operand));

@@ -42,6 +42,16 @@ export function nextNamesake(node: XmlNode): XmlNode | null {
   return sibling;
 }
 
+/** The children of each node in turn. */
+export function childrenNamed(parents: NodeSet, key: string): NodeSet {
+  const children: XmlNode[] = [];
+  for (let index = 0; index < parents.length; index++) {
+    for (let child = childNamed(parents[index], key); child !== null; child = nextNamesake(child)) children.push(child);
+  }
+  meter.fuel -= parents.length + children.length;
+  return children;
+}
+
 export function attributeNamed(element: XmlNode | null, key: string): XmlNode | null {
   let attribute = element === null ? null : element.firstAttribute;
   while (attribute !== null && attribute.key !== key) attribute = attribute.next;

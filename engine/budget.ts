@@ -1,6 +1,6 @@
 import { LimitError } from "./errors.js";
 import { CHARACTERS_PER_UNIT, meter } from "./meter.js";
-import { LONG_STRING, lengthOf, takeStringMemory } from "./strings.js";
+import { LONG_STRING, takeStringMemory } from "./strings.js";
 
 const DEFAULT_MAX_OUTPUT_SIZE = 256 * 1024 * 1024;
 /** The units of work between two calls of the watchdog. */
@@ -45,14 +45,14 @@ export class Budget {
 
   /** Passes on a string that is about to be scanned. A long one counts as work. */
   weigh(text: string): string {
-    const length = lengthOf(text);
+    const { length } = text;
     if (length > SHORT_STRING) this.spend(length / CHARACTERS_PER_UNIT);
     return text;
   }
 
   /** Passes on a string that was just added up. V8 gives a sum its memory only when it is read, so this is in time. */
   made(text: string): string {
-    const length = lengthOf(text);
+    const { length } = text;
     if (length > SHORT_STRING) {
       this.checkLength(length);
       if (length >= LONG_STRING) takeStringMemory(length);

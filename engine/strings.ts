@@ -18,11 +18,6 @@ export function codeAt(text: string, index: number): number {
   return charCodeAt.call(text, index);
 }
 
-/** Does what `text.length` does, in half the time: the template tells V8 that it is a string of whatever layout. */
-export function lengthOf(text: string): number {
-  return `${text}`.length;
-}
-
 /** Whether a character is white space in XML. */
 export function isSpace(code: number): boolean {
   return code <= 32 && (code === 32 || code === 10 || code === 9 || code === 13);

@@ -58,7 +58,8 @@ export class XmlNode {
 
 /**
  * A node of a tree of some megabytes, with the same fields. Once V8 sees that the objects of a literal last, it
- * allocates them in old memory and stops copying them. That makes the parse of a 2 MB document a third faster.
+ * allocates them in old memory and stops copying them. That halves the parse of a 2 MB document. `pixsl serve` has
+ * to do without it, because it turns that decision off.
  */
 export function newLastingNode(
   name: Name,

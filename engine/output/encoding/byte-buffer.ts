@@ -2,7 +2,7 @@ import type { Budget } from "../../budget.js";
 import { type Encoding, UTF_8 } from "../../encoding/index.js";
 import { takeMemory } from "../../memory.js";
 import { allocateBytes, allocateLocalBytes, copyBytes, utf8Length, writeUtf8 } from "../../platform.js";
-import { codeAt, lengthOf } from "../../strings.js";
+import { codeAt } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
 import { type CodeTable, codeTableOf } from "./code-table.js";
 import { IN_HTML_ATTRIBUTE, IN_URI, percentEncoded, SPECIAL_IN, UNESCAPED } from "./escape.js";
@@ -109,7 +109,7 @@ export class ByteBuffer implements ByteTarget {
   /** Escapes and encodes text. */
   text(text: string, escaping: number): void {
     const start = this.length;
-    const length = lengthOf(text);
+    const { length } = text;
     if (length < LONG_TEXT && start + length <= this.capacity) {
       const { bytes } = this;
       let index = 0;
@@ -157,7 +157,7 @@ export class ByteBuffer implements ByteTarget {
   }
 
   private escape(text: string, escaping: number): void {
-    const isLongAndRaw = escaping === UNESCAPED && lengthOf(text) >= LONG_TEXT;
+    const isLongAndRaw = escaping === UNESCAPED && text.length >= LONG_TEXT;
     if (isLongAndRaw && this.table === null && !hasNonCharacter(text)) this.utf8(text);
     else if (escaping === IN_URI) this.encode(percentEncoded(text), IN_HTML_ATTRIBUTE);
     else this.encode(text, escaping);

@@ -1,5 +1,5 @@
 import { allocateBytes, writeUtf16 } from "../../platform.js";
-import { codeAt, lengthOf } from "../../strings.js";
+import { codeAt } from "../../strings.js";
 import { type CodeTable, MISSING, TOO_LONG } from "./code-table.js";
 import { REFERENCES, SPECIAL_IN } from "./escape.js";
 
@@ -67,7 +67,7 @@ function putLegacy(code: number, table: CodeTable, bytes: Uint8Array, start: num
 
 /** Escapes and encodes at most `CHUNK_LENGTH` units in one pass, into a target that has room for them. */
 export function encodeChunk(text: string, escaping: number, target: ByteTarget): void {
-  const length = lengthOf(text);
+  const { length } = text;
   if (length >= LONG_TEXT) writeUtf16(text, unitBytes);
   else for (let index = 0; index < length; index++) units.setUint16(2 * index, codeAt(text, index), true);
   const { bytes, table } = target;

@@ -129,14 +129,6 @@ export class Scanner {
     return true;
   }
 
-  /** As `skip`, for a pattern with groups. */
-  match(pattern: RegExp): RegExpExecArray | null {
-    pattern.lastIndex = this.pos;
-    const match = pattern.exec(this.text);
-    if (match !== null) this.pos = pattern.lastIndex;
-    return match;
-  }
-
   skipSpace(): boolean {
     return this.peek() <= SPACE && this.skip(SPACES);
   }

@@ -6,11 +6,8 @@ import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { StartTag } from "../scanner/start-tag.js";
-import { type TagName, tagNamed } from "../scanner/tag-names.js";
 import { locationOf, type XmlNode } from "../tree.js";
 import type { ElementBuilder } from "./element-builder.js";
-
-const PLAIN_ATTRIBUTE = /([ \t\n]+)([A-Za-z][-.:\w]*)="([^"<&\t\n\r]*)"/y;
 
 function describe(element: XmlNode): string {
   return `<${element.name.qualified}> of line ${locationOf(element).line}`;
@@ -101,34 +98,19 @@ export class ContentParser {
     const { tag } = this;
     for (;;) {
       this.context.work.spend(1);
-      if (this.plainAttribute(scanner)) continue;
       const spaced = scanner.skipSpace();
       const code = scanner.peek();
       if (code === GREATER_THAN || code === SLASH) return;
       if (!spaced) scanner.expected('white space, ">" or "/>"');
       const start = scanner.pos;
-      const name = this.newAttributeName(scanner.tagName('an attribute name, ">" or "/>"'), scanner, start);
+      const name = scanner.tagName('an attribute name, ">" or "/>"');
+      if (tag.has(name)) scanner.fail(`the attribute "${name.text}" is given twice`, start);
       scanner.skipSpace();
       if (scanner.peek() !== EQUALS) scanner.expected(`"=" and a value after "${name.text}"`);
       scanner.pos++;
       scanner.skipSpace();
       tag.add(name, readAttributeValue(scanner, this.context), scanner.offsetOf(start));
     }
-  }
-
-  /** Reads the next attribute in one step, if it is written in the usual way. */
-  private plainAttribute(scanner: Scanner): boolean {
-    const match = scanner.match(PLAIN_ATTRIBUTE);
-    if (match === null) return false;
-    const start = match.index + match[1].length;
-    const name = this.newAttributeName(tagNamed(match[2]), scanner, start);
-    this.tag.add(name, scanner.bounded(match[3], start), scanner.offsetOf(start));
-    return true;
-  }
-
-  private newAttributeName(name: TagName, scanner: Scanner, start: number): TagName {
-    if (this.tag.has(name)) scanner.fail(`the attribute "${name.text}" is given twice`, start);
-    return name;
   }
 
   private endTag(scanner: Scanner, floor: number): void {

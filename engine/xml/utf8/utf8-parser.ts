@@ -11,20 +11,8 @@ import { TableBuilder } from "../table/table-builder.js";
 import type { XmlDocument } from "../tree.js";
 import { TreeBuilder } from "../tree-builder.js";
 import type { Utf8Source } from "../utf8-source.js";
-import type { ByteScanner } from "./byte-scanner.js";
 import { doctypeEnd, endOf, notWellFormed, tokenAt } from "./bytes.js";
 import { Utf8Content } from "./utf8-content.js";
-
-/** This declaration says nothing that the parser needs, and taking it apart is a noticeable share of a tiny document. */
-const USUAL_DECLARATION = /^<\?xml version="1\.0"(?: encoding="[A-Za-z][-.\w]*")?\?>$/;
-
-function passXmlDeclaration(scanner: ByteScanner, context: ParseContext): void {
-  const { bytes } = scanner;
-  if (!tokenAt("<?xml", bytes, 0) || !isSpace(bytes["<?xml".length])) return;
-  const end = endOf(GREATER_THAN, bytes, 0);
-  if (USUAL_DECLARATION.test(scanner.decode(0, end))) scanner.pos = end;
-  else context.declare(readXmlDeclaration(scanner.tokenUpTo(end), "document"));
-}
 
 function readMiscellany(content: Utf8Content): void {
   do content.scanner.skipSpace();
@@ -37,7 +25,9 @@ export function parseUtf8Source(source: Utf8Source, context: ParseContext, layou
   const content = new Utf8Content(source, builder, context, new ElementBuilder(builder, context));
   const { scanner } = content;
   const { bytes } = scanner;
-  passXmlDeclaration(scanner, context);
+  if (tokenAt("<?xml", bytes, 0) && isSpace(bytes["<?xml".length])) {
+    context.declare(readXmlDeclaration(scanner.tokenUpTo(endOf(GREATER_THAN, bytes, 0)), "document"));
+  }
   readMiscellany(content);
   if (tokenAt("<!DOCTYPE", bytes, scanner.pos)) {
     const doctype = scanner.tokenUpTo(doctypeEnd(bytes, scanner.pos));

@@ -1,6 +1,6 @@
 import { inSlices } from "../../encoding/slices.js";
 import { CHARACTERS_PER_UNIT, countCharacters } from "../../meter.js";
-import { codeAt, firstNonSpace, isSpace, LONG_STRING, lengthOf, takeStringMemory } from "../../strings.js";
+import { codeAt, firstNonSpace, isSpace, LONG_STRING, takeStringMemory } from "../../strings.js";
 import { intern } from "../../xml/names.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
@@ -27,9 +27,7 @@ function advance(text: string, from: number, count: number): number {
 }
 
 /** Past so many characters, a scan of all the text for surrogates is quicker than counting them off. */
-const NEAR = 8;
 const FAR = 24;
-const SHORT_TEXT = 48;
 
 /** Walks only as far as it must, so that recursion over a long string, a character at a time, stays linear. */
 export function substring(text: string, start: number, length?: number): string {
@@ -39,7 +37,7 @@ export function substring(text: string, start: number, length?: number): string 
   const taken = end - 1 - skipped;
   if (!(taken > 0 && skipped < text.length)) return "";
   const toEnd = skipped + taken >= text.length;
-  if ((toEnd ? skipped : skipped + taken) > (text.length > SHORT_TEXT ? FAR : NEAR)) {
+  if ((toEnd ? skipped : skipped + taken) > FAR) {
     countCharacters(text.length);
     if (!SURROGATE.test(text)) return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
   }
@@ -65,19 +63,12 @@ export function substringAfter(text: string, mark: string): string {
 
 const UNTIDY = /[\t\r\n]| {2}/;
 const SPACES = /[\t\r\n][ \t\r\n]*| [ \t\r\n]+/g;
-/** Up to this length a loop is quicker than starting a regular expression. */
-const SHORT = 16;
 
 export function normalizeSpace(text: string): string {
   const start = firstNonSpace(text);
   let end = text.length;
   while (end > start && isSpace(codeAt(text, end - 1))) end--;
   const trimmed = end - start === text.length ? text : text.slice(start, end);
-  if (end - start <= SHORT) {
-    let index = start;
-    while (index < end && codeAt(text, index) > 32) index++;
-    if (index === end) return trimmed;
-  }
   if (!UNTIDY.test(trimmed)) return trimmed;
   let afterSpace = false;
   return inSlices(trimmed, (slice) => {
@@ -91,8 +82,6 @@ export function normalizeSpace(text: string): string {
 const DROPPED = -1;
 /** `String.fromCharCode` takes its characters as arguments, which have to fit on the stack. */
 const CODES_PER_CALL = 4096;
-/** Up to this many, adding characters one by one is quicker than that call. */
-const FEW_CHARACTERS = 10;
 
 /** The mapping of one `translate()`. */
 class Translation {
@@ -118,7 +107,7 @@ class Translation {
 
   apply(text: string): string {
     const { ascii, others, mapsOnlyAscii } = this;
-    const length = lengthOf(text);
+    const { length } = text;
     let first = 0;
     for (; first < length; first++) {
       const code = codeAt(text, first);
@@ -136,8 +125,7 @@ class Translation {
         code = others.get(code) ?? code;
       }
       if (code === DROPPED) continue;
-      if (length <= FEW_CHARACTERS) result += code > 0xffff ? String.fromCodePoint(code) : String.fromCharCode(code);
-      else if (code > 0xffff) units.push(0xd7c0 + (code >> 10), 0xdc00 | (code & 0x3ff));
+      if (code > 0xffff) units.push(0xd7c0 + (code >> 10), 0xdc00 | (code & 0x3ff));
       else units.push(code);
       if (units.length >= CODES_PER_CALL) result += String.fromCharCode(...units.splice(0));
     }
@@ -154,7 +142,7 @@ export class Translator {
 
   translate(text: string, from: string, to: string): string {
     const { last } = this;
-    if (lengthOf(text) >= LONG_STRING) takeStringMemory(text.length);
+    if (text.length >= LONG_STRING) takeStringMemory(text.length);
     if (last !== null && last.from === from && last.to === to) return last.apply(text);
     countCharacters(from.length * CHARACTERS_PER_UNIT);
     if (from.length + to.length > MAX_KEPT_ALPHABET) return new Translation(from, to).apply(text);

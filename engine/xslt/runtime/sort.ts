@@ -49,8 +49,6 @@ function inCodePointOrder(text: string): string {
 
 /** Gives each text its rank among the distinct ones. Each is compared less often, and the main sort is numeric. */
 function ranked(texts: readonly string[], collator: Intl.Collator | undefined): number[] {
-  const quick = collator === undefined && texts.length <= FEW ? rankedFew(texts) : undefined;
-  if (quick !== undefined) return quick;
   const ranks = new Map<string, number>();
   for (const text of texts) ranks.set(text, 0);
   const distinct = [...ranks.keys()];
@@ -71,27 +69,6 @@ function ranked(texts: readonly string[], collator: Intl.Collator | undefined): 
 function numeric(value: string | number): number {
   const number = typeof value === "number" ? value : textToNumber(value);
   return Number.isNaN(number) ? Number.NEGATIVE_INFINITY : Math.max(number, -Number.MAX_VALUE);
-}
-
-/** Up to this many texts, comparing each with each is quicker than a table of them. */
-const FEW = 12;
-
-/** Does what `ranked` does with no collator. Returns undefined if surrogates decide the order. */
-function rankedFew(texts: readonly string[]): number[] | undefined {
-  const ranks = texts.map(() => 0);
-  for (let later = 1; later < texts.length; later++) {
-    for (let earlier = 0; earlier < later; earlier++) {
-      const a = texts[earlier];
-      const b = texts[later];
-      const shared = Math.min(a.length, b.length);
-      let at = 0;
-      while (at < shared && codeAt(a, at) === codeAt(b, at)) at++;
-      if (at < shared && Math.min(codeAt(a, at), codeAt(b, at)) >= 0xd800) return undefined;
-      const difference = at < shared ? codeAt(a, at) - codeAt(b, at) : a.length - b.length;
-      if (difference !== 0) ranks[difference > 0 ? earlier : later]++;
-    }
-  }
-  return ranks;
 }
 
 /** Whether an attribute has the second of its two values. Any third one is ignored with a warning. */

@@ -26,8 +26,8 @@ function advance(text: string, from: number, count: number): number {
   return index;
 }
 
-/** Past so many characters, a scan of all the text for surrogates is quicker than counting them off. */
-const FAR = 24;
+/** Past so many characters, a search for surrogates is quicker than counting them off. */
+const NEAR = 4;
 
 /** Walks only as far as it must, so that recursion over a long string, a character at a time, stays linear. */
 export function substring(text: string, start: number, length?: number): string {
@@ -37,9 +37,11 @@ export function substring(text: string, start: number, length?: number): string 
   const taken = end - 1 - skipped;
   if (!(taken > 0 && skipped < text.length)) return "";
   const toEnd = skipped + taken >= text.length;
-  if ((toEnd ? skipped : skipped + taken) > FAR) {
-    countCharacters(text.length);
-    if (!SURROGATE.test(text)) return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
+  const reach = toEnd ? skipped : skipped + taken;
+  if (reach > NEAR) {
+    countCharacters(reach);
+    if (!SURROGATE.test(text.slice(0, reach)))
+      return toEnd ? text.slice(skipped) : text.slice(skipped, skipped + taken);
   }
   const from = advance(text, 0, skipped);
   return toEnd ? text.slice(from) : text.slice(from, advance(text, from, taken));

@@ -4,7 +4,7 @@ import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from ".
 import { PerDocument } from "../../xml/per-document.js";
 import { tableOf } from "../../xml/table/node-table.js";
 import { withoutBlankText } from "../../xml/table/strip-space.js";
-import { attributeValue, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { attributeValue, childrenOf, nextWithin, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { TreeBuilder } from "../../xml/tree-builder.js";
 import type { SpaceRule } from "../syntax.js";
 
@@ -45,9 +45,11 @@ export class SpaceStripper {
     const deferred = deferredTextsOf(document);
     const isDropped = (node: XmlNode): boolean =>
       node.kind === TEXT && !deferred?.has(node) && isBlank(node.value as string) && stripsIn(node.parent as XmlNode);
-    let node = document.root.firstChild;
-    while (node !== null && !isDropped(node)) node = nextWithin(node, null);
-    return node === null ? null : copyWithout(document, isDropped);
+    for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
+      const mayLoseText = node.firstChild !== null && stripsIn(node);
+      if (mayLoseText && childrenOf(node).some(isDropped)) return copyWithout(document, isDropped);
+    }
+    return null;
   }
 
   private strips({ key, uri }: Name): boolean {

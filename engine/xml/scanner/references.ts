@@ -10,6 +10,7 @@ const PREDEFINED = [
   { reference: "&quot;", character: '"' },
   { reference: "&apos;", character: "'" },
 ];
+const [LT, GT, AMP, QUOT, APOS] = PREDEFINED;
 const LONGEST_QUOTED = 40;
 const CHARACTER_REFERENCE = /&#(?:\d+|x[\dA-Fa-f]+);/y;
 const [LOWER_G, LOWER_L, LOWER_M, LOWER_Q, LOWER_X] = Array.from("glmqx", (letter) => letter.charCodeAt(0));
@@ -54,29 +55,28 @@ export function referenceError(text: string, start: number): string {
   return `"${written}" is not a reference, which ends in ";"; for a plain "${text[start]}" write "${escaped}"`;
 }
 
-/** The value of well-formed text that has no markup but such references. Their first letters tell them apart. */
+/** The predefined entity that is known to stand at `start`. Their first letters tell them apart. */
+function predefinedAt(text: string, start: number): (typeof PREDEFINED)[number] {
+  const first = codeAt(text, start + 1);
+  if (first === LOWER_L) return LT;
+  if (first === LOWER_G) return GT;
+  if (first === LOWER_Q) return QUOT;
+  return codeAt(text, start + 2) === LOWER_M ? AMP : APOS;
+}
+
+/** The value of well-formed text that has no markup but such references. */
 export function unescapeText(written: string): string {
   let text = "";
   let plain = 0;
   for (let at = written.indexOf("&"); at >= 0; at = written.indexOf("&", plain)) {
     const before = written.slice(plain, at);
-    const first = codeAt(written, at + 1);
-    if (first === HASH) {
+    if (codeAt(written, at + 1) === HASH) {
       plain = referenceEnd(written, at);
       text = joined(text, before + String.fromCodePoint(codeIn(written, at, plain)));
     } else {
-      const index =
-        first === LOWER_L
-          ? 0
-          : first === LOWER_G
-            ? 1
-            : first === LOWER_Q
-              ? 3
-              : codeAt(written, at + 2) === LOWER_M
-                ? 2
-                : 4;
-      plain = at + PREDEFINED[index].reference.length;
-      text = joined(text, before + PREDEFINED[index].character);
+      const { reference, character } = predefinedAt(written, at);
+      plain = at + reference.length;
+      text = joined(text, before + character);
     }
   }
   return joined(text, written.slice(plain));

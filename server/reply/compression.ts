@@ -5,11 +5,10 @@ import Negotiator from "negotiator";
 import type { StoredBody } from "../../handlers/core/body.js";
 import type { Request } from "../../handlers/core/request.js";
 import { releaseMemory, reserveMemory } from "../../handlers/shared/memory.js";
-import { detached, quickGzip } from "./gzip.js";
+import { detached, isMostlyInline, quickGzip } from "./gzip.js";
 
 export type Coding = "br" | "gzip";
 
-const CODINGS: Coding[] = ["br", "gzip"];
 /** Below this, the saving is less than a packet. */
 const MIN_SIZE = 1024;
 const COMPRESSIBLE = /^(?:text\/|font\/[ot]tf|[^;]*[/+.-](?:xml|json|javascript|wasm|rtf|dtd|yaml)\s*(?:;|$))/i;
@@ -33,27 +32,47 @@ interface PreferringNegotiator {
   encoding(available: string[], options: { preferred: string[] }): string | undefined;
 }
 
-/** Clients send few different `Accept-Encoding` headers, so each is negotiated once. */
-const chosen = new Map<string, Coding | undefined>();
-
-export function negotiateCoding(header: string): Coding | undefined {
-  if (chosen.has(header)) return chosen.get(header);
+/** The coding that a client likes best. Among equal q-values, `preferred` decides and not the header's order. */
+function bestOf(header: string, preferred: readonly Coding[]): Coding | undefined {
   const negotiator: PreferringNegotiator = new Negotiator({ headers: { "accept-encoding": header } });
-  // Browsers name gzip first, but Brotli is smaller, so only q-values count and not the order.
-  const best = negotiator.encoding([...CODINGS, "identity"], { preferred: [...CODINGS, "identity"] });
-  const coding = CODINGS.find((each) => each === best);
-  if (chosen.size >= MAX_REMEMBERED_HEADERS) chosen.clear();
-  if (header.length <= MAX_REMEMBERED_LENGTH) chosen.set(header, coding);
-  return coding;
+  const best = negotiator.encoding([...preferred, "identity"], { preferred: [...preferred, "identity"] });
+  return preferred.find((each) => each === best);
+}
+
+/** What one `Accept-Encoding` gets. Brotli is smaller, but `quickGzip` matches it on some pages in half the time. */
+interface Choice {
+  readonly usual: Coding | undefined;
+  readonly ifMostlyInline: Coding | undefined;
+}
+
+/** Clients send few different headers, so each is negotiated once. */
+const choices = new Map<string, Choice>();
+const mostlyInline = new WeakMap<StoredBody, boolean>();
+
+function choiceFor(header: string): Choice {
+  const known = choices.get(header);
+  if (known !== undefined) return known;
+  const choice = { usual: bestOf(header, ["br", "gzip"]), ifMostlyInline: bestOf(header, ["gzip", "br"]) };
+  if (choices.size >= MAX_REMEMBERED_HEADERS) choices.clear();
+  if (header.length <= MAX_REMEMBERED_LENGTH) choices.set(header, choice);
+  return choice;
+}
+
+export function negotiateCoding(header: string, body?: StoredBody): Coding | undefined {
+  const { usual, ifMostlyInline } = choiceFor(header);
+  if (usual === ifMostlyInline || body === undefined || body.bytes.length > MAX_QUICK_SIZE) return usual;
+  if (!mostlyInline.has(body)) mostlyInline.set(body, isMostlyInline(body.bytes));
+  return mostlyInline.get(body) ? ifMostlyInline : usual;
 }
 
 /** The coding in which to send a body of this size, if any. */
-export function codingFor(request: Request, size: number): Coding | undefined {
+export function codingFor(request: Request, size: number, body?: StoredBody): Coding | undefined {
   const { headers, type = "" } = request.response;
   if (size < MIN_SIZE || headers.has("content-encoding") || !COMPRESSIBLE.test(type)) return undefined;
   if (headers.get("cache-control")?.includes("no-transform")) return undefined;
   const accepted = request.header("Accept-Encoding");
-  return accepted === undefined || request.peekHeader("range") !== undefined ? undefined : negotiateCoding(accepted);
+  if (accepted === undefined || request.peekHeader("range") !== undefined) return undefined;
+  return negotiateCoding(accepted, body);
 }
 
 /** Compresses a body, which keeps the result. The level follows from the size alone, so one ETag means the same bytes. */

@@ -53,6 +53,15 @@ function nextLongText(page: Buffer, from: number): { start: number; end: number 
   return undefined;
 }
 
+/** Whether more than half of a page is long styles and scripts. */
+export function isMostlyInline(page: Buffer): boolean {
+  let inline = 0;
+  for (let text = nextLongText(page, 0); text !== undefined; text = nextLongText(page, text.end)) {
+    inline += text.end - text.start;
+  }
+  return 2 * inline > page.length;
+}
+
 /** RFC 1951, section 3.2.4: bytes as they are, after their length and its complement. */
 function storedBlock(bytes: Buffer, isLast: boolean): Buffer[] {
   const head = Buffer.allocUnsafe(5);

@@ -66,7 +66,7 @@ function applyConditions(
 
 async function bytesReply(request: Request, body: StoredBody, compress: boolean): Promise<Reply> {
   let { bytes } = body;
-  const coding = compress ? codingFor(request, bytes.length) : undefined;
+  const coding = compress ? codingFor(request, bytes.length, body) : undefined;
   const range = applyConditions(request, body, bytes.length, coding);
   if (range === undefined) return emptyReply(request, request.response.status);
   if (coding) bytes = await (body.formIn(coding) ?? compressBody(request, body, coding));

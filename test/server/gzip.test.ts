@@ -1,6 +1,8 @@
 import { gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { StoredBody } from "../../handlers/core/body.js";
+import { negotiateCoding } from "../../server/reply/compression.js";
 import { quickGzip } from "../../server/reply/gzip.js";
 
 const rules = (count, unit = "px") =>
@@ -23,6 +25,16 @@ test("a page's compressed form does not depend on the pages before it", () => {
   const sameLength = pageOf("one", rules(400, "em"));
   expect(gunzipSync(quickGzip(sameLength))).toEqual(sameLength);
   expect(quickGzip(pageOf("one"))).toEqual(before);
+});
+
+test.each([
+  ["gzip, deflate, br, zstd", "gzip", "br"],
+  ["br, gzip;q=0.5", "br", "br"],
+  ["br", "br", "br"],
+  ["gzip", "gzip", "gzip"],
+])("Accept-Encoding: %s gets %s for a page that is mostly style and script, and otherwise %s", (header, ...codings) => {
+  const pages = [pageOf("one"), Buffer.concat([pageOf("one"), Buffer.from("<p>text</p>".repeat(2000))])];
+  expect(pages.map((page) => negotiateCoding(header, new StoredBody(page)))).toEqual(codings);
 });
 
 test("any arrangement of tags and long texts comes back whole", () => {

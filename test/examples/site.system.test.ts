@@ -10,7 +10,7 @@ const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
 /** A page at the example, as `npm start` serves it. `faults` fills with what the browser could not load or run. */
 async function openExample(options = {}) {
   const { scripts } = JSON.parse(readFileSync(`${PROJECT}/package.json`, "utf8"));
-  const [, site] = /^node dist\/cli\/main\.js serve (\S+)$/.exec(scripts.start);
+  const [, site] = /^node dist\/cli\/pixsl\.cjs serve (\S+)$/.exec(scripts.start);
   const { url } = await startDaemon([site], PROJECT);
   const browser = await launchChromium();
   onTestFinished(() => browser.close());

@@ -98,3 +98,8 @@ export function whenClosed(outgoing: ServerResponse, callback: () => void): void
   socket.once("close", tell);
   outgoing.once("close", () => socket.off("close", tell));
 }
+
+/** Calls back if the client leaves before the response is complete. */
+export function whenAbandoned(outgoing: ServerResponse, callback: () => void): void {
+  whenClosed(outgoing, () => outgoing.writableEnded || callback());
+}

@@ -8,7 +8,7 @@ import type { Client, DatabaseName, Scope } from "../../expressions/scope.js";
 import type { Phase, Result } from "./contract.js";
 import { HttpError } from "./http-error.js";
 import { logText } from "./log-line.js";
-import { clientOf, cookieIn, copyHeaders, hasBody, whenClosed } from "./messages.js";
+import { clientOf, cookieIn, copyHeaders, hasBody, whenAbandoned } from "./messages.js";
 import { Database } from "./pi3-database.js";
 import { Response } from "./response.js";
 import type { Host, Mapping, Site } from "./site.js";
@@ -145,7 +145,7 @@ export class Request implements Scope {
     if (this.parent) return this.parent.signal;
     if (!this.aborter) {
       const aborter = new AbortController();
-      whenClosed(this.outgoing, () => this.outgoing.writableEnded || aborter.abort());
+      whenAbandoned(this.outgoing, () => aborter.abort());
       this.aborter = aborter;
     }
     return this.aborter.signal;

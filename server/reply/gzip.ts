@@ -34,9 +34,10 @@ export function detached(bytes: Buffer): Buffer {
   return copy;
 }
 
-/** The next long text of a `style` or `script` element. Such a text shows as a long way from one end tag to the next. */
-function nextLongText(page: Buffer, from: number): { start: number; end: number } | undefined {
-  for (let at = from; at + LONG_TEXT < page.length; ) {
+/** The long texts of `style` and `script` elements. Such a text shows as a long way from one end tag to the next. */
+function longTextsOf(page: Buffer): { start: number; end: number }[] {
+  const found: { start: number; end: number }[] = [];
+  for (let at = 0; at + LONG_TEXT < page.length; ) {
     const near = page.subarray(at, at + LONG_TEXT).lastIndexOf(END_TAG);
     if (near >= 0) {
       at += near + END_TAG.length;
@@ -47,18 +48,15 @@ function nextLongText(page: Buffer, from: number): { start: number; end: number 
     const name = /^<\/(style|script)>/.exec(page.toString("latin1", end, end + "</script>".length))?.[1];
     const tag = name === undefined ? -1 : page.subarray(at, end).indexOf(`<${name}`);
     const start = tag < 0 ? end : page.indexOf(GREATER_THAN, at + tag) + 1;
-    if (end - start >= LONG_TEXT) return { start, end };
+    if (end - start >= LONG_TEXT) found.push({ start, end });
     at = end + END_TAG.length;
   }
-  return undefined;
+  return found;
 }
 
 /** Whether more than half of a page is long styles and scripts. */
 export function isMostlyInline(page: Buffer): boolean {
-  let inline = 0;
-  for (let text = nextLongText(page, 0); text !== undefined; text = nextLongText(page, text.end)) {
-    inline += text.end - text.start;
-  }
+  const inline = longTextsOf(page).reduce((sum, { start, end }) => sum + end - start, 0);
   return 2 * inline > page.length;
 }
 
@@ -87,9 +85,9 @@ function deflatedOnce(text: Buffer): Buffer {
 export function quickGzip(page: Buffer): Buffer {
   const parts: Buffer[] = [HEADER];
   let done = 0;
-  for (let text = nextLongText(page, 0); text !== undefined; text = nextLongText(page, done)) {
-    parts.push(...blocksOf(page.subarray(done, text.start), false), deflatedOnce(page.subarray(text.start, text.end)));
-    done = text.end;
+  for (const { start, end } of longTextsOf(page)) {
+    parts.push(...blocksOf(page.subarray(done, start), false), deflatedOnce(page.subarray(start, end)));
+    done = end;
   }
   if (done === 0) return gzipSync(page, QUICK);
   const trailer = Buffer.allocUnsafe(8);

@@ -10,6 +10,7 @@ import {
   isHoisted,
   isInvariant,
   isSorted,
+  type Order,
   orderOf,
   pickedPosition,
   simplified,
@@ -173,19 +174,19 @@ export function indexedNodes(path: Path, cx: Context): Code | undefined {
   return indexed(input.kind === "root" ? js`${cx.node}.document.root` : cx.node, axis, test);
 }
 
-/** The array of a plain `…/name`, by a call. A loop is no quicker, and compiling it adds 5% to a DocBook run. */
-function namedChildren(path: Path, cx: Context): Code | undefined {
+/** The array of a plain `…/name`, by a call. A loop is no quicker, and is more code to compile. */
+function namedChildren(path: Path, order: Order, cx: Context): Code | undefined {
   if (path.kind !== "step") return undefined;
   const { input, axis, test, predicates } = simplified(path, cx.scope);
   if (axis !== "child" || test.kind !== "name" || predicates.length > 0) return undefined;
   const children = js`${childrenNamed}(${cx.asNodes(input)}, ${test.key})`;
-  return orderOf(path, cx.scope) === "peers" ? children : js`${inDocumentOrder}(${children})`;
+  return order === "peers" ? children : js`${inDocumentOrder}(${children})`;
 }
 
 function nodesOfPath(path: Path, cx: Context): Code {
   const order = orderOf(path, cx.scope);
   if (order === "single") return js`${setOf}(${firstOfPath(path, cx)})`;
-  const called = indexedNodes(path, cx) ?? namedChildren(path, cx);
+  const called = indexedNodes(path, cx) ?? namedChildren(path, order, cx);
   if (called !== undefined) return called;
   const loop = loopOf(path, cx, true);
   if (loop === undefined) {

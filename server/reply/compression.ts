@@ -24,7 +24,7 @@ const brotliAt = (quality: number) => ({
   params: { [constants.BROTLI_PARAM_QUALITY]: quality, [constants.BROTLI_PARAM_LGWIN]: 18 },
 });
 const BROTLI = brotliAt(4);
-/** On small pages this takes half the time of that, for about 3% more bytes. */
+/** On small pages this takes half the time of the quality above, for about 3% more bytes. */
 const QUICK_BROTLI = brotliAt(2);
 
 /** The published types predate this option. */

@@ -57,8 +57,9 @@ function readDefinition(reader: DtdReader): AttributeDeclaration {
 }
 
 /**
- * Reads one definition or more. DocBook's DTD repeats the same dozen for each of its 375 elements, and reading them
- * once takes a fifth off the parse of an article. Validation reads each again, because its errors name their places.
+ * Reads one definition or more. DocBook's DTD repeats the same dozen for each of its 375 elements, so they are read
+ * once. With the skipping of choices in content models, that makes an article's parse about a tenth quicker.
+ * Validation reads each again, because its errors name their places.
  */
 function readDefinitions(reader: DtdReader): readonly AttributeDeclaration[] {
   const { scanner, context, knownDefinitions } = reader;

@@ -80,7 +80,8 @@ export class Block extends Code {
     return `{\n${this.printStatements(names)}}`;
   }
 
-  private printStatements(names: Names): string {
+  /** The statements, with no braces. */
+  printStatements(names: Names): string {
     let printed = "";
     for (const statement of this.statements) {
       if (statement instanceof Code) printed += `${statement.print(names)};\n`;

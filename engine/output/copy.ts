@@ -8,7 +8,7 @@ export function copyLeaf(node: XmlNode, out: Output): boolean {
   const value = node.value as string;
   if (node.kind === TEXT) {
     if (node.document.unescaped?.has(node)) out.raw(value);
-    else out.textOf(node);
+    else out.text(node);
   } else if (node.kind === ATTRIBUTE) return out.attribute(node.name, node);
   else if (node.kind === COMMENT) out.comment(value);
   else if (node.kind === INSTRUCTION) out.instruction(node.name.local, value);

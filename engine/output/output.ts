@@ -26,18 +26,15 @@ export interface Output {
   /** Declares the name's namespace and those of `namespaces`, unless they are in scope already. */
   startElement(name: Name, namespaces: NamespaceScope | null): void;
   startLiteral(tag: LiteralTag): void;
-  literalElement(element: LiteralElement): void;
-  /** Writes a whole element that has only constant attributes, and text. */
-  textElement(tag: LiteralTag, content: TextSource): void;
+  /** The values of its holes are those from `first` on. */
+  literalElement(element: LiteralElement, values: readonly TextSource[], first: number): void;
   endElement(): void;
   /** Replaces an attribute of the same name. Returns false if there is no start tag left to add it to. */
   attribute(name: Name, value: TextSource): boolean;
   literalAttribute(attribute: LiteralAttribute): boolean;
   namespace(prefix: string, uri: string): boolean;
-  text(value: string): void;
+  text(value: TextSource): void;
   literalText(text: LiteralText): void;
-  /** Writes the string-value of a node. */
-  textOf(node: XmlNode | null): void;
   /** Writes text with disable-output-escaping. */
   raw(value: TextSource): void;
   /**
@@ -48,21 +45,22 @@ export interface Output {
   instruction(target: string, value: string, isCode?: boolean): void;
 }
 
-export function writeLiterals(literals: readonly Literal[], out: Output): void {
-  for (let index = 0; index < literals.length; index++) {
+const NO_VALUES: readonly TextSource[] = [];
+
+/** The values of the holes are those from `first` on. */
+export function writeLiterals(literals: readonly Literal[], out: Output, values = NO_VALUES, first = 0): void {
+  for (let index = 0, next = first; index < literals.length; index++) {
     const literal = literals[index];
     if (literal === END_TAG) out.endElement();
     else if (literal.kind === "start") out.startLiteral(literal);
     else if (literal.kind === "text") out.literalText(literal);
-    else if (literal.kind === "element") out.literalElement(literal);
     else if (literal.kind === "attribute") out.literalAttribute(literal);
+    else if (literal.kind === "element") {
+      out.literalElement(literal, values, next);
+      next += literal.holeCount;
+    } else if (literal.kind === "hole") {
+      if (literal.name === null) out.text(values[next++]);
+      else out.attribute(literal.name, values[next++]);
+    }
   }
-}
-
-/** Does what `Output.textElement` does, by its three events. */
-export function writeTextElement(tag: LiteralTag, content: TextSource, out: Output): void {
-  out.startLiteral(tag);
-  if (typeof content === "string") out.text(content);
-  else out.textOf(content);
-  out.endElement();
 }

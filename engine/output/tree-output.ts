@@ -2,13 +2,13 @@ import type { Budget } from "../budget.js";
 import { type Name, XML_NAMESPACE } from "../xml/names.js";
 import type { NamespaceScope } from "../xml/namespaces.js";
 import type { SourceText } from "../xml/source-text.js";
-import { stringValue, type XmlDocument, type XmlNode } from "../xml/tree.js";
+import type { XmlDocument } from "../xml/tree.js";
 import { TreeBuilder } from "../xml/tree-builder.js";
 import { Fragment } from "../xpath/fragment.js";
 import type { LiteralText } from "./encoding/literal-text.js";
 import { AttributeList } from "./namespaces/attribute-list.js";
 import { Bindings } from "./namespaces/bindings.js";
-import { type Output, type TextSource, textFrom, writeLiterals, writeTextElement } from "./output.js";
+import { type Output, type TextSource, textFrom, writeLiterals } from "./output.js";
 import type { LiteralAttribute, LiteralElement, LiteralTag } from "./writers/literals.js";
 
 /** What a node counts for against the size limit, besides its text. */
@@ -61,14 +61,10 @@ export class TreeOutput implements Output {
     for (const { name, value } of tag.attributes) this.attribute(name, value);
   }
 
-  literalElement({ tag, content }: LiteralElement): void {
+  literalElement({ tag, content }: LiteralElement, values: readonly TextSource[], first: number): void {
     this.startLiteral(tag);
-    writeLiterals(content, this);
+    writeLiterals(content, this, values, first);
     this.endElement();
-  }
-
-  textElement(tag: LiteralTag, content: TextSource): void {
-    writeTextElement(tag, content, this);
   }
 
   endElement(): void {
@@ -97,17 +93,14 @@ export class TreeOutput implements Output {
     return true;
   }
 
-  text(value: string): void {
+  text(source: TextSource): void {
+    const value = textFrom(source);
     this.grow(value.length);
     this.pending += value;
   }
 
   literalText({ text }: LiteralText): void {
     this.text(text);
-  }
-
-  textOf(node: XmlNode | null): void {
-    if (node !== null) this.text(stringValue(node));
   }
 
   raw(source: TextSource): void {

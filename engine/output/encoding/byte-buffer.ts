@@ -90,10 +90,14 @@ export class ByteBuffer implements ByteTarget {
     return true;
   }
 
-  /** Has a piece keep all that was written from `start` on. No offset in that stretch stays valid. */
-  record(piece: Piece, start: number): void {
+  /** Has a piece keep what was written from `start` on, or up to `end`. What was cut is closed up first. */
+  record(piece: Piece, start: number, end?: number): void {
     this.applyCuts(start);
-    piece.keep(this.view, start, this.length, this.encoding);
+    piece.keep(this.view, start, end ?? this.length, this.encoding);
+  }
+
+  hasCutFrom(start: number): boolean {
+    return (this.cuts.at(-2) ?? -1) >= start;
   }
 
   /** Copies bytes that are followed by at least three more. */

@@ -2,8 +2,9 @@
 // of a cached feed a fifth quicker than encoding it again. A node is copied only once its bytes have been compared.
 import { ATTRIBUTE, ELEMENT } from "../../xml/names.js";
 import { PerDocument } from "../../xml/per-document.js";
-import type { XmlDocument, XmlNode } from "../../xml/tree.js";
+import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
 import { Utf8Source } from "../../xml/utf8-source.js";
+import type { TextSource } from "../output.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 
 // The serializer's bits of `XmlNode.learnt`.
@@ -41,8 +42,17 @@ function likelyStart(node: XmlNode, source: DataView): number {
   return offset < source.byteLength && source.getUint8(offset) === LESS_THAN ? offset + "<![CDATA[".length : offset;
 }
 
-/** Writes the string-values of nodes. */
+/** Where a value was written, and how. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly escaping: number;
+}
+
+/** Writes computed values: strings, and the string-values of nodes. */
 export class NodeText {
+  /** While this is a list, `writeNoted` adds to it. */
+  spans: Span[] | null = null;
   private readonly buffer: ByteBuffer;
   /** A legacy encoding shares only ASCII with the source. */
   private readonly required: number;
@@ -54,8 +64,18 @@ export class NodeText {
     this.required = buffer.table === null ? 0 : IS_ASCII;
   }
 
-  /** `value` is the node's string-value. */
-  write(node: XmlNode, value: string, escaping: number): void {
+  write(value: TextSource, escaping: number): void {
+    if (typeof value === "string") this.buffer.text(value, escaping);
+    else this.writeNode(value, escaping);
+  }
+
+  writeNoted(value: TextSource, escaping: number): void {
+    const start = this.buffer.length;
+    this.write(value, escaping);
+    this.spans?.push({ start, end: this.buffer.length, escaping });
+  }
+
+  private writeNode(node: XmlNode, escaping: number): void {
     const { learnt } = node;
     const { buffer } = this;
     const copyable = (escaping << SAME_SHIFT) | this.required;
@@ -65,6 +85,7 @@ export class NodeText {
       return;
     }
     const start = buffer.length;
+    const value = stringValue(node);
     buffer.text(value, escaping);
     if ((learnt & WRITTEN_BEFORE) === 0) node.learnt |= WRITTEN_BEFORE;
     else if ((learnt & (escaping << COMPARED_SHIFT)) === 0) this.compare(node, value, escaping, start);

@@ -2,7 +2,8 @@ import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import type { LiteralText } from "../encoding/literal-text.js";
 import { Piece } from "../encoding/piece.js";
-import { markupOf, type NameMarkup, STRUCTURE } from "./name-markup.js";
+import { isBooleanAttribute, markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
+import type { Stencil } from "./stencil.js";
 
 /** An attribute whose name and value are constant. */
 export class LiteralAttribute {
@@ -48,12 +49,14 @@ export class LiteralTag {
   }
 }
 
-/** What the bytes of a constant element depend on. */
-export interface Surroundings {
-  readonly format: object;
-  readonly isHtml: boolean;
-  readonly layoutState: number;
-  readonly namespaces: string;
+/** The place of a value that is computed: that of the attribute with this name, or else text. */
+export class Hole {
+  readonly kind = "hole";
+  readonly name: Name | null;
+
+  constructor(name: Name | null) {
+    this.name = name;
+  }
 }
 
 /** Whether a tag can decide where the charset is declared. */
@@ -63,28 +66,46 @@ function placesCharset({ markup, attributes }: LiteralTag, content: readonly Lit
   return attributes.some(({ name }) => ["http-equiv", "charset"].includes(markupOf(name).folded));
 }
 
-/** An element that is constant with all its content. Menus, headers and icons are written as one copy of bytes. */
+/** Whether each value of an element's own is written once, in its turn, and needs nothing but escaping. */
+function hasPlainHoles({ markup, attributes }: LiteralTag, content: readonly Literal[]): boolean {
+  const keys = new Set(attributes.map(({ name }) => name.key));
+  return content.every((item) => {
+    if (item.kind === "element") return item.holeCount === 0 || (markup.traits & VOID) === 0;
+    if (item.kind !== "hole" && item.kind !== "attribute") return true;
+    if (item.name === null) return (markup.traits & (RAW_TEXT | VOID)) === 0;
+    if (keys.has(item.name.key)) return false;
+    keys.add(item.name.key);
+    return item.kind === "attribute" || !isBooleanAttribute(markupOf(item.name));
+  });
+}
+
+export function holesIn(literal: Literal): number {
+  return literal.kind === "element" ? literal.holeCount : literal.kind === "hole" ? 1 : 0;
+}
+
+/** An element whose whole shape is constant. Only the values of its holes, if it has any, are computed. */
 export class LiteralElement {
   readonly kind = "element";
   readonly tag: LiteralTag;
   readonly content: readonly Literal[];
-  readonly piece = new Piece();
+  readonly holeCount: number;
   /** False if writing it does more than add bytes. Its children may still be copied. */
   isCopyable: boolean;
-  /** Where the piece was recorded, or null until it is. */
-  recordedIn: Surroundings | null = null;
-  /** What it leaves as the `last` of its parent. */
-  last = 0;
+  /** Null until it has been written. */
+  stencil: Stencil | null = null;
 
   constructor(tag: LiteralTag, content: readonly Literal[]) {
     this.tag = tag;
     this.content = content;
+    this.holeCount = content.reduce((count, item) => count + holesIn(item), 0);
     this.isCopyable =
-      !placesCharset(tag, content) && content.every((item) => item.kind !== "element" || item.isCopyable);
+      !placesCharset(tag, content) &&
+      content.every((item) => item.kind !== "element" || item.isCopyable) &&
+      (this.holeCount === 0 || hasPlainHoles(tag, content));
   }
 }
 
 export const END_TAG = { kind: "end" } as const;
 
 /** An event of the result that is known when the stylesheet is compiled. */
-export type Literal = LiteralTag | LiteralAttribute | LiteralText | LiteralElement | typeof END_TAG;
+export type Literal = LiteralTag | LiteralAttribute | LiteralText | LiteralElement | Hole | typeof END_TAG;

@@ -2,20 +2,19 @@ import type { Budget } from "../../budget.js";
 import { type Name, XHTML_NAMESPACE } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import { hasXsltType, pseudoAttributes } from "../../xml/stylesheet-links.js";
-import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
 import { IN_TEXT, UNESCAPED } from "../encoding/escape.js";
 import type { LiteralText } from "../encoding/literal-text.js";
-import { NodeText } from "../encoding/node-text.js";
+import { NodeText, type Span } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
-import { type Output, type TextSource, textFrom, writeLiterals, writeTextElement } from "../output.js";
+import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
 import { writeComment, writeInstruction } from "./comments.js";
 import type { Format } from "./format.js";
 import { addXhtmlAttributes, CharsetMeta } from "./html-additions.js";
 import { HtmlLayout, type Layout, XmlLayout } from "./layout.js";
-import type { LiteralAttribute, LiteralElement, LiteralTag, Surroundings } from "./literals.js";
+import type { LiteralAttribute, LiteralElement, LiteralTag } from "./literals.js";
 import { Method } from "./method.js";
 import { markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
 import {
@@ -32,6 +31,7 @@ import {
 } from "./open-element.js";
 import { SpecialText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
+import { Stencil, type Surroundings } from "./stencil.js";
 
 const TAG_END = 62;
 const NEW_LINE = 10;
@@ -47,10 +47,6 @@ export class MarkupWriter implements Output {
   private readonly tag: StartTag;
   private readonly specialText: SpecialText;
   private element = new OpenElement(null);
-  /** A constant element is being written for the first time. Those inside it need no copies of their own. */
-  private isRecording = false;
-  /** The method is known, and neither adds attributes nor writes CDATA sections. */
-  private hasPlainElements = false;
   private layout: Layout | null = null;
   private meta: CharsetMeta | null = null;
 
@@ -83,49 +79,21 @@ export class MarkupWriter implements Output {
     this.start(tag.markup, tag.namespaces, tag);
   }
 
-  literalElement(literal: LiteralElement): void {
-    const { element: parent, format } = this;
+  literalElement(literal: LiteralElement, values: readonly TextSource[], first: number): void {
+    const { element: parent, format, nodeText } = this;
     const { isHtml } = this.method;
-    const { recordedIn } = literal;
+    const { stencil } = literal;
     this.beforeNode(parent, literal.tag.markup);
     const layoutState = this.layout === null ? 0 : this.layout.stateOf(parent);
     const namespaces = this.tag.bindings.signature();
-    if (!literal.isCopyable || parent.depth === 0 || this.isRecording || namespaces === undefined) this.expand(literal);
-    else if (recordedIn?.format !== format) this.record(literal, { format, isHtml, layoutState, namespaces });
-    else if (
-      recordedIn.isHtml === isHtml &&
-      recordedIn.layoutState === layoutState &&
-      recordedIn.namespaces === namespaces
-    ) {
-      this.buffer.replay(literal.piece);
-      parent.last = literal.last;
-    } else this.expand(literal);
-  }
-
-  /** Cells, headings and fields are most of a result. Written in one step, they make it a tenth quicker. */
-  textElement(tag: LiteralTag, content: TextSource): void {
-    const { element: parent, buffer, layout, method } = this;
-    const { markup } = tag;
-    const opening = method.isHtml ? tag.inHtml : tag.inXml;
-    const text = typeof content === "string" ? content : content.value;
-    const isPlain = (markup.traits & (RAW_TEXT | STRUCTURE | VOID)) === 0 && this.hasPlainElements;
-    if (
-      !isPlain ||
-      text === null ||
-      text === "" ||
-      opening.encoding !== this.format.encoding ||
-      !this.tag.bindings.covers(tag)
-    ) {
-      writeTextElement(tag, content, this);
-      return;
-    }
-    this.beforeNode(parent, markup);
-    buffer.replay(opening);
-    buffer.byte(TAG_END);
-    if (typeof content === "string") buffer.text(content, IN_TEXT);
-    else this.nodeText.write(content, text, IN_TEXT);
-    buffer.piece(markup.end);
-    parent.last = layout === null ? AFTER_NODE : layout.after(markup, parent);
+    // The elements inside one that is being recorded need no stencils of their own.
+    if (!literal.isCopyable || parent.depth === 0 || nodeText.spans !== null || namespaces === undefined) {
+      this.expand(literal, values, first);
+    } else if (stencil === null || stencil.surroundings.format !== format) {
+      this.record(literal, values, first, { format, isHtml, layoutState, namespaces });
+    } else if (stencil.fits(isHtml, layoutState, namespaces) && stencil.fill(values, first, this.buffer, nodeText)) {
+      parent.last = stencil.last;
+    } else this.expand(literal, values, first);
   }
 
   endElement(): void {
@@ -160,19 +128,13 @@ export class MarkupWriter implements Output {
     return true;
   }
 
-  text(value: string): void {
-    if (value !== "" && this.takesEscaped(value)) this.buffer.text(value, IN_TEXT);
+  text(source: TextSource): void {
+    const value = textFrom(source);
+    if (value !== "" && this.takesEscaped(value)) this.nodeText.writeNoted(source, IN_TEXT);
   }
 
   literalText({ text, escaped }: LiteralText): void {
     if (this.takesEscaped(text)) this.buffer.piece(escaped, IN_TEXT);
-  }
-
-  textOf(node: XmlNode | null): void {
-    if (node === null) return;
-    const { value } = node;
-    if (value === null) this.text(stringValue(node));
-    else if (value !== "" && this.takesEscaped(value)) this.nodeText.write(node, value, IN_TEXT);
   }
 
   raw(source: TextSource): void {
@@ -181,8 +143,7 @@ export class MarkupWriter implements Output {
     this.beforeText(this.element);
     this.specialText.flush(this.element);
     this.method.noteText(value);
-    if (typeof source === "string") this.buffer.text(value, UNESCAPED);
-    else this.nodeText.write(source, value, UNESCAPED);
+    this.nodeText.write(source, UNESCAPED);
   }
 
   comment(value?: string, isCode = false): void {
@@ -226,24 +187,28 @@ export class MarkupWriter implements Output {
     if (this.layout !== null) this.layout.opened(element);
   }
 
-  private expand({ tag, content }: LiteralElement): void {
+  private expand({ tag, content }: LiteralElement, values: readonly TextSource[], first: number): void {
     this.start(tag.markup, tag.namespaces, tag);
-    writeLiterals(content, this);
+    writeLiterals(content, this, values, first);
     this.endElement();
   }
 
-  private record(literal: LiteralElement, surroundings: Surroundings): void {
-    const { buffer, layout } = this;
+  /** Writes an element by its events, and gives it a stencil if each of its values has left one plain span. */
+  private record(literal: LiteralElement, values: readonly TextSource[], first: number, around: Surroundings): void {
+    const { buffer, layout, nodeText } = this;
+    const own = values.slice(first, first + literal.holeCount).map(textFrom);
     const start = buffer.length;
-    this.isRecording = true;
-    this.expand(literal);
-    this.isRecording = false;
-    if (layout?.mayTakeBack(start)) literal.isCopyable = false;
-    else {
-      buffer.record(literal.piece, start);
-      literal.recordedIn = surroundings;
-      literal.last = this.element.last;
-    }
+    const spans: Span[] = [];
+    const isPlain = own.every((value) => value !== "" && this.format.cdataElements === undefined);
+    nodeText.spans = isPlain ? spans : null;
+    this.expand(literal, values, first);
+    nodeText.spans = null;
+    if (!isPlain) return;
+    // The method may have added attributes of its own, and white space that is cut would move the spans.
+    const holes = own.length === 0 ? [] : spans;
+    literal.isCopyable =
+      !layout?.mayTakeBack(start) && holes.length === own.length && (own.length === 0 || !buffer.hasCutFrom(start));
+    if (literal.isCopyable) literal.stencil = new Stencil(buffer, start, holes, around, this.element.last);
   }
 
   private beforeRoot(root: NameMarkup): void {
@@ -254,7 +219,6 @@ export class MarkupWriter implements Output {
       const protectsPage = !format.settings.asBrowser;
       this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, isXhtml, protectsPage);
     }
-    this.hasPlainElements = isHtml || (!isXhtml && format.cdataElements === undefined);
     if (isHtml || isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
   }
 

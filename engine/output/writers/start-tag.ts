@@ -131,11 +131,11 @@ export class StartTag {
     const piece = escaping === IN_ATTRIBUTE ? value.inXml : escaping === IN_URI ? value.asUri : value.inHtml;
     if (buffer.replay(piece)) return;
     const start = buffer.length;
-    this.encodeAttribute(markup, value.value, escaping);
+    this.encodeAttribute(markup, value, escaping);
     buffer.record(piece, start);
   }
 
-  private encodeAttribute(markup: NameMarkup, value: TextSource, escaping: number): void {
+  private encodeAttribute(markup: NameMarkup, value: AttributeValue, escaping: number): void {
     const { buffer } = this;
     if (!markup.isAscii) requireEncodable(markup.name.qualified, this.encoding, "a name");
     if (escaping !== IN_ATTRIBUTE && isBooleanAttribute(markup)) {
@@ -143,8 +143,8 @@ export class StartTag {
       return;
     }
     buffer.piece(markup.open);
-    if (typeof value === "string") buffer.text(value, escaping);
-    else this.nodeText.write(value, textFrom(value), escaping);
+    if (isLiteral(value)) buffer.text(value.value, escaping);
+    else this.nodeText.writeNoted(value, escaping);
     buffer.byte(QUOTE);
   }
 

@@ -1,6 +1,5 @@
 import type { Budget } from "../../budget.js";
 import { flattened } from "../../strings.js";
-import { stringValue, type XmlNode } from "../../xml/tree.js";
 import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { UNESCAPED } from "../encoding/escape.js";
 import type { LiteralText } from "../encoding/literal-text.js";
@@ -8,7 +7,7 @@ import { NodeText } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Format } from "./format.js";
-import type { LiteralElement, LiteralTag } from "./literals.js";
+import type { LiteralElement } from "./literals.js";
 
 /** Pieces are joined at this many characters, so that the collector finds them dead while they are young. */
 const CHUNK_LENGTH = 32 * 1024;
@@ -18,7 +17,7 @@ abstract class TextOutput implements Output {
   depth = 0;
   readonly isData = false;
 
-  abstract text(value: string): void;
+  abstract text(value: TextSource): void;
 
   startElement(): void {
     this.depth++;
@@ -28,12 +27,8 @@ abstract class TextOutput implements Output {
     this.depth++;
   }
 
-  literalElement({ content }: LiteralElement): void {
-    writeLiterals(content, this);
-  }
-
-  textElement(_tag: LiteralTag, content: TextSource): void {
-    this.text(textFrom(content));
+  literalElement({ content }: LiteralElement, values: readonly TextSource[], first: number): void {
+    writeLiterals(content, this, values, first);
   }
 
   endElement(): void {
@@ -56,12 +51,8 @@ abstract class TextOutput implements Output {
     this.text(text);
   }
 
-  textOf(node: XmlNode | null): void {
-    if (node !== null) this.text(stringValue(node));
-  }
-
   raw(source: TextSource): void {
-    this.text(textFrom(source));
+    this.text(source);
   }
 
   comment(): void {}
@@ -80,8 +71,8 @@ export class TextWriter extends TextOutput {
     this.budget = budget;
   }
 
-  text(value: string): void {
-    this.tail += value;
+  text(value: TextSource): void {
+    this.tail += textFrom(value);
     if (this.tail.length > CHUNK_LENGTH) this.settle();
   }
 
@@ -109,16 +100,12 @@ export class Utf8Writer extends TextOutput {
     this.nodeText = new NodeText(this.buffer);
   }
 
-  text(value: string): void {
-    this.buffer.text(value, UNESCAPED);
+  text(value: TextSource): void {
+    this.nodeText.write(value, UNESCAPED);
   }
 
   override literalText(literal: LiteralText): void {
     this.buffer.piece(literal.unescaped);
-  }
-
-  override textOf(node: XmlNode | null): void {
-    if (node !== null) this.nodeText.write(node, stringValue(node), UNESCAPED);
   }
 
   finish(): Buffer {

@@ -190,7 +190,7 @@ export class Mode implements ModeRules {
 
   /** XSLT 1.0, section 5.8. As in libxslt, parameters pass through. */
   private writeBuiltInRule(kind: NodeKind, context: InstructionContext, args: Code): void {
-    if (kind === TEXT || kind === ATTRIBUTE) context.block.add(js`${context.out}.textOf(${context.node})`);
+    if (kind === TEXT || kind === ATTRIBUTE) context.block.add(js`${context.out}.text(${context.node})`);
     if (kind !== ELEMENT && kind !== ROOT) return;
     const dispatcher = routineCode(this.dispatcher());
     if (this.ancestorIndex !== undefined && kind === ELEMENT) {

@@ -28,12 +28,6 @@ export function textSourceIn(value: Value): TextSource {
   return isNodeSet(value) && value.length > 0 ? value[0] : toText(value);
 }
 
-/** Runs `xsl:value-of` for a value whose type is known only now. */
-export function writeValueText(out: Output, value: Value): void {
-  if (isNodeSet(value) && value.length > 0) out.textOf(value[0]);
-  else out.text(toText(value));
-}
-
 function declaredOn(element: XmlNode): NamespaceScope | null {
   const inherited = (element.parent as XmlNode).namespaces;
   const declared: NamespaceScope[] = [];

@@ -3,14 +3,13 @@ import { END_TAG, LiteralAttribute, LiteralTag } from "../../../output/writers/l
 import { ATTRIBUTE, ELEMENT, type Name } from "../../../xml/names.js";
 import type { NamespaceScope } from "../../../xml/namespaces.js";
 import { RUN, whereOf } from "../../../xpath/compile/context.js";
-import { isCallTo } from "../../../xpath/syntax.js";
 import { NameMaker, nameFor } from "../../runtime/computed-names.js";
 import { misplacedAttribute } from "../../runtime/errors.js";
 import { type Body, calleeOf, type Instruction, type XPath } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
 import type { Linker } from "../scope.js";
 import { writeAttributeSets } from "./calls.js";
-import { addLiteral, isInStartTag } from "./literals.js";
+import { addHole, addLiteral, isInStartTag, nameCode } from "./literals.js";
 import { constantText, constantTextOf, stringOf, textOfBody, textSourceOf } from "./values.js";
 
 type Named = Instruction<"element" | "attribute">;
@@ -78,7 +77,7 @@ interface KnownElement {
 
 /** The attributes go into the constant tag up to the first that is not constant, so that all keep their order. */
 function writeKnownElement(element: KnownElement, context: InstructionContext): void {
-  const { block, out, scope } = context;
+  const { scope } = context;
   const { attributeSets, attributes, body } = element;
   const constants: Constants = new Map();
   const { linker } = scope.unit;
@@ -94,28 +93,16 @@ function writeKnownElement(element: KnownElement, context: InstructionContext): 
   }
   const hasOneChild = body.length === 1 && (body[0].kind === "literal" || body[0].kind === "element");
   const tag = new LiteralTag(element.name, element.namespaces, [...constants.values()], hasOneChild);
-  const [only] = body;
-  const isTextOnly = body.length === 1 && only.kind === "value-of" && !only.raw && !linker.tracesInstructions;
-  if (isTextOnly && setsAreConstant && folded === attributes.length && !isCallTo(only.select.expression, "concat")) {
-    block.add(
-      js`${out}.textElement(${described(tag, "tag", `<${tag.name.qualified}>`)}, ${textSourceOf(only.select, context)})`,
-    );
-    return;
-  }
   addLiteral(tag, context);
   if (!setsAreConstant) writeAttributeSets(attributeSets, context);
   for (let index = folded; index < attributes.length; index++) {
     const { name, value } = attributes[index];
     const literal = literals[index];
     if (literal !== undefined) addLiteral(literal, context);
-    else block.add(js`${out}.attribute(${nameCode(name)}, ${textSourceOf(value, context)})`);
+    else addHole(name, (inner) => textSourceOf(value, inner), context);
   }
   context.writeBody(body);
   addLiteral(END_TAG, context);
-}
-
-function nameCode(name: Name): Code {
-  return described(name, "name", name.qualified);
 }
 
 export function writeLiteral(literal: Instruction<"literal">, context: InstructionContext): void {
@@ -141,25 +128,24 @@ export function writeElement(element: Instruction<"element">, context: Instructi
   addLiteral(END_TAG, context);
 }
 
-function addComputed(attribute: Instruction<"attribute">, context: InstructionContext): Code {
-  const fixed = constantName(attribute);
-  const name = fixed === undefined ? context.block.bind("name", computedName(attribute, context)) : nameCode(fixed);
-  const { body } = attribute;
+function valueCode({ body }: Instruction<"attribute">, context: InstructionContext): Code {
   const only = body.length === 1 && !context.scope.unit.linker.tracesInstructions ? body[0] : undefined;
-  const value = only?.kind === "value-of" ? textSourceOf(only.select, context) : textOfBody(body, context);
-  return js`${context.out}.attribute(${name}, ${value})`;
+  return only?.kind === "value-of" ? textSourceOf(only.select, context) : textOfBody(body, context);
 }
 
 export function writeAttribute(attribute: Instruction<"attribute">, context: InstructionContext): void {
   const { block, out, scope } = context;
+  const add = (call: Code) =>
+    block.add(js`if (!${out}.${call}) ${misplacedAttribute}(${RUN}, ${out}, ${whereOf(attribute)}, false)`);
   const literal = scope.unit.linker.tracesInstructions ? undefined : literalOf(attribute);
-  if (literal !== undefined && isInStartTag(context)) {
-    addLiteral(literal, context);
-    return;
+  const fixed = constantName(attribute);
+  if (fixed !== undefined && isInStartTag(context)) {
+    if (literal !== undefined) addLiteral(literal, context);
+    else addHole(fixed, (inner) => valueCode(attribute, inner), context);
+  } else if (literal !== undefined)
+    add(js`literalAttribute(${described(literal, "attribute", literal.name.qualified)})`);
+  else {
+    const name = fixed === undefined ? block.bind("name", computedName(attribute, context)) : nameCode(fixed);
+    add(js`attribute(${name}, ${valueCode(attribute, context)})`);
   }
-  const added =
-    literal === undefined
-      ? addComputed(attribute, context)
-      : js`${out}.literalAttribute(${described(literal, "attribute", literal.name.qualified)})`;
-  block.add(js`if (!${added}) ${misplacedAttribute}(${RUN}, ${out}, ${whereOf(attribute)}, false)`);
 }

@@ -11,10 +11,13 @@ const LARGE_TREE = 100_000;
 const LARGE_SOURCE = 1_000_000;
 const NO_SOURCE = new SourceText("");
 
-/** What `XmlNode.value` is for a node whose children are all there. */
-export function valueOfChildren({ firstChild: child }: XmlNode): string | null {
-  if (child === null) return "";
-  return child.next === null && child.kind === TEXT ? child.value : null;
+/** Gives a node whose children are all there its value. */
+export function completeParent(parent: XmlNode): void {
+  const child = parent.firstChild;
+  if (child === null) return;
+  const isOnlyText = child.next === null && child.kind === TEXT;
+  parent.value = isOnlyText ? child.value : null;
+  if (isOnlyText) parent.learnt = child.learnt;
 }
 
 /** Builds a document with an object for each node. */
@@ -57,16 +60,19 @@ export class TreeBuilder extends NodeSink {
   }
 
   endElement(): void {
-    this.parent.value = valueOfChildren(this.parent);
+    completeParent(this.parent);
     this.lastChild = this.parent;
     this.parent = this.parent.parent as XmlNode;
   }
 
-  text(value: string, offset = this.parent.offset): void {
+  /** `spelling` says how the text stands at that offset of the document's source, if that is known. */
+  text(value: string, offset = this.parent.offset, spelling = 0): void {
     if (value === "") return;
     const last = this.lastChild;
-    if (last !== null && last.kind === TEXT) last.value = joined(last.value as string, value);
-    else this.append(TEXT_NAME, value, offset);
+    if (last !== null && last.kind === TEXT) {
+      last.value = joined(last.value as string, value);
+      last.learnt = 0;
+    } else this.append(TEXT_NAME, value, offset).learnt = spelling;
   }
 
   /** A text node that is not joined to the one before it. */
@@ -83,7 +89,7 @@ export class TreeBuilder extends NodeSink {
   }
 
   finish(): XmlDocument {
-    this.parent.value = valueOfChildren(this.parent);
+    completeParent(this.parent);
     return this.document;
   }
 

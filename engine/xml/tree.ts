@@ -8,9 +8,6 @@ import type { SourceText } from "./source-text.js";
 /** The memory of a node, with its share of strings and indexes. */
 export const BYTES_PER_NODE = 160;
 
-/** A bit of `XmlNode.learnt`: no later sibling has the node's name. The other bits are the serializer's. */
-export const LAST_OF_ITS_NAME = 4;
-
 /**
  * A node of any kind. All have one layout, which keeps compiled code fast. Test for one with `isNode`.
  * A finished tree never changes, and requests share it. In a very large document the nodes are `TableNode`s instead.
@@ -34,7 +31,7 @@ export class XmlNode {
   value: string | null;
   /** Where the node starts in its source text; for a namespace node, its place among its element's. */
   readonly offset: number;
-  /** What has been found out about the node, so that it is looked for only once. */
+  /** What has been found out about the node, as the bits of learnt.ts. */
   learnt: number;
 
   constructor(name: Name, document: XmlDocument, parent: XmlNode | null, order: number, value: string, offset: number) {

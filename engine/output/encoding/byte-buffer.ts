@@ -13,13 +13,13 @@ import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UN
 const FIRST_CAPACITY = 64 * 1024;
 /** One buffer of up to this size is kept for the next result. */
 const KEPT_CAPACITY = 2 * 1024 * 1024;
-/** Room after the end, for the last word of a piece. */
-const SLACK = 4;
+/** Copying is done by whole words, and so may read and write this many bytes too many. */
+export const OVERREAD = 7;
 /** Converting a result at its end takes a string, a copy of that with references, and the new bytes. */
 const CONVERSION_BYTES_PER_BYTE = 6;
 
 /** Up to this many bytes, a loop copies quicker than a call. */
-const LONG_COPY = 160;
+const LONG_COPY = 512;
 
 /** Whether a text has U+FFFE or U+FFFF, which XML forbids and Node would encode. */
 const hasNonCharacter = (text: string): boolean => text.includes("\ufffe") || text.includes("\uffff");
@@ -33,7 +33,7 @@ let spare: Memory | undefined;
 
 function allocate(capacity: number): Memory {
   takeMemory(capacity);
-  const bytes = allocateLocalBytes(capacity + SLACK);
+  const bytes = allocateLocalBytes(capacity + OVERREAD);
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 
@@ -59,7 +59,7 @@ export class ByteBuffer implements ByteTarget {
     spare = undefined;
     this.bytes = bytes;
     this.view = view;
-    this.capacity = bytes.length - SLACK;
+    this.capacity = bytes.length - OVERREAD;
     this.table = codeTableOf(encoding);
     this.encoding = encoding;
     this.budget = budget;
@@ -100,13 +100,14 @@ export class ByteBuffer implements ByteTarget {
     return (this.cuts.at(-2) ?? -1) >= start;
   }
 
-  /** Copies bytes that are followed by at least three more. */
+  /** Copies valid UTF-8 that is followed by `OVERREAD` more bytes of it. */
   copy(source: DataView, from: number, length: number): void {
     const start = this.length;
     if (start + length > this.capacity) this.grow(length);
     const { view } = this;
     if (length > LONG_COPY) this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + from, length), start);
-    else for (let at = 0; at < length; at += 4) view.setInt32(start + at, source.getInt32(from + at, true), true);
+    // Only a NaN could change on the way, and read in this order no eight bytes of UTF-8 are one.
+    else for (let at = 0; at < length; at += 8) view.setFloat64(start + at, source.getFloat64(from + at, true), true);
     this.length = start + length;
   }
 
@@ -216,6 +217,6 @@ export class ByteBuffer implements ByteTarget {
     copyBytes(this.bytes, length, bytes, 0);
     this.bytes = bytes;
     this.view = view;
-    this.capacity = bytes.length - SLACK;
+    this.capacity = bytes.length - OVERREAD;
   }
 }

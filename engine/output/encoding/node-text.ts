@@ -1,45 +1,41 @@
-// Most text of a result stands in the source's UTF-8 already, byte for byte. Copying it from there makes the pages
-// of a cached feed a fifth quicker than encoding it again. A node is copied only once its bytes have been compared.
-import { ATTRIBUTE, ELEMENT } from "../../xml/names.js";
+import * as spelling from "../../xml/learnt.js";
+import { ATTRIBUTE } from "../../xml/names.js";
 import { PerDocument } from "../../xml/per-document.js";
 import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
-import { Utf8Source } from "../../xml/utf8-source.js";
+import type { Utf8Source } from "../../xml/utf8-source.js";
 import type { TextSource } from "../output.js";
-import type { ByteBuffer } from "./byte-buffer.js";
+import { type ByteBuffer, OVERREAD } from "./byte-buffer.js";
+import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_TEXT, IN_URI, UNESCAPED } from "./escape.js";
 
-// The serializer's bits of `XmlNode.learnt`.
-/** A document that is transformed only once would gain nothing, so nothing is compared the first time. */
-const WRITTEN_BEFORE = 1;
-const IS_ASCII = 2;
-/** From here, the ways of escaping under which its bytes are those of the source; then those that were compared. */
-const SAME_SHIFT = 3;
-const COMPARED_SHIFT = 8;
-/** From here, the number of those bytes. */
-const LENGTH_SHIFT = 13;
-const MAX_LENGTH = 2 ** 17 - 1;
+// V8 loads an imported name each time that it is used, but takes these for constants.
+const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, IN_SECTION, LENGTH_SHIFT, NOT_ASCII } = spelling;
 
-const LESS_THAN = 60;
-/** `ByteBuffer.copy` reads whole words. */
-const OVERREAD = 3;
-const NOT_ASCII = /[\u0080-\uffff]/;
+/** For each way of escaping, what it writes otherwise than the source does. */
+const CHANGED_BY = new Uint8Array(IN_URI + 1);
+CHANGED_BY[UNESCAPED] = HAS_REFERENCE;
+CHANGED_BY[IN_TEXT] = HAS_MARKUP;
+CHANGED_BY[IN_HTML_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE;
+CHANGED_BY[IN_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK;
+CHANGED_BY[IN_URI] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK | HAS_SPACE | NOT_ASCII;
 
 const views = new PerDocument<DataView>();
 
+/** Only the nodes of a `Utf8Source` have a spelling. */
 function viewOf(document: XmlDocument): DataView {
   let view = views.get(document);
   if (view === undefined) {
-    const bytes = document.source instanceof Utf8Source ? document.source.bytes : new Uint8Array(0);
+    const { bytes } = document.source as Utf8Source;
     view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     views.set(document, view);
   }
   return view;
 }
 
-/** Where a node's text starts in its source, if it is written in the usual way. */
-function likelyStart(node: XmlNode, source: DataView): number {
+/** Where the bytes of a node's value start in its source. An element has the spelling of its only child. */
+function valueStart(node: XmlNode): number {
   if (node.kind === ATTRIBUTE) return node.offset + node.name.qualified.length + '="'.length;
-  const { offset } = node.kind === ELEMENT ? (node.firstChild ?? node) : node;
-  return offset < source.byteLength && source.getUint8(offset) === LESS_THAN ? offset + "<![CDATA[".length : offset;
+  const { offset } = node.firstChild ?? node;
+  return (node.learnt & IN_SECTION) === 0 ? offset : offset + "<![CDATA[".length;
 }
 
 /** Where a value was written, and how. */
@@ -49,24 +45,25 @@ export interface Span {
   readonly escaping: number;
 }
 
-/** Writes computed values: strings, and the string-values of nodes. */
+/** Writes computed values: strings, and the string-values of nodes. It copies a node's bytes where it can. */
 export class NodeText {
   /** While this is a list, `writeNoted` adds to it. */
   spans: Span[] | null = null;
   private readonly buffer: ByteBuffer;
   /** A legacy encoding shares only ASCII with the source. */
-  private readonly required: number;
+  private readonly changedByEncoding: number;
   private document: XmlDocument | null = null;
   private source: DataView | null = null;
+  private lastEnd = 0;
 
   constructor(buffer: ByteBuffer) {
     this.buffer = buffer;
-    this.required = buffer.table === null ? 0 : IS_ASCII;
+    this.changedByEncoding = buffer.table === null ? 0 : NOT_ASCII;
   }
 
   write(value: TextSource, escaping: number): void {
     if (typeof value === "string") this.buffer.text(value, escaping);
-    else this.writeNode(value, escaping);
+    else if (!this.copy(value, escaping)) this.buffer.text(stringValue(value), escaping);
   }
 
   writeNoted(value: TextSource, escaping: number): void {
@@ -75,43 +72,20 @@ export class NodeText {
     this.spans?.push({ start, end: this.buffer.length, escaping });
   }
 
-  private writeNode(node: XmlNode, escaping: number): void {
+  private copy(node: XmlNode, escaping: number): boolean {
     const { learnt } = node;
-    const { buffer } = this;
-    const copyable = (escaping << SAME_SHIFT) | this.required;
-    if ((learnt & copyable) === copyable) {
-      const source = this.sourceOf(node);
-      buffer.copy(source, likelyStart(node, source), learnt >> LENGTH_SHIFT);
-      return;
-    }
-    const start = buffer.length;
-    const value = stringValue(node);
-    buffer.text(value, escaping);
-    if ((learnt & WRITTEN_BEFORE) === 0) node.learnt |= WRITTEN_BEFORE;
-    else if ((learnt & (escaping << COMPARED_SHIFT)) === 0) this.compare(node, value, escaping, start);
+    const length = learnt >> LENGTH_SHIFT;
+    if (length === 0 || (learnt & (CHANGED_BY[escaping] | this.changedByEncoding)) !== 0) return false;
+    if (node.document !== this.document) this.open(node.document);
+    const start = valueStart(node);
+    if (start + length > this.lastEnd) return false;
+    this.buffer.copy(this.source as DataView, start, length);
+    return true;
   }
 
-  private sourceOf({ document }: XmlNode): DataView {
-    if (document !== this.document) {
-      this.document = document;
-      this.source = viewOf(document);
-    }
-    return this.source as DataView;
-  }
-
-  /** Notes whether what was just written from `start` on is the same as the node's part of the source. */
-  private compare(node: XmlNode, value: string, escaping: number, start: number): void {
-    node.learnt |= escaping << COMPARED_SHIFT;
-    const { bytes, length: end } = this.buffer;
-    const length = end - start;
-    const knownLength = node.learnt >> LENGTH_SHIFT;
-    if (length === 0 || length > MAX_LENGTH || (knownLength !== 0 && knownLength !== length)) return;
-    const source = this.sourceOf(node);
-    const from = likelyStart(node, source);
-    if (from + length + OVERREAD > source.byteLength) return;
-    const ascii = NOT_ASCII.test(value) ? 0 : IS_ASCII;
-    if (ascii < this.required) return;
-    for (let at = 0; at < length; at++) if (bytes[start + at] !== source.getUint8(from + at)) return;
-    node.learnt |= ascii | (escaping << SAME_SHIFT) | (length << LENGTH_SHIFT);
+  private open(document: XmlDocument): void {
+    this.document = document;
+    this.source = viewOf(document);
+    this.lastEnd = document.source.size - OVERREAD;
   }
 }

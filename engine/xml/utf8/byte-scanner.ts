@@ -1,6 +1,7 @@
 import { takeMemory } from "../../memory.js";
 import { flattened } from "../../strings.js";
 import { isName, withNormalLineEnds } from "../characters.js";
+import * as spelling from "../learnt.js";
 import { unescapeText, unescapeValue } from "../scanner/references.js";
 import type { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
@@ -10,11 +11,24 @@ import { decodeMostlyAscii } from "./mostly-ascii.js";
 import { TokenScanner } from "./token-scanner.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
-const { BYTE_CLASSES, HAS_BREAK, HAS_REFERENCE, HAS_RETURN, IN_NAME, NEEDS_DTD, NOT_ASCII } = utf8;
+const { HAS_BREAK, HAS_REFERENCE, HAS_SPACE, IN_SECTION, IS_RESPELT, NOT_ASCII, spellingOf } = spelling;
+const { BYTE_CLASSES, HAS_RETURN, IN_NAME, NEEDS_DTD } = utf8;
 const { STOPS_SECTION, STOPS_TEXT, STOPS_VALUE, checkCharacter, simpleReferenceEnd, spaceEnd, tokenAt } = utf8;
 const notWellFormed: () => never = utf8.notWellFormed;
-const [TAB, NEWLINE, RETURN, SPACE, QUOTE, AMPERSAND, APOSTROPHE, SLASH, LESS_THAN, GREATER_THAN, CLOSING_BRACKET] =
-  Buffer.from("\t\n\r \"&'/<>]");
+const [
+  TAB,
+  NEWLINE,
+  RETURN,
+  SPACE,
+  QUOTE,
+  HASH,
+  AMPERSAND,
+  APOSTROPHE,
+  SLASH,
+  LESS_THAN,
+  GREATER_THAN,
+  CLOSING_BRACKET,
+] = Buffer.from("\t\n\r \"#&'/<>]");
 
 /** Most text nodes are a line break and an indent. They share these strings. */
 const indentsOf = (blank: string) =>
@@ -40,6 +54,8 @@ export class ByteScanner {
   readonly source: Utf8Source;
   readonly bytes: Buffer;
   pos = 0;
+  /** False for an external entity, whose bytes the serializer cannot reach. */
+  isDocument = true;
   /** The joined `BYTE_CLASSES` of the text or value that was passed last. */
   classes = 0;
   /** How many elements are open. */
@@ -134,7 +150,13 @@ export class ByteScanner {
     while (bytes[end] === blank) end++;
     if (bytes[end] !== LESS_THAN || end - newline > SPACE_INDENTS.length) return undefined;
     this.pos = end;
+    this.classes = HAS_BREAK | HAS_SPACE | (newline === start ? 0 : IS_RESPELT);
     return (blank === TAB ? TAB_INDENTS : SPACE_INDENTS)[end - newline - 1];
+  }
+
+  /** The spelling of the text or value that was passed last, which has so many bytes. */
+  spelling(length: number): number {
+    return this.isDocument ? spellingOf(this.classes, length) : 0;
   }
 
   /** Passes text as `text` does, and gives its value. */
@@ -160,14 +182,10 @@ export class ByteScanner {
 
   /** Passes text, up to a tag or to a reference that needs the DTD. */
   text(): void {
-    const { bytes } = this;
     this.classes = 0;
     for (let byte = this.skipTo(STOPS_TEXT); byte !== LESS_THAN; byte = this.skipTo(STOPS_TEXT)) {
       if (byte === AMPERSAND) {
-        const end = simpleReferenceEnd(bytes, this.pos);
-        if (end === this.pos) return;
-        this.pos = end;
-        this.classes |= HAS_REFERENCE;
+        if (!this.simpleReference()) return;
       } else if (this.seesSectionEnd(byte)) notWellFormed();
       else this.passCharacter(byte);
     }
@@ -175,7 +193,7 @@ export class ByteScanner {
 
   /** Passes the text of a CDATA section, up to its `]]>`. */
   sectionText(): void {
-    this.classes = 0;
+    this.classes = IN_SECTION;
     for (let byte = this.skipTo(STOPS_SECTION); !this.seesSectionEnd(byte); byte = this.skipTo(STOPS_SECTION)) {
       this.passCharacter(byte);
     }
@@ -189,10 +207,11 @@ export class ByteScanner {
     this.classes = 0;
     for (let byte = this.skipTo(STOPS_VALUE); byte !== quote; byte = this.skipTo(STOPS_VALUE)) {
       if (byte === LESS_THAN) notWellFormed();
-      if (byte === AMPERSAND)
-        this.classes |= simpleReferenceEnd(this.bytes, this.pos) > this.pos ? HAS_REFERENCE : NEEDS_DTD;
+      if (byte === AMPERSAND && this.simpleReference()) continue;
+      if (byte === AMPERSAND) this.classes |= NEEDS_DTD;
       this.passCharacter(byte);
     }
+    if ((this.classes & HAS_BREAK) !== 0) this.classes |= IS_RESPELT;
     // The general parser counts characters, not bytes, and may yet accept it.
     if (++this.pos - start > this.maxValueLength) notWellFormed();
   }
@@ -230,6 +249,16 @@ export class ByteScanner {
     if ((this.classes & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
     takeMemory((end - start) * 2);
     return decodeMostlyAscii(this.words, this.latin1, start, end) ?? this.source.slice(start, end);
+  }
+
+  /** Passes a reference, unless it needs the DTD. */
+  private simpleReference(): boolean {
+    const { bytes, pos: start } = this;
+    this.pos = simpleReferenceEnd(bytes, start);
+    if (this.pos === start) return false;
+    const isUsual = bytes[start + 1] !== HASH && this.pos - start <= "&amp;".length;
+    this.classes |= isUsual ? HAS_REFERENCE : HAS_REFERENCE | IS_RESPELT;
+    return true;
   }
 
   private seesSectionEnd(byte: number): boolean {

@@ -18,38 +18,41 @@ import {
   SPACE,
   TAB,
 } from "../characters.js";
+import { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_SPACE, IS_RESPELT, NOT_ASCII } from "../learnt.js";
 
-/** The bits of `BYTE_CLASSES`. A scan joins those of the bytes that it passes, and so learns what a token needs. */
-export const NOT_ASCII = 1;
-export const HAS_RETURN = 2;
-/** The scanner adds these two when it meets a reference. */
-export const HAS_REFERENCE = 4;
-export const NEEDS_DTD = 256;
-/** A tab or a line end, which an attribute turns into a space. */
-export const HAS_BREAK = 8;
-export const STOPS_TEXT = 16;
-export const STOPS_VALUE = 32;
-export const STOPS_SECTION = 64;
-export const IN_NAME = 128;
+/**
+ * `BYTE_CLASSES` has these bits, above those of learnt.ts. A scan joins those of the bytes that it passes, and so
+ * learns what a token needs.
+ */
+export const HAS_RETURN = 256;
+export const STOPS_TEXT = 512;
+export const STOPS_VALUE = 1024;
+export const STOPS_SECTION = 2048;
+export const IN_NAME = 4096;
+/** The scanner adds this when it meets a reference to an entity. */
+export const NEEDS_DTD = 8192;
 const STOPS_ALL = STOPS_TEXT | STOPS_VALUE | STOPS_SECTION;
 
 /** U+FFFE and U+FFFF, which XML forbids, start with this byte. */
 const FIRST_OF_U_FFFF = 0xef;
+const DELETE = 0x7f;
 
 function classOf(byte: number): number {
   if (byte === FIRST_OF_U_FFFF) return NOT_ASCII | IN_NAME | STOPS_ALL;
   if (byte >= 0x80) return NOT_ASCII | IN_NAME;
-  if (byte === RETURN) return HAS_RETURN | HAS_BREAK;
+  if (byte === RETURN) return HAS_RETURN | HAS_BREAK | IS_RESPELT;
   if (byte === NEWLINE || byte === TAB) return HAS_BREAK;
-  if (byte === AMPERSAND) return STOPS_TEXT | STOPS_VALUE;
   if (byte < SPACE) return STOPS_ALL;
-  if (byte === LESS_THAN) return STOPS_TEXT | STOPS_VALUE;
-  if (byte === QUOTE || byte === APOSTROPHE) return STOPS_VALUE;
+  if (byte === SPACE || byte === DELETE) return HAS_SPACE;
+  if (byte === AMPERSAND || byte === LESS_THAN) return HAS_MARKUP | STOPS_TEXT | STOPS_VALUE;
+  if (byte === GREATER_THAN) return HAS_MARKUP;
+  if (byte === QUOTE) return HAS_QUOTE | STOPS_VALUE;
+  if (byte === APOSTROPHE) return STOPS_VALUE;
   if (byte === CLOSING_BRACKET) return STOPS_TEXT | STOPS_SECTION;
   return ASCII_NAME_CLASS[byte] === 0 ? 0 : IN_NAME;
 }
 
-export const BYTE_CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => classOf(byte));
+export const BYTE_CLASSES = Uint16Array.from({ length: 256 }, (_, byte) => classOf(byte));
 
 /** The general parser reads the document again, and says what is wrong and where. */
 export function notWellFormed(): never {

@@ -6,7 +6,7 @@ import { TEXT, TEXT_NAME } from "../names.js";
 import type { ParseContext } from "../parse-context.js";
 import type { NamespaceBinder } from "../syntax/namespace-binder.js";
 import { BYTES_PER_NODE, newLastingNode, XmlNode } from "../tree.js";
-import { type TreeBuilder, valueOfChildren } from "../tree-builder.js";
+import { completeParent, type TreeBuilder } from "../tree-builder.js";
 import type { ByteScanner } from "./byte-scanner.js";
 import { NEEDS_DTD } from "./bytes.js";
 
@@ -56,11 +56,12 @@ export class PlainContent {
         node = isLasting
           ? newLastingNode(TEXT_NAME, document, parent, order, text, start)
           : new XmlNode(TEXT_NAME, document, parent, order, text, start);
+        node.learnt = scanner.spelling(scanner.pos - start);
       } else if (bytes[start + 1] === SLASH) {
         const outer = parent.parent as XmlNode;
         if (outer.namespaces !== scope || scanner.depth === 1) break;
         scanner.endTag();
-        parent.value = valueOfChildren(parent);
+        completeParent(parent);
         last = parent;
         parent = outer;
         continue;
@@ -122,6 +123,8 @@ export class PlainContent {
       const node = isLasting
         ? newLastingNode(name, document, element, order, value, start)
         : new XmlNode(name, document, element, order, value, start);
+      // The serializer finds the value by the length of the name, which must therefore be ASCII.
+      if (quote === start + name.qualified.length + 1) node.learnt = scanner.spelling(scanner.pos - quote - 2);
       if (last === null) element.firstAttribute = node;
       else last.next = node;
       last = node;

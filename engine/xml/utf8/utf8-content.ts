@@ -1,6 +1,7 @@
 import { takeMemory } from "../../memory.js";
 import { EQUALS, EXCLAMATION, GREATER_THAN, HASH, LESS_THAN, QUESTION, SEMICOLON, SLASH } from "../characters.js";
 import { readAttributeValue } from "../dtd/references.js";
+import { HAS_REFERENCE } from "../learnt.js";
 import { TEXT } from "../names.js";
 import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
@@ -12,16 +13,7 @@ import { AS_WRITTEN, TableBuilder } from "../table/table-builder.js";
 import { TreeBuilder } from "../tree-builder.js";
 import { Utf8Source } from "../utf8-source.js";
 import { ByteScanner } from "./byte-scanner.js";
-import {
-  commentOrInstructionEnd,
-  endOf,
-  HAS_REFERENCE,
-  HAS_RETURN,
-  NEEDS_DTD,
-  notWellFormed,
-  spaceEnd,
-  tokenAt,
-} from "./bytes.js";
+import { commentOrInstructionEnd, endOf, HAS_RETURN, NEEDS_DTD, notWellFormed, spaceEnd, tokenAt } from "./bytes.js";
 import { PlainContent } from "./plain-content.js";
 
 const BYTES_PER_COUNT = 1024;
@@ -53,6 +45,7 @@ export class Utf8Content {
     const isTree = builder instanceof TreeBuilder;
     const { nesting, valueLength } = context.limits;
     this.scanner = new ByteScanner(source, nesting - outerDepth, valueLength, isTree);
+    this.scanner.isDocument = source === builder.document.source;
     this.table = builder instanceof TableBuilder ? builder : null;
     this.plain = isTree ? new PlainContent(this.scanner, builder, elements.namespaces, context) : null;
     this.place = new Scanner(source, 0, "");
@@ -104,7 +97,7 @@ export class Utf8Content {
     const { pos: end, classes } = scanner;
     if (end === start) this.reference();
     else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | HAS_RETURN)) !== 0);
-    else this.builder.text(scanner.decode(start, end), start);
+    else this.builder.text(scanner.decode(start, end), start, scanner.spelling(end - start));
   }
 
   private reference(): void {
@@ -140,7 +133,8 @@ export class Utf8Content {
     scanner.sectionText();
     const textEnd = scanner.pos;
     scanner.pos += "]]>".length;
-    if (table === null) this.builder.text(scanner.decode(textStart, textEnd), start);
+    if (table === null)
+      this.builder.text(scanner.decode(textStart, textEnd), start, scanner.spelling(textEnd - textStart));
     else if (textEnd > textStart) table.writtenText(start, scanner.pos, true);
   }
 

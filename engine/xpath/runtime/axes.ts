@@ -1,9 +1,10 @@
 import { quirks } from "../../compatibility.js";
 import { meter } from "../../meter.js";
+import { LAST_OF_ITS_NAME } from "../../xml/learnt.js";
 import { ATTRIBUTE, ELEMENT, NAMESPACE, namespaceName, XML_NAMESPACE } from "../../xml/names.js";
 import { bindingsOf } from "../../xml/namespaces.js";
 import { TableNode, tableOf } from "../../xml/table/node-table.js";
-import { LAST_OF_ITS_NAME, nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
+import { nextOutside, nextWithin, type XmlDocument, XmlNode } from "../../xml/tree.js";
 import { lowerBound, NO_NODES, takeArrayMemory } from "../node-sets.js";
 import type { NodeSet } from "../values.js";
 

@@ -8,10 +8,8 @@ import type { SourceText } from "../xml/source-text.js";
 import { parseXmlSource } from "../xml/syntax/document-parser.js";
 import type { XmlDocument } from "../xml/tree.js";
 import { parseUtf8Source } from "../xml/utf8/utf8-parser.js";
-import { Utf8Source } from "../xml/utf8-source.js";
+import { TABLE_SIZE, Utf8Source } from "../xml/utf8-source.js";
 
-/** From this many bytes on, a document is kept as a table. That saves memory, but repeated transforms take 30% longer. */
-const TABLE_SIZE = 8_000_000;
 const WEB_PAGE = /^\s*<(?:!doctype html|html(?![^>]*xmlns:xsl))[\s>]/i;
 
 /** Undefined for text with half a surrogate pair, which UTF-8 cannot hold. */

@@ -1,5 +1,5 @@
 // Most text of a result stands in the source's UTF-8 already, byte for byte. The parser notes how each value is
-// spelt there, so that the serializer can copy it. That halves the transform of a feed.
+// spelt there, so that the serializer can copy it, and most values never become strings.
 
 /** What the bytes of a value hold. These are the lowest bits of `XmlNode.learnt`. */
 export const NOT_ASCII = 1;
@@ -17,14 +17,17 @@ export const IS_RESPELT = 64;
 export const IN_SECTION = 128;
 const SPELLING = 255;
 
-/** The next bit of `learnt`: no later sibling has the node's name. */
-export const LAST_OF_ITS_NAME = 256;
+/** The value has not been decoded yet. */
+export const IS_UNREAD = 256;
+/** No later sibling has the node's name. */
+export const LAST_OF_ITS_NAME = 512;
 
 /** From this bit on, `learnt` has the number of the value's bytes, or zero if they cannot be copied. */
-export const LENGTH_SHIFT = 9;
-const MAX_LENGTH = 2 ** 21 - 1;
+export const LENGTH_SHIFT = 10;
+const MAX_LENGTH = 2 ** 20 - 1;
 
 /** The `learnt` of a new node whose value has so many bytes, of these kinds. */
 export function spellingOf(kinds: number, length: number): number {
-  return (kinds & IS_RESPELT) !== 0 || length > MAX_LENGTH ? 0 : (kinds & SPELLING) | (length << LENGTH_SHIFT);
+  if ((kinds & IS_RESPELT) !== 0 || length === 0 || length > MAX_LENGTH) return 0;
+  return (kinds & SPELLING) | (length << LENGTH_SHIFT);
 }

@@ -20,7 +20,7 @@ export abstract class NodeSink {
   /** Adds to the element that was just started, before its children. */
   abstract attribute(name: Name, value: string, offset: number): void;
   abstract endElement(): void;
-  abstract text(value: string, offset: number, spelling?: number): void;
+  abstract text(value: string, offset: number): void;
   abstract comment(value: string, offset: number): XmlNode;
   abstract instruction(target: string, value: string, offset: number): XmlNode;
   abstract finish(): XmlDocument;

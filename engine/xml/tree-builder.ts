@@ -1,5 +1,6 @@
 import { takeMemory } from "../memory.js";
 import { joined } from "./characters.js";
+import { IS_UNREAD } from "./learnt.js";
 import { COMMENT_NAME, instructionName, type Name, TEXT, TEXT_NAME } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import { NodeSink } from "./node-sink.js";
@@ -15,9 +16,11 @@ const NO_SOURCE = new SourceText("");
 export function completeParent(parent: XmlNode): void {
   const child = parent.firstChild;
   if (child === null) return;
-  const isOnlyText = child.next === null && child.kind === TEXT;
-  parent.value = isOnlyText ? child.value : null;
-  if (isOnlyText) parent.learnt = child.learnt;
+  if (child.next !== null || child.kind !== TEXT) parent.value = null;
+  else {
+    if ((child.learnt & IS_UNREAD) === 0) parent.value = child.value;
+    parent.learnt = child.learnt;
+  }
 }
 
 /** Builds a document with an object for each node. */
@@ -73,6 +76,13 @@ export class TreeBuilder extends NodeSink {
       last.value = joined(last.value as string, value);
       last.learnt = 0;
     } else this.append(TEXT_NAME, value, offset).learnt = spelling;
+  }
+
+  /** Adds text that is decoded only when it is asked for. False if that cannot be. */
+  unreadText(offset: number, spelling: number): boolean {
+    if (spelling === 0 || this.lastChild?.kind === TEXT || this.isLasting()) return false;
+    this.append(TEXT_NAME, "", offset).learnt = spelling | IS_UNREAD;
+    return true;
   }
 
   /** A text node that is not joined to the one before it. */

@@ -1,9 +1,14 @@
 import type { Location } from "../errors.js";
 import { meter } from "../meter.js";
 import { resolveUri } from "../resources/uri.js";
-import { ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } from "./names.js";
+import { IN_SECTION, IS_UNREAD, LENGTH_SHIFT } from "./learnt.js";
+import { ATTRIBUTE, ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import type { SourceText } from "./source-text.js";
+import type { Utf8Source } from "./utf8-source.js";
+
+// V8 loads an imported name each time that it is used.
+const UNREAD = IS_UNREAD;
 
 /** The memory of a node, with its share of strings and indexes. */
 export const BYTES_PER_NODE = 160;
@@ -27,8 +32,8 @@ export class XmlNode {
   firstChild: XmlNode | null;
   firstAttribute: XmlNode | null;
   namespaces: NamespaceScope | null;
-  /** The string-value, or null for a node with children other than one text node. See `stringValue`. */
-  value: string | null;
+  /** @internal Holds `value` once it has been decoded. */
+  decoded?: string | null;
   /** Where the node starts in its source text; for a namespace node, its place among its element's. */
   readonly offset: number;
   /** What has been found out about the node, as the bits of learnt.ts. */
@@ -40,7 +45,7 @@ export class XmlNode {
     this.next = null;
     this.firstChild = null;
     this.kind = name.kind;
-    this.value = value;
+    this.decoded = value;
     this.learnt = 0;
     this.firstAttribute = null;
     this.name = name;
@@ -51,10 +56,37 @@ export class XmlNode {
     this.previous = null;
     this.offset = offset;
   }
+
+  /** The string-value, or null for a node with children other than one text node. See `stringValue`. */
+  get value(): string | null {
+    return (this.learnt & UNREAD) === 0 ? (this.decoded as string | null) : readValue(this);
+  }
+
+  set value(value: string | null) {
+    this.decoded = value;
+    this.learnt = 0;
+  }
+}
+
+/** Where the bytes of a value start in its source, if the node has a spelling. An element has that of its only child. */
+export function valueStart(node: XmlNode): number {
+  if (node.kind === ATTRIBUTE) return node.offset + node.name.qualified.length + '="'.length;
+  const { offset } = node.firstChild ?? node;
+  return (node.learnt & IN_SECTION) === 0 ? offset : offset + "<![CDATA[".length;
+}
+
+function readValue(node: XmlNode): string {
+  const { learnt, document } = node;
+  const start = valueStart(node);
+  const end = start + (learnt >> LENGTH_SHIFT);
+  const value = node.firstChild?.value ?? (document.source as Utf8Source).textAt(start, end, learnt);
+  node.decoded = value;
+  node.learnt = learnt & ~UNREAD;
+  return value;
 }
 
 /**
- * A node of a tree of some megabytes, with the same fields. Once V8 sees that the objects of a literal last, it
+ * A node of a tree of some megabytes, with the same fields and its value at hand. Once V8 sees that the objects of a literal last, it
  * allocates them in old memory and stops copying them. That halves the parse of a 2 MB document. `pixsl serve` has
  * to do without it, because it turns that decision off.
  */

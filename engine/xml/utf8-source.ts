@@ -1,6 +1,13 @@
 import { decodeValidUtf8 } from "../encoding/index.js";
+import { takeMemory } from "../memory.js";
 import { NEWLINE, RETURN, withNormalLineEnds } from "./characters.js";
+import { HAS_REFERENCE, NOT_ASCII } from "./learnt.js";
+import { unescapeText } from "./scanner/references.js";
 import { SourceText } from "./source-text.js";
+import { decodeMostlyAscii } from "./utf8/mostly-ascii.js";
+
+/** From this many bytes on, a document is kept as a table. That saves memory, but repeated transforms take 30% longer. */
+export const TABLE_SIZE = 8_000_000;
 
 /** Characters are counted once for each block of this size, so that a column is quick to find in a very long line. */
 const BLOCK_SIZE = 256;
@@ -18,12 +25,16 @@ function lengthBetween(bytes: Uint8Array, start: number, end: number): number {
 /** A document that is kept as UTF-8 and never decoded as a whole. Its offsets count bytes. */
 export class Utf8Source extends SourceText {
   readonly bytes: Buffer;
+  readonly words: DataView;
+  /** The bytes as Latin-1, once a value has been read. An ASCII value is a slice of this, which is cheaper than decoding. */
+  private latin1: string | undefined = undefined;
   /** The length of the text before each block, as far as that has been needed. */
   private readonly blockStarts = [0];
 
   constructor(uri: string, bytes: Buffer) {
     super(uri);
     this.bytes = bytes;
+    this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
   override get text(): string {
@@ -37,6 +48,20 @@ export class Utf8Source extends SourceText {
   /** The offsets must not be inside a character. Line ends stay as they are written. */
   slice(start: number, end: number): string {
     return decodeValidUtf8(this.bytes, start, end);
+  }
+
+  /** The value of text whose bytes are of these kinds, as in learnt.ts. Line ends stay as they are written. */
+  textAt(start: number, end: number, kinds: number): string {
+    const written = this.written(start, end, kinds);
+    return (kinds & HAS_REFERENCE) === 0 ? written : unescapeText(written);
+  }
+
+  /** As `slice`, but quicker for the many short values of a tree. */
+  written(start: number, end: number, kinds: number): string {
+    if (this.latin1 === undefined) this.latin1 = this.size < TABLE_SIZE ? this.copyAsLatin1() : "";
+    if ((kinds & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
+    takeMemory((end - start) * 2);
+    return decodeMostlyAscii(this.words, this.latin1, start, end) ?? this.slice(start, end);
   }
 
   override withUri(uri: string): SourceText {
@@ -53,6 +78,11 @@ export class Utf8Source extends SourceText {
   protected override lengthOf(start: number, end: number): number {
     if (end - start < BLOCK_SIZE) return lengthBetween(this.bytes, start, end);
     return this.lengthBefore(end) - this.lengthBefore(start);
+  }
+
+  private copyAsLatin1(): string {
+    takeMemory(this.size);
+    return this.bytes.toString("latin1");
   }
 
   private lengthBefore(offset: number): number {

@@ -1,14 +1,12 @@
 import * as spelling from "../../xml/learnt.js";
-import { ATTRIBUTE } from "../../xml/names.js";
-import { PerDocument } from "../../xml/per-document.js";
-import { stringValue, type XmlDocument, type XmlNode } from "../../xml/tree.js";
+import { stringValue, valueStart, type XmlNode } from "../../xml/tree.js";
 import type { Utf8Source } from "../../xml/utf8-source.js";
 import type { TextSource } from "../output.js";
 import { type ByteBuffer, OVERREAD } from "./byte-buffer.js";
 import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_TEXT, IN_URI, UNESCAPED } from "./escape.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
-const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, IN_SECTION, LENGTH_SHIFT, NOT_ASCII } = spelling;
+const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, LENGTH_SHIFT, NOT_ASCII } = spelling;
 
 /** For each way of escaping, what it writes otherwise than the source does. */
 const CHANGED_BY = new Uint8Array(IN_URI + 1);
@@ -18,24 +16,9 @@ CHANGED_BY[IN_HTML_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE;
 CHANGED_BY[IN_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK;
 CHANGED_BY[IN_URI] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK | HAS_SPACE | NOT_ASCII;
 
-const views = new PerDocument<DataView>();
-
-/** Only the nodes of a `Utf8Source` have a spelling. */
-function viewOf(document: XmlDocument): DataView {
-  let view = views.get(document);
-  if (view === undefined) {
-    const { bytes } = document.source as Utf8Source;
-    view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    views.set(document, view);
-  }
-  return view;
-}
-
-/** Where the bytes of a node's value start in its source. An element has the spelling of its only child. */
-function valueStart(node: XmlNode): number {
-  if (node.kind === ATTRIBUTE) return node.offset + node.name.qualified.length + '="'.length;
-  const { offset } = node.firstChild ?? node;
-  return (node.learnt & IN_SECTION) === 0 ? offset : offset + "<![CDATA[".length;
+/** A node whose bytes may be copied, which are never none, or else the text. */
+export function settled(value: TextSource): TextSource {
+  return typeof value === "string" || value.learnt >> LENGTH_SHIFT !== 0 ? value : stringValue(value);
 }
 
 /** Where a value was written, and how. */
@@ -52,9 +35,6 @@ export class NodeText {
   private readonly buffer: ByteBuffer;
   /** A legacy encoding shares only ASCII with the source. */
   private readonly changedByEncoding: number;
-  private document: XmlDocument | null = null;
-  private source: DataView | null = null;
-  private lastEnd = 0;
 
   constructor(buffer: ByteBuffer) {
     this.buffer = buffer;
@@ -76,16 +56,11 @@ export class NodeText {
     const { learnt } = node;
     const length = learnt >> LENGTH_SHIFT;
     if (length === 0 || (learnt & (CHANGED_BY[escaping] | this.changedByEncoding)) !== 0) return false;
-    if (node.document !== this.document) this.open(node.document);
+    // Only the nodes of a `Utf8Source` have a spelling.
+    const { words, size } = node.document.source as Utf8Source;
     const start = valueStart(node);
-    if (start + length > this.lastEnd) return false;
-    this.buffer.copy(this.source as DataView, start, length);
+    if (start + length + OVERREAD > size) return false;
+    this.buffer.copy(words, start, length);
     return true;
-  }
-
-  private open(document: XmlDocument): void {
-    this.document = document;
-    this.source = viewOf(document);
-    this.lastEnd = document.source.size - OVERREAD;
   }
 }

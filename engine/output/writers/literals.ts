@@ -2,7 +2,7 @@ import type { Name } from "../../xml/names.js";
 import type { NamespaceScope } from "../../xml/namespaces.js";
 import type { LiteralText } from "../encoding/literal-text.js";
 import { Piece } from "../encoding/piece.js";
-import { isBooleanAttribute, markupOf, type NameMarkup, RAW_TEXT, STRUCTURE, VOID } from "./name-markup.js";
+import { isBooleanAttribute, markupOf, type NameMarkup, RAW_TEXT, STRUCTURE } from "./name-markup.js";
 import type { Stencil } from "./stencil.js";
 
 /** An attribute whose name and value are constant. */
@@ -70,9 +70,8 @@ function placesCharset({ markup, attributes }: LiteralTag, content: readonly Lit
 function hasPlainHoles({ markup, attributes }: LiteralTag, content: readonly Literal[]): boolean {
   const keys = new Set(attributes.map(({ name }) => name.key));
   return content.every((item) => {
-    if (item.kind === "element") return item.holeCount === 0 || (markup.traits & VOID) === 0;
     if (item.kind !== "hole" && item.kind !== "attribute") return true;
-    if (item.name === null) return (markup.traits & (RAW_TEXT | VOID)) === 0;
+    if (item.name === null) return (markup.traits & RAW_TEXT) === 0;
     if (keys.has(item.name.key)) return false;
     keys.add(item.name.key);
     return item.kind === "attribute" || !isBooleanAttribute(markupOf(item.name));

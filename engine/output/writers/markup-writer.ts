@@ -6,7 +6,7 @@ import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
 import { IN_TEXT, UNESCAPED } from "../encoding/escape.js";
 import type { LiteralText } from "../encoding/literal-text.js";
-import { NodeText, type Span } from "../encoding/node-text.js";
+import { NodeText, type Span, settled } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
@@ -129,8 +129,8 @@ export class MarkupWriter implements Output {
   }
 
   text(source: TextSource): void {
-    const value = textFrom(source);
-    if (value !== "" && this.takesEscaped(value)) this.nodeText.writeNoted(source, IN_TEXT);
+    const value = settled(source);
+    if (value !== "" && this.takesEscaped(value)) this.nodeText.writeNoted(value, IN_TEXT);
   }
 
   literalText({ text, escaped }: LiteralText): void {
@@ -138,12 +138,12 @@ export class MarkupWriter implements Output {
   }
 
   raw(source: TextSource): void {
-    const value = textFrom(source);
+    const value = settled(source);
     if (value === "") return;
     this.beforeText(this.element);
     this.specialText.flush(this.element);
-    this.method.noteText(value);
-    this.nodeText.write(source, UNESCAPED);
+    if (this.element.depth === 0) this.method.noteText(textFrom(value));
+    this.nodeText.write(value, UNESCAPED);
   }
 
   comment(value?: string, isCode = false): void {
@@ -244,10 +244,10 @@ export class MarkupWriter implements Output {
   }
 
   /** Prepares for text. Returns false if it belongs to a script or CDATA section, and has been written there. */
-  private takesEscaped(value: string): boolean {
+  private takesEscaped(value: TextSource): boolean {
     const { element } = this;
     if (element.last !== AFTER_TEXT) this.beforeText(element);
-    return element.textMode === ESCAPED || this.takesEscapedElsewhere(value);
+    return element.textMode === ESCAPED || this.takesEscapedElsewhere(textFrom(value));
   }
 
   private takesEscapedElsewhere(value: string): boolean {

@@ -7,11 +7,10 @@ import type { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
 import type { Utf8Source } from "../utf8-source.js";
 import * as utf8 from "./bytes.js";
-import { decodeMostlyAscii } from "./mostly-ascii.js";
 import { TokenScanner } from "./token-scanner.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
-const { HAS_BREAK, HAS_REFERENCE, HAS_SPACE, IN_SECTION, IS_RESPELT, NOT_ASCII, spellingOf } = spelling;
+const { HAS_BREAK, HAS_REFERENCE, HAS_SPACE, IN_SECTION, IS_RESPELT, spellingOf } = spelling;
 const { BYTE_CLASSES, HAS_RETURN, IN_NAME, NEEDS_DTD } = utf8;
 const { STOPS_SECTION, STOPS_TEXT, STOPS_VALUE, checkCharacter, simpleReferenceEnd, spaceEnd, tokenAt } = utf8;
 const notWellFormed: () => never = utf8.notWellFormed;
@@ -66,18 +65,13 @@ export class ByteScanner {
   private readonly words: DataView;
   private readonly maxDepth: number;
   private readonly maxValueLength: number;
-  /** The bytes as Latin-1, or nothing. An ASCII value is a slice of this, which is cheaper than decoding. */
-  private readonly latin1: string;
 
-  /** `decodesAll` says that nearly every value will be asked for. */
-  constructor(source: Utf8Source, maxDepth: number, maxValueLength: number, decodesAll: boolean) {
+  constructor(source: Utf8Source, maxDepth: number, maxValueLength: number) {
     this.source = source;
     this.bytes = source.bytes;
-    this.words = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    this.words = source.words;
     this.maxDepth = maxDepth;
     this.maxValueLength = maxValueLength;
-    if (decodesAll) takeMemory(source.size);
-    this.latin1 = decodesAll ? source.bytes.toString("latin1") : "";
   }
 
   /** Passes a token that the general parser is to read. */
@@ -159,24 +153,17 @@ export class ByteScanner {
     return this.isDocument ? spellingOf(this.classes, length) : 0;
   }
 
-  /** Passes text as `text` does, and gives its value. */
-  decodedText(): string {
-    const start = this.pos;
-    this.text();
-    return this.decode(start, this.pos);
-  }
-
   /** The value of the text that was passed last, which lies between these offsets. */
   decode(start: number, end: number): string {
     const { classes } = this;
-    const written = this.slice(start, end);
+    const written = this.source.written(start, end, classes);
     const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
     return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
   }
 
   /** The attribute value that was passed last, whose first quote is at this offset. It must need no DTD. */
   decodedValue(quote: number): string {
-    const written = this.slice(quote + 1, this.pos - 1);
+    const written = this.source.written(quote + 1, this.pos - 1, this.classes);
     return (this.classes & (HAS_REFERENCE | HAS_BREAK)) === 0 ? written : unescapeValue(written);
   }
 
@@ -243,12 +230,6 @@ export class ByteScanner {
     this.pos = pos;
     this.classes = classes;
     return LESS_THAN;
-  }
-
-  private slice(start: number, end: number): string {
-    if ((this.classes & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
-    takeMemory((end - start) * 2);
-    return decodeMostlyAscii(this.words, this.latin1, start, end) ?? this.source.slice(start, end);
   }
 
   /** Passes a reference, unless it needs the DTD. */

@@ -2,6 +2,7 @@
 // time of passing each through the builders. It stops before any token that needs more, and leaves that to them.
 import { takeMemory } from "../../memory.js";
 import type { AttributeList } from "../dtd/model.js";
+import { IS_UNREAD } from "../learnt.js";
 import { TEXT, TEXT_NAME } from "../names.js";
 import type { ParseContext } from "../parse-context.js";
 import type { NamespaceBinder } from "../syntax/namespace-binder.js";
@@ -50,13 +51,17 @@ export class PlainContent {
       let node: XmlNode;
       let isOpen = false;
       if (bytes[start] !== LESS_THAN) {
-        const text = scanner.indent() ?? scanner.decodedText();
+        const indent = scanner.indent();
+        if (indent === undefined) scanner.text();
         if (bytes[scanner.pos] !== LESS_THAN) break;
+        const spelling = scanner.spelling(scanner.pos - start);
+        const isUnread = indent === undefined && spelling !== 0 && !isLasting;
+        const text = indent ?? (isUnread ? "" : scanner.decode(start, scanner.pos));
         const order = document.nodeCount++;
         node = isLasting
           ? newLastingNode(TEXT_NAME, document, parent, order, text, start)
           : new XmlNode(TEXT_NAME, document, parent, order, text, start);
-        node.learnt = scanner.spelling(scanner.pos - start);
+        node.learnt = isUnread ? spelling | IS_UNREAD : spelling;
       } else if (bytes[start + 1] === SLASH) {
         const outer = parent.parent as XmlNode;
         if (outer.namespaces !== scope || scanner.depth === 1) break;
@@ -118,13 +123,15 @@ export class PlainContent {
       const quote = scanner.pos;
       scanner.value();
       if ((scanner.classes & NEEDS_DTD) !== 0) break;
-      const value = scanner.decodedValue(quote);
+      // A value is found again by the length of its name, which must therefore be ASCII.
+      const spelling = quote === start + name.qualified.length + 1 ? scanner.spelling(scanner.pos - quote - 2) : 0;
+      const isUnread = spelling !== 0 && !isLasting;
+      const value = isUnread ? "" : scanner.decodedValue(quote);
       const order = document.nodeCount++;
       const node = isLasting
         ? newLastingNode(name, document, element, order, value, start)
         : new XmlNode(name, document, element, order, value, start);
-      // The serializer finds the value by the length of the name, which must therefore be ASCII.
-      if (quote === start + name.qualified.length + 1) node.learnt = scanner.spelling(scanner.pos - quote - 2);
+      node.learnt = isUnread ? spelling | IS_UNREAD : spelling;
       if (last === null) element.firstAttribute = node;
       else last.next = node;
       last = node;

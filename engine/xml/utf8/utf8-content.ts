@@ -44,7 +44,7 @@ export class Utf8Content {
   ) {
     const isTree = builder instanceof TreeBuilder;
     const { nesting, valueLength } = context.limits;
-    this.scanner = new ByteScanner(source, nesting - outerDepth, valueLength, isTree);
+    this.scanner = new ByteScanner(source, nesting - outerDepth, valueLength);
     this.scanner.isDocument = source === builder.document.source;
     this.table = builder instanceof TableBuilder ? builder : null;
     this.plain = isTree ? new PlainContent(this.scanner, builder, elements.namespaces, context) : null;
@@ -97,7 +97,15 @@ export class Utf8Content {
     const { pos: end, classes } = scanner;
     if (end === start) this.reference();
     else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | HAS_RETURN)) !== 0);
-    else this.builder.text(scanner.decode(start, end), start, scanner.spelling(end - start));
+    else this.addText(start, start, end);
+  }
+
+  /** Adds the text that was passed last to a tree. In a CDATA section it starts after its node does. */
+  private addText(offset: number, start: number, end: number): void {
+    const { scanner } = this;
+    const builder = this.builder as TreeBuilder;
+    const spelling = scanner.spelling(end - start);
+    if (!builder.unreadText(offset, spelling)) builder.text(scanner.decode(start, end), offset, spelling);
   }
 
   private reference(): void {
@@ -133,8 +141,7 @@ export class Utf8Content {
     scanner.sectionText();
     const textEnd = scanner.pos;
     scanner.pos += "]]>".length;
-    if (table === null)
-      this.builder.text(scanner.decode(textStart, textEnd), start, scanner.spelling(textEnd - textStart));
+    if (table === null) this.addText(start, textStart, textEnd);
     else if (textEnd > textStart) table.writtenText(start, scanner.pos, true);
   }
 

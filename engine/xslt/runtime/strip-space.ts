@@ -1,6 +1,6 @@
 import { deferredTextsOf, deferText } from "../../extensions/deferred-text.js";
 import { isBlank } from "../../strings.js";
-import { LAST_OF_ITS_NAME } from "../../xml/learnt.js";
+import { IS_UNREAD, LAST_OF_ITS_NAME } from "../../xml/learnt.js";
 import { COMMENT, ELEMENT, INSTRUCTION, type Name, TEXT, XML_NAMESPACE } from "../../xml/names.js";
 import { PerDocument } from "../../xml/per-document.js";
 import { tableOf } from "../../xml/table/node-table.js";
@@ -68,14 +68,16 @@ function preservesSpace(element: XmlNode): boolean {
   return false;
 }
 
+const spellingIn = ({ learnt }: XmlNode) => learnt & ~(IS_UNREAD | LAST_OF_ITS_NAME);
+
 function copyNode(node: XmlNode, builder: TreeBuilder): XmlNode | undefined {
   const value = node.value as string;
   if (node.kind === COMMENT) return builder.comment(value, node.offset);
   if (node.kind === INSTRUCTION) return builder.instruction(node.name.local, value, node.offset);
-  if (node.kind === TEXT) return void builder.text(value, node.offset, node.learnt & ~LAST_OF_ITS_NAME);
+  if (node.kind === TEXT) return void builder.text(value, node.offset, spellingIn(node));
   const element = builder.startElement(node.name, node.namespaces, node.offset);
   for (let item = node.firstAttribute; item !== null; item = item.next) {
-    builder.attribute(item.name, item.value as string, item.offset).learnt = item.learnt & ~LAST_OF_ITS_NAME;
+    builder.attribute(item.name, item.value as string, item.offset).learnt = spellingIn(item);
   }
   return element;
 }

@@ -163,6 +163,40 @@ describe("text of the source", () => {
   });
 });
 
+describe("an element with computed values", () => {
+  const source = "<l><r>one</r><r>a &amp; é</r><r/><r>x y</r><r><b>in</b>side</r></l>";
+  const value = values(".");
+
+  test.for([
+    ["a link in a heading", `<h2><a href="{.}" title="{.}">${value}</a></h2>`],
+    ["an item that may be empty", `<li>${value}</li>`],
+    ["a line break that is taken back", `<div><xsl:attribute name="id">${value}</xsl:attribute><p>${value}</p></div>`],
+    ["indentation that is taken back", `<div><b>${value}</b>and<i>${value}</i></div>`],
+    ["content that HTML drops", `<p name="{.}"><br>${value}<b>${value}</b></br></p>`],
+    ["a script", `<p id="{.}" xml:lang="en"><script>${value}</script></p>`],
+    ["a boolean attribute", '<option selected="{.}" xml:lang="en"/>'],
+    ["an attribute that is replaced", `<p id="{.}" xml:lang="en"><xsl:attribute name="id">i</xsl:attribute></p>`],
+  ])("is written as its copy is, for %s", async ([, element]) => {
+    const copy = `<xsl:variable name="v">${element}</xsl:variable><xsl:copy-of select="$v"/>`;
+    const xhtml = 'method="xml" doctype-public="-//W3C//DTD XHTML 1.0 Strict//EN" doctype-system="d"';
+    for (const settings of ['method="html"', 'method="xml" indent="yes"', xhtml, 'cdata-section-elements="p b"']) {
+      const page = (body) =>
+        sheet(
+          `<xsl:output ${settings}/><xsl:template match="l"><div><xsl:for-each select="r">${body}</xsl:for-each></div></xsl:template>`,
+        );
+      expect((await transformed(page(element), source)).text).toBe((await transformed(page(copy), source)).text);
+    }
+  });
+
+  test("has its values computed in their order", async () => {
+    const say = (text) => `<xsl:attribute name="${text}"><xsl:message>${text}</xsl:message></xsl:attribute>`;
+    const messages = [];
+    const body = `<p id="{key('none', 1)}">${say("second")}${values("key('other', 1)")}</p>`;
+    await transformed(inTemplate(body), SOURCE, { onMessage: ({ text }) => messages.push(text) });
+    expect(messages).toEqual([expect.stringContaining('"none"'), "second", expect.stringContaining('"other"')]);
+  });
+});
+
 test("a constant element follows its surroundings", async () => {
   const constant = '<xsl:template name="t"><div><p:a xmlns:p="urn:p"/><style/><ul><li>a</li></ul></div></xsl:template>';
   const computed = constant

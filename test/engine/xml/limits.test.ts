@@ -63,7 +63,6 @@ describe.each(Object.keys(NESTED))("limits on %s", (format) => {
 describe("memory", () => {
   it.each([
     ...Object.entries(LONG).map(([format, text]) => [`the nodes of ${format}`, text, format]),
-    ["bytes that are decoded", Buffer.from(`<a>${"я".repeat(4e5)}</a>`), "xml"],
     ["line ends that are rewritten", `<a>${"x\r\n".repeat(2e5)}</a>`, "xml"],
     ["text in many pieces", `<a>${"<![CDATA[x]]>&lt;".repeat(2e4)}</a>`, "xml"],
     ["a value in many pieces", `<a b="${"&lt;".repeat(2e4)}"/>`, "xml"],
@@ -75,6 +74,12 @@ describe("memory", () => {
     ["a tag that never ends", `<p title="${"x".repeat(1e5)}`, "html"],
   ])("counts %s", (_, content, format) => {
     expect(underLimit(1e6, () => parse(content, { format }))).toThrow("no room");
+  });
+
+  it("counts bytes when they are decoded", () => {
+    const { root } = parse(Buffer.from(`<a>${"я".repeat(4e5)}</a>`)).document;
+    expect(underLimit(1e6, () => root.firstChild.value)).toThrow("no room");
+    expect(root.firstChild.value).toBe("я".repeat(4e5));
   });
 
   it("does not keep a very long name", () => {

@@ -128,14 +128,11 @@ export function firstNamespace(element: XmlNode): XmlNode | null {
 function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
   takeArrayMemory(document.nodeCount);
   const index = new Map<string, XmlNode[]>();
-  for (let node = document.root.firstChild; node !== null; ) {
-    if (node.kind === ELEMENT) {
-      const named = index.get(node.key);
-      if (named === undefined) index.set(node.key, [node]);
-      else named.push(node);
-    }
-    // An element that has a value has no elements inside.
-    node = node.kind === ELEMENT && node.value === null ? node.firstChild : nextOutside(node, null);
+  for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
+    if (node.kind !== ELEMENT) continue;
+    const named = index.get(node.key);
+    if (named === undefined) index.set(node.key, [node]);
+    else named.push(node);
   }
   return index;
 }

@@ -23,6 +23,7 @@ const SHORT_RUN_FLAGS = [
   "--ticks-before-optimization=10",
   "--bytecode-size-allowance-per-tick=1000",
   "--semi-space-growth-factor=16",
+  "--no-minor-gc-task",
 ];
 
 export function tuneForShortRun(files: readonly string[]): void {

@@ -15,19 +15,20 @@ export const HAS_SPACE = 32;
 /** Something that no result spells in the same way, such as `&#65;` or a carriage return. */
 export const IS_RESPELT = 64;
 export const IN_SECTION = 128;
-const SPELLING = 255;
+/** The bytes are those of an external entity, and not the document's. */
+export const IN_ENTITY = 256;
+const SPELLING = 511;
 
 /** The value has not been decoded yet. */
-export const IS_UNREAD = 256;
+export const IS_UNREAD = 512;
 /** No later sibling has the node's name. */
-export const LAST_OF_ITS_NAME = 512;
+export const LAST_OF_ITS_NAME = 1024;
 
-/** From this bit on, `learnt` has the number of the value's bytes, or zero if they cannot be copied. */
-export const LENGTH_SHIFT = 10;
-const MAX_LENGTH = 2 ** 20 - 1;
+/** From this bit on, `learnt` has the number of the value's bytes, or zero if its spelling is not known. */
+export const LENGTH_SHIFT = 11;
+const MAX_LENGTH = 2 ** 19 - 1;
 
 /** The `learnt` of a new node whose value has so many bytes, of these kinds. */
 export function spellingOf(kinds: number, length: number): number {
-  if ((kinds & IS_RESPELT) !== 0 || length === 0 || length > MAX_LENGTH) return 0;
-  return (kinds & SPELLING) | (length << LENGTH_SHIFT);
+  return length === 0 || length > MAX_LENGTH ? 0 : (kinds & SPELLING) | (length << LENGTH_SHIFT);
 }

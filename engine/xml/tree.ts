@@ -1,7 +1,7 @@
 import type { Location } from "../errors.js";
 import { meter } from "../meter.js";
 import { resolveUri } from "../resources/uri.js";
-import { IN_SECTION, IS_UNREAD, LENGTH_SHIFT } from "./learnt.js";
+import { IN_ENTITY, IN_SECTION, IS_UNREAD, LENGTH_SHIFT } from "./learnt.js";
 import { ATTRIBUTE, ELEMENT, type Name, type NodeKind, ROOT_NAME, TEXT, XML_NAMESPACE } from "./names.js";
 import type { NamespaceScope } from "./namespaces.js";
 import type { SourceText } from "./source-text.js";
@@ -76,10 +76,11 @@ export function valueStart(node: XmlNode): number {
 }
 
 function readValue(node: XmlNode): string {
-  const { learnt, document } = node;
+  const { learnt, kind, firstChild } = node;
+  const source = ((learnt & IN_ENTITY) === 0 ? node.document.source : sourceOf(node)) as Utf8Source;
   const start = valueStart(node);
-  const end = start + (learnt >> LENGTH_SHIFT);
-  const value = node.firstChild?.value ?? (document.source as Utf8Source).textAt(start, end, learnt);
+  const value =
+    firstChild?.value ?? source.valueAt(start, start + (learnt >> LENGTH_SHIFT), learnt, kind === ATTRIBUTE);
   node.decoded = value;
   node.learnt = learnt & ~UNREAD;
   return value;

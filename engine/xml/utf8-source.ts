@@ -1,8 +1,8 @@
 import { decodeValidUtf8 } from "../encoding/index.js";
 import { takeMemory } from "../memory.js";
 import { NEWLINE, RETURN, withNormalLineEnds } from "./characters.js";
-import { HAS_REFERENCE, NOT_ASCII } from "./learnt.js";
-import { unescapeText } from "./scanner/references.js";
+import { HAS_REFERENCE, IS_RESPELT, NOT_ASCII } from "./learnt.js";
+import { unescapeText, unescapeValue } from "./scanner/references.js";
 import { SourceText } from "./source-text.js";
 import { decodeMostlyAscii } from "./utf8/mostly-ascii.js";
 
@@ -50,14 +50,17 @@ export class Utf8Source extends SourceText {
     return decodeValidUtf8(this.bytes, start, end);
   }
 
-  /** The value of text whose bytes are of these kinds, as in learnt.ts. Line ends stay as they are written. */
-  textAt(start: number, end: number, kinds: number): string {
+  /** The value of text, or of an attribute that needs no DTD, whose bytes are of these kinds. See learnt.ts. */
+  valueAt(start: number, end: number, kinds: number, isAttribute: boolean): string {
     const written = this.written(start, end, kinds);
-    return (kinds & HAS_REFERENCE) === 0 ? written : unescapeText(written);
+    if ((kinds & (HAS_REFERENCE | IS_RESPELT)) === 0) return written;
+    if (isAttribute) return unescapeValue(written);
+    const text = (kinds & IS_RESPELT) === 0 ? written : withNormalLineEnds(written);
+    return (kinds & HAS_REFERENCE) === 0 ? text : unescapeText(text);
   }
 
   /** As `slice`, but quicker for the many short values of a tree. */
-  written(start: number, end: number, kinds: number): string {
+  private written(start: number, end: number, kinds: number): string {
     if (this.latin1 === undefined) this.latin1 = this.size < TABLE_SIZE ? this.copyAsLatin1() : "";
     if ((kinds & NOT_ASCII) === 0 && this.latin1 !== "") return this.latin1.slice(start, end);
     takeMemory((end - start) * 2);

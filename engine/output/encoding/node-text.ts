@@ -6,7 +6,8 @@ import { type ByteBuffer, OVERREAD } from "./byte-buffer.js";
 import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_TEXT, IN_URI, UNESCAPED } from "./escape.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
-const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, LENGTH_SHIFT, NOT_ASCII } = spelling;
+const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, NOT_ASCII } = spelling;
+const { IN_ENTITY, IS_RESPELT, LENGTH_SHIFT } = spelling;
 
 /** For each way of escaping, what it writes otherwise than the source does. */
 const CHANGED_BY = new Uint8Array(IN_URI + 1);
@@ -16,7 +17,7 @@ CHANGED_BY[IN_HTML_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE;
 CHANGED_BY[IN_ATTRIBUTE] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK;
 CHANGED_BY[IN_URI] = HAS_MARKUP | HAS_QUOTE | HAS_BREAK | HAS_SPACE | NOT_ASCII;
 
-/** A node whose bytes may be copied, which are never none, or else the text. */
+/** A node whose spelling is known, and whose value is therefore not empty, or else the text. */
 export function settled(value: TextSource): TextSource {
   return typeof value === "string" || value.learnt >> LENGTH_SHIFT !== 0 ? value : stringValue(value);
 }
@@ -33,12 +34,12 @@ export class NodeText {
   /** While this is a list, `writeNoted` adds to it. */
   spans: Span[] | null = null;
   private readonly buffer: ByteBuffer;
-  /** A legacy encoding shares only ASCII with the source. */
-  private readonly changedByEncoding: number;
+  /** What keeps a value from being copied, however it is escaped. A legacy encoding shares only ASCII with the source. */
+  private readonly neverCopied: number;
 
   constructor(buffer: ByteBuffer) {
     this.buffer = buffer;
-    this.changedByEncoding = buffer.table === null ? 0 : NOT_ASCII;
+    this.neverCopied = IS_RESPELT | IN_ENTITY | (buffer.table === null ? 0 : NOT_ASCII);
   }
 
   write(value: TextSource, escaping: number): void {
@@ -55,7 +56,7 @@ export class NodeText {
   private copy(node: XmlNode, escaping: number): boolean {
     const { learnt } = node;
     const length = learnt >> LENGTH_SHIFT;
-    if (length === 0 || (learnt & (CHANGED_BY[escaping] | this.changedByEncoding)) !== 0) return false;
+    if (length === 0 || (learnt & (CHANGED_BY[escaping] | this.neverCopied)) !== 0) return false;
     // Only the nodes of a `Utf8Source` have a spelling.
     const { words, size } = node.document.source as Utf8Source;
     const start = valueStart(node);

@@ -1,8 +1,7 @@
 import { takeMemory } from "../../memory.js";
 import { flattened } from "../../strings.js";
-import { isName, withNormalLineEnds } from "../characters.js";
+import { isName } from "../characters.js";
 import * as spelling from "../learnt.js";
-import { unescapeText, unescapeValue } from "../scanner/references.js";
 import type { Scanner } from "../scanner/scanner.js";
 import { LONGEST_CACHED, type TagName, tagNamed } from "../scanner/tag-names.js";
 import type { Utf8Source } from "../utf8-source.js";
@@ -11,7 +10,7 @@ import { TokenScanner } from "./token-scanner.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
 const { HAS_BREAK, HAS_REFERENCE, HAS_SPACE, IN_SECTION, IS_RESPELT, spellingOf } = spelling;
-const { BYTE_CLASSES, HAS_RETURN, IN_NAME, NEEDS_DTD } = utf8;
+const { BYTE_CLASSES, IN_NAME, NEEDS_DTD } = utf8;
 const { STOPS_SECTION, STOPS_TEXT, STOPS_VALUE, checkCharacter, simpleReferenceEnd, spaceEnd, tokenAt } = utf8;
 const notWellFormed: () => never = utf8.notWellFormed;
 const [
@@ -53,8 +52,8 @@ export class ByteScanner {
   readonly source: Utf8Source;
   readonly bytes: Buffer;
   pos = 0;
-  /** False for an external entity, whose bytes the serializer cannot reach. */
-  isDocument = true;
+  /** `IN_ENTITY` if these are the bytes of an external entity. */
+  place = 0;
   /** The joined `BYTE_CLASSES` of the text or value that was passed last. */
   classes = 0;
   /** How many elements are open. */
@@ -150,21 +149,17 @@ export class ByteScanner {
 
   /** The spelling of the text or value that was passed last, which has so many bytes. */
   spelling(length: number): number {
-    return this.isDocument ? spellingOf(this.classes, length) : 0;
+    return spellingOf(this.classes | this.place, length);
   }
 
   /** The value of the text that was passed last, which lies between these offsets. */
   decode(start: number, end: number): string {
-    const { classes } = this;
-    const written = this.source.written(start, end, classes);
-    const text = (classes & HAS_RETURN) === 0 ? written : withNormalLineEnds(written);
-    return (classes & HAS_REFERENCE) === 0 ? text : unescapeText(text);
+    return this.source.valueAt(start, end, this.classes, false);
   }
 
   /** The attribute value that was passed last, whose first quote is at this offset. It must need no DTD. */
   decodedValue(quote: number): string {
-    const written = this.source.written(quote + 1, this.pos - 1, this.classes);
-    return (this.classes & (HAS_REFERENCE | HAS_BREAK)) === 0 ? written : unescapeValue(written);
+    return this.source.valueAt(quote + 1, this.pos - 1, this.classes, true);
   }
 
   /** Passes text, up to a tag or to a reference that needs the DTD. */

@@ -24,7 +24,6 @@ import { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_SPACE, IS_RESPELT, NOT_ASCII } fr
  * `BYTE_CLASSES` has these bits, above those of learnt.ts. A scan joins those of the bytes that it passes, and so
  * learns what a token needs.
  */
-export const HAS_RETURN = 256;
 export const STOPS_TEXT = 512;
 export const STOPS_VALUE = 1024;
 export const STOPS_SECTION = 2048;
@@ -40,7 +39,7 @@ const DELETE = 0x7f;
 function classOf(byte: number): number {
   if (byte === FIRST_OF_U_FFFF) return NOT_ASCII | IN_NAME | STOPS_ALL;
   if (byte >= 0x80) return NOT_ASCII | IN_NAME;
-  if (byte === RETURN) return HAS_RETURN | HAS_BREAK | IS_RESPELT;
+  if (byte === RETURN) return HAS_BREAK | IS_RESPELT;
   if (byte === NEWLINE || byte === TAB) return HAS_BREAK;
   if (byte < SPACE) return STOPS_ALL;
   if (byte === SPACE || byte === DELETE) return HAS_SPACE;

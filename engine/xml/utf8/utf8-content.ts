@@ -1,7 +1,7 @@
 import { takeMemory } from "../../memory.js";
 import { EQUALS, EXCLAMATION, GREATER_THAN, HASH, LESS_THAN, QUESTION, SEMICOLON, SLASH } from "../characters.js";
 import { readAttributeValue } from "../dtd/references.js";
-import { HAS_REFERENCE } from "../learnt.js";
+import { HAS_REFERENCE, IN_ENTITY, IS_RESPELT } from "../learnt.js";
 import { TEXT } from "../names.js";
 import type { NodeSink } from "../node-sink.js";
 import type { ParseContext } from "../parse-context.js";
@@ -13,7 +13,7 @@ import { AS_WRITTEN, TableBuilder } from "../table/table-builder.js";
 import { TreeBuilder } from "../tree-builder.js";
 import { Utf8Source } from "../utf8-source.js";
 import { ByteScanner } from "./byte-scanner.js";
-import { commentOrInstructionEnd, endOf, HAS_RETURN, NEEDS_DTD, notWellFormed, spaceEnd, tokenAt } from "./bytes.js";
+import { commentOrInstructionEnd, endOf, NEEDS_DTD, notWellFormed, spaceEnd, tokenAt } from "./bytes.js";
 import { PlainContent } from "./plain-content.js";
 
 const BYTES_PER_COUNT = 1024;
@@ -45,7 +45,6 @@ export class Utf8Content {
     const isTree = builder instanceof TreeBuilder;
     const { nesting, valueLength } = context.limits;
     this.scanner = new ByteScanner(source, nesting - outerDepth, valueLength);
-    this.scanner.isDocument = source === builder.document.source;
     this.table = builder instanceof TableBuilder ? builder : null;
     this.plain = isTree ? new PlainContent(this.scanner, builder, elements.namespaces, context) : null;
     this.place = new Scanner(source, 0, "");
@@ -96,7 +95,7 @@ export class Utf8Content {
     scanner.text();
     const { pos: end, classes } = scanner;
     if (end === start) this.reference();
-    else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | HAS_RETURN)) !== 0);
+    else if (table !== null) table.writtenText(start, end, (classes & (HAS_REFERENCE | IS_RESPELT)) !== 0);
     else this.addText(start, start, end);
   }
 
@@ -104,7 +103,8 @@ export class Utf8Content {
   private addText(offset: number, start: number, end: number): void {
     const { scanner } = this;
     const builder = this.builder as TreeBuilder;
-    const spelling = scanner.spelling(end - start);
+    // Text at the top of an entity has no element by which to find that entity again.
+    const spelling = scanner.depth === 0 ? 0 : scanner.spelling(end - start);
     if (!builder.unreadText(offset, spelling)) builder.text(scanner.decode(start, end), offset, spelling);
   }
 
@@ -125,6 +125,7 @@ export class Utf8Content {
     const source = new Utf8Source(uri, Buffer.from(text));
     const content = new Utf8Content(source, builder, this.context, this.elements, depth);
     const { parent, lastChild, document } = builder;
+    content.scanner.place = IN_ENTITY;
     content.scanner.pos = Buffer.byteLength(text.slice(0, pos));
     while (content.scanner.pos < source.size) content.item();
     for (let node = lastChild === null ? parent.firstChild : lastChild.next; node !== null; node = node.next) {
@@ -154,6 +155,8 @@ export class Utf8Content {
     if (scanner.bytes[nameEnd] !== GREATER_THAN) this.attributes(name.text);
     const isOpen = scanner.endOfStartTag(start + 1, nameEnd);
     this.elements.start(name, tag, this.place, start);
+    if (isOpen && scanner.depth === 1 && scanner.place === IN_ENTITY)
+      this.builder.registerOrigin(this.builder.parent, scanner.source);
     if (!isOpen) this.elements.end();
   }
 

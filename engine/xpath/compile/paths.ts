@@ -1,6 +1,6 @@
-import { type Code, described, js } from "../../codegen/code.js";
+import { type Code, js } from "../../codegen/code.js";
 import { inDocumentOrder, union } from "../node-sets.js";
-import { attributeNamed, childNamed, childrenNamed, firstAlong } from "../runtime/axes.js";
+import { attributeNamed, childNamed, childrenNamed } from "../runtime/axes.js";
 import { filterBy, firstOf, lastOf, nodeAt, setOf } from "../runtime/nodes.js";
 import { type Expression, type Filter, isCallTo, isPath, type Path, type Step, type Union } from "../syntax.js";
 import { eachInArray, eachOnAxis, ifPresent, indexed, type Visit } from "./axes.js";
@@ -124,22 +124,8 @@ export function eachNode(expression: Expression, cx: Context, need: Need, visit:
   else eachInValue({ type: "nodes", code: cx.asNodes(expression) }, cx, visit);
 }
 
-/** The names in a plain `a/b/c`, and the expression that it starts from. */
-function childSteps(expression: Expression): { origin: Expression; keys: string[] } {
-  const keys: string[] = [];
-  let origin = expression;
-  for (; origin.kind === "step" && origin.predicates.length === 0; origin = origin.input) {
-    if (origin.axis !== "child" || origin.test.kind !== "name") break;
-    keys.unshift(origin.test.key);
-  }
-  return { origin, keys };
-}
-
-/** The first node of a plain `a`, `a/b` or `@a` from a single node, without a loop of its own. */
+/** The first node of a plain `a` or `@a` from a single node, without a loop of its own. */
 function firstByName(path: Path, cx: Context): Code | undefined {
-  const { origin, keys } = childSteps(path);
-  if (keys.length > 1 && typeOf(origin, cx.scope) === "node")
-    return js`${firstAlong}(${cx.asTyped(origin).code}, ${described(keys, "path", keys.join("/"))}, 0)`;
   if (path.kind !== "step" || path.predicates.length > 0 || typeOf(path.input, cx.scope) !== "node") return undefined;
   const { axis, test, input } = path;
   if (axis === "parent" && test.kind === "any" && input.kind === "context") return js`${cx.node}.parent`;

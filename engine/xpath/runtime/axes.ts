@@ -43,16 +43,6 @@ export function nextNamesake(node: XmlNode): XmlNode | null {
   return sibling;
 }
 
-/** The first node that is reached by child steps with these names, from the one at `index` on. */
-export function firstAlong(parent: XmlNode | null, keys: readonly string[], index: number): XmlNode | null {
-  for (let child = childNamed(parent, keys[index]); child !== null; child = nextNamesake(child)) {
-    const found = index + 1 === keys.length ? child : firstAlong(child, keys, index + 1);
-    if (found !== null) return found;
-    meter.fuel--;
-  }
-  return null;
-}
-
 /** The children of each node in turn. */
 export function childrenNamed(parents: NodeSet, key: string): NodeSet {
   const children: XmlNode[] = [];

@@ -63,6 +63,7 @@ describe.each(Object.keys(NESTED))("limits on %s", (format) => {
 describe("memory", () => {
   it.each([
     ...Object.entries(LONG).map(([format, text]) => [`the nodes of ${format}`, text, format]),
+    ["bytes that are decoded", Buffer.from(`<a>${"я".repeat(4e5)}</a>`), "xml"],
     ["line ends that are rewritten", `<a>${"x\r\n".repeat(2e5)}</a>`, "xml"],
     ["text in many pieces", `<a>${"<![CDATA[x]]>&lt;".repeat(2e4)}</a>`, "xml"],
     ["a value in many pieces", `<a b="${"&lt;".repeat(2e4)}"/>`, "xml"],
@@ -77,9 +78,9 @@ describe("memory", () => {
   });
 
   it("counts bytes when they are decoded", () => {
-    const { root } = parse(Buffer.from(`<a>${"я".repeat(4e5)}</a>`)).document;
-    expect(underLimit(1e6, () => root.firstChild.value)).toThrow("no room");
-    expect(root.firstChild.value).toBe("я".repeat(4e5));
+    const { root } = parse(Buffer.from(`<a>${"я".repeat(2e5)}</a>`)).document;
+    expect(underLimit(5e5, () => root.firstChild.value)).toThrow("no room");
+    expect(root.firstChild.value).toBe("я".repeat(2e5));
   });
 
   it("does not keep a very long name", () => {

@@ -1,15 +1,11 @@
 // A page that is new each time still repeats its inline styles and scripts, which can be most of its bytes. Deflate
 // blocks can be joined, so those parts are compressed once. That halves the time that such a page spends in gzip.
-import { constants, crc32, deflateRawSync, gzipSync } from "node:zlib";
+import { constants, crc32 } from "node:zlib";
 import { LRUCache } from "lru-cache";
+import { DeflateRaw } from "minizlib";
 
-/**
- * On small pages this level takes half the time of the usual one, for about 3% more bytes. Each call's last chunk
- * stays in memory until a full collection, so chunks are small.
- */
-const QUICK = { level: 3, chunkSize: 4096 };
-/** A part ends on a whole byte, and does not end the stream. */
-const AS_PART = { ...QUICK, finishFlush: constants.Z_SYNC_FLUSH };
+/** On small pages this level takes half the time of the usual one, for about 3% more bytes. */
+const QUICK_LEVEL = 3;
 /** A shorter style or script is not worth the further call of zlib that it causes. */
 const LONG_TEXT = 4096;
 /** Up to this many bytes, compressing saves too few to pay for a call of zlib. */
@@ -18,13 +14,15 @@ const CACHE_SIZE = 1024 * 1024;
 
 /** RFC 1952: the signature, the method, no flags or time, and an unknown system. */
 const HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff]);
+/** RFC 1951: an empty block with the fixed codes, marked as the last. */
+const LAST_BLOCK = Buffer.from([3, 0]);
 const END_TAG = Buffer.from("</");
 const GREATER_THAN = 0x3e;
 
 /** By length, which tells a site's few texts apart without a hash. */
-const texts = new LRUCache<number, { readonly plain: Buffer; readonly deflated: Buffer }>({
+const texts = new LRUCache<number, { readonly plain: Buffer; readonly blocks: Buffer }>({
   maxSize: CACHE_SIZE,
-  sizeCalculation: ({ plain, deflated }) => plain.length + deflated.length,
+  sizeCalculation: ({ plain, blocks }) => plain.length + blocks.length,
 });
 
 /** A copy with memory of its own. A view would keep its page alive, or the chunk that zlib writes into. */
@@ -61,24 +59,36 @@ export function isMostlyInline(page: Buffer): boolean {
 }
 
 /** RFC 1951, section 3.2.4: bytes as they are, after their length and its complement. */
-function storedBlock(bytes: Buffer, isLast: boolean): Buffer[] {
+function storedBlock(bytes: Buffer): Buffer[] {
   const head = Buffer.allocUnsafe(5);
-  head[0] = isLast ? 1 : 0;
+  head[0] = 0;
   head.writeUInt16LE(bytes.length, 1);
   head.writeInt16LE(~bytes.length, 3);
   return [head, bytes];
 }
 
-function blocksOf(bytes: Buffer, isLast: boolean): Buffer[] {
-  return bytes.length <= SHORT_PART ? storedBlock(bytes, isLast) : [deflateRawSync(bytes, isLast ? QUICK : AS_PART)];
+let compressor: DeflateRaw | undefined;
+
+/**
+ * Blocks that refer to nothing before them, and end on a whole byte. One compressor makes them all: Node's own
+ * functions make a new one for each call, which only a full collection frees. That was a twentieth of a proxied page.
+ */
+function deflated(bytes: Buffer): Buffer {
+  compressor ??= new DeflateRaw({ level: QUICK_LEVEL, flush: constants.Z_FULL_FLUSH });
+  compressor.write(bytes);
+  return compressor.read() as Buffer;
+}
+
+function blocksOf(bytes: Buffer): Buffer[] {
+  return bytes.length <= SHORT_PART ? storedBlock(bytes) : [deflated(bytes)];
 }
 
 function deflatedOnce(text: Buffer): Buffer {
   const known = texts.get(text.length);
-  if (known?.plain.equals(text)) return known.deflated;
-  const deflated = detached(deflateRawSync(text, AS_PART));
-  texts.set(text.length, { plain: detached(text), deflated });
-  return deflated;
+  if (known?.plain.equals(text)) return known.blocks;
+  const blocks = detached(deflated(text));
+  texts.set(text.length, { plain: detached(text), blocks });
+  return blocks;
 }
 
 /** Compresses a small body. The result follows from the bytes alone, whatever has been compressed before. */
@@ -86,12 +96,11 @@ export function quickGzip(page: Buffer): Buffer {
   const parts: Buffer[] = [HEADER];
   let done = 0;
   for (const { start, end } of longTextsOf(page)) {
-    parts.push(...blocksOf(page.subarray(done, start), false), deflatedOnce(page.subarray(start, end)));
+    parts.push(...blocksOf(page.subarray(done, start)), deflatedOnce(page.subarray(start, end)));
     done = end;
   }
-  if (done === 0) return gzipSync(page, QUICK);
   const trailer = Buffer.allocUnsafe(8);
   trailer.writeUInt32LE(crc32(page), 0);
   trailer.writeUInt32LE(page.length, 4);
-  return Buffer.concat([...parts, ...blocksOf(page.subarray(done), true), trailer]);
+  return Buffer.concat([...parts, ...blocksOf(page.subarray(done)), LAST_BLOCK, trailer]);
 }

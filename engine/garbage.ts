@@ -5,7 +5,7 @@ import { runInNewContext } from "node:vm";
 
 const MIB = 1024 * 1024;
 const BYTES_PER_CHECK = 2 * MIB;
-const BYTES_PER_YOUNG_COLLECTION = 4 * MIB;
+const YOUNG_GARBAGE = 4 * MIB;
 const LEAST_OLD_GARBAGE = 12 * MIB;
 /** V8 starts a full collection of its own when buffers have grown by this much. */
 const PRESSURE_BYTES = 65 * MIB;
@@ -50,14 +50,27 @@ function collectIfGrown(): void {
   }
 }
 
+/** The least that buffers have taken since the young objects were last collected here. */
+let leastBufferBytes = Number.POSITIVE_INFINITY;
+
+/** Where V8 collects often enough by itself, one more collection would only move open requests to the old generation. */
+function collectYoungIfGrown(): void {
+  const bufferBytes = getHeapStatistics().external_memory;
+  leastBufferBytes = Math.min(leastBufferBytes, bufferBytes);
+  if (bufferBytes - leastBufferBytes < YOUNG_GARBAGE) return;
+  collectGarbage("young");
+  leastBufferBytes = Number.POSITIVE_INFINITY;
+}
+
 let droppedBytes = 0;
 
 /** Call this for buffers, or the chunks of a stream, that are no longer needed. */
 export function noteDroppedBuffers(bytes: number): void {
-  const reaches = (step: number) => (droppedBytes % step) + bytes >= step;
-  if (reaches(BYTES_PER_CHECK)) collectIfGrown();
-  // The caller still holds these bytes. That matters if they are many, but small chunks must not pile up for a turn.
-  if (bytes >= BYTES_PER_YOUNG_COLLECTION) setImmediate(collectGarbage, "young");
-  else if (reaches(BYTES_PER_YOUNG_COLLECTION)) collectGarbage("young");
   droppedBytes += bytes;
+  if (droppedBytes < BYTES_PER_CHECK) return;
+  droppedBytes = 0;
+  collectIfGrown();
+  // The caller still holds these bytes. That matters if they are many, but small chunks must not pile up for a turn.
+  if (bytes >= YOUNG_GARBAGE) setImmediate(collectGarbage, "young");
+  else collectYoungIfGrown();
 }

@@ -11,9 +11,8 @@ import type { GlobalSlot } from "../runtime/run.js";
 import type { Global } from "../syntax.js";
 import { InstructionContext } from "./context.js";
 import { compileBinding, literalCode, typeOfBinding } from "./instructions/values.js";
-import { functionOf } from "./procedures.js";
 import type { Linker } from "./scope.js";
-import { XsltScope } from "./scope.js";
+import { functionOf, XsltScope } from "./scope.js";
 
 /** The value, if it is a literal. A string that comes from content stands for a fragment. */
 function constantOf({ select, body }: Global): string | number | undefined {

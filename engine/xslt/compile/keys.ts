@@ -13,9 +13,8 @@ import type { KeyDeclaration, XPath } from "../syntax.js";
 import { InstructionContext } from "./context.js";
 import { stringOf } from "./instructions/values.js";
 import { matching, usesOfPattern } from "./patterns.js";
-import { functionOf } from "./procedures.js";
 import type { Linker } from "./scope.js";
-import { XsltScope } from "./scope.js";
+import { functionOf, XsltScope } from "./scope.js";
 
 function writeUse(use: XPath, context: InstructionContext, index: Code): void {
   const { block, node } = context;

@@ -12,9 +12,8 @@ import { InstructionContext } from "./context.js";
 import { callOf, dispatchOf } from "./instructions/calls.js";
 import { eachSelected } from "./instructions/loops.js";
 import { matching } from "./patterns.js";
-import { functionOf } from "./procedures.js";
 import type { Linker, ModeRules } from "./scope.js";
-import { routineCode, XsltScope } from "./scope.js";
+import { functionOf, routineCode, XsltScope } from "./scope.js";
 
 /** With more names than this, a table is quicker than a `switch`, and each name's rules are compiled only if met. */
 const NAMES_IN_SWITCH = 16;

@@ -1,5 +1,5 @@
 import { Block } from "../../codegen/block.js";
-import { type Code, constant, Identifier, js, type Part } from "../../codegen/code.js";
+import { type Code, constant, Identifier, js } from "../../codegen/code.js";
 import { TreeOutput } from "../../output/tree-output.js";
 import { failure, RUN, TICK, USES_LOCAL, whereOf } from "../../xpath/compile/context.js";
 import { valueFrom } from "../../xpath/compile/conversions.js";
@@ -10,13 +10,7 @@ import { InstructionContext, type TailCall } from "./context.js";
 import { writeBody } from "./instructions/index.js";
 import { compileBinding } from "./instructions/values.js";
 import type { Linker } from "./scope.js";
-import { routineCode, XsltScope } from "./scope.js";
-
-/** The code of a routine. Its first parameter is the run. */
-export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {
-  const name = new Identifier(`${routine.name}Code`);
-  return isDeep ? js`function* ${name}(${RUN}, ${params}) ${body}` : js`function ${name}(${RUN}, ${params}) ${body}`;
-}
+import { functionOf, routineCode, XsltScope } from "./scope.js";
 
 function endsWithCallOf(procedure: Procedure, body: Body, linker: Linker): boolean {
   const last = body.at(-1);

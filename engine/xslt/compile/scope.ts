@@ -1,4 +1,5 @@
-import { type Code, constant, js, type Part } from "../../codegen/code.js";
+import type { Block } from "../../codegen/block.js";
+import { type Code, constant, Identifier, js, type Part } from "../../codegen/code.js";
 import type { TracePoint } from "../../extensions/diagnostics/tracer.js";
 import type { LiteralTexts } from "../../output/encoding/literal-text.js";
 import { type Context, type FunctionDefinition, RUN, type Scope, type Variable } from "../../xpath/compile/context.js";
@@ -42,7 +43,7 @@ export interface Linker {
   writeBody(body: Body, context: InstructionContext, tail?: TailCall): void;
 }
 
-interface Local extends Variable {
+export interface Local extends Variable {
   readonly name: string;
   readonly outer: Local | null;
 }
@@ -55,6 +56,8 @@ export interface Unit {
   readonly depth: Code;
   /** It only chooses a template, and passes its own depth on to it. */
   readonly isDispatcher?: boolean;
+  /** How many times over it has been split off from a template. See outline.ts. */
+  readonly splits?: number;
 }
 
 /** The variables and functions that one point of a stylesheet can see. */
@@ -96,6 +99,12 @@ export class XsltScope implements Scope {
 /** The scope of an expression that is known to stand in a stylesheet. */
 export function scopeOf(cx: Context): XsltScope {
   return cx.scope as XsltScope;
+}
+
+/** The code of a routine. Its first parameter is the run. */
+export function functionOf(routine: Routine, isDeep: boolean, params: readonly Part[], body: Block): Code {
+  const name = new Identifier(`${routine.name}Code`);
+  return isDeep ? js`function* ${name}(${RUN}, ${params}) ${body}` : js`function ${name}(${RUN}, ${params}) ${body}`;
 }
 
 /** Writes a call of a routine, which compiles it first if that has not been done. */

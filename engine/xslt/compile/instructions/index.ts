@@ -11,6 +11,7 @@ import { writeExtensionElement } from "./extensions.js";
 import { writeForEach } from "./loops.js";
 import { writeComment, writeCopy, writeCopyOf, writeInstruction } from "./nodes.js";
 import { writeNumber } from "./number.js";
+import { writeOutlined } from "./outline.js";
 import { writeText, writeValueOf } from "./text.js";
 import { compileBinding, textOfBody } from "./values.js";
 
@@ -32,11 +33,11 @@ function writeChoose(
     if (continues && !before.isEmpty) block = block.otherwise();
     if (!before.isEmpty) block.append(before);
     const taken = continues && before.isEmpty ? block.nest(js`else if (${condition})`) : block.when(condition);
-    writeBody(body, context.withChanges({ block: taken }), tail);
+    writeOutlined(body, context.withChanges({ block: taken }), tail);
     if (exit !== undefined) taken.add(exit);
   });
   if (otherwise.length > 0)
-    writeBody(otherwise, context.withChanges({ block: exit ? block : block.otherwise() }), tail);
+    writeOutlined(otherwise, context.withChanges({ block: exit ? block : block.otherwise() }), tail);
 }
 
 function writeResult({ binding, where }: Instruction<"result">, context: InstructionContext): void {

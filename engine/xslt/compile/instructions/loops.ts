@@ -8,6 +8,7 @@ import { UNREAD } from "../../../xpath/compile/predicates.js";
 import { sortNodes } from "../../runtime/sort.js";
 import type { Instruction, Sort, XPath } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
+import { writeOutlined } from "./outline.js";
 import { constantText, stringOf } from "./values.js";
 
 function eachOfArray(nodes: Code, context: InstructionContext, visit: (inner: InstructionContext) => void): void {
@@ -71,7 +72,7 @@ export function eachSelected(
 
 export function writeForEach(loop: Instruction<"for-each">, context: InstructionContext): void {
   eachSelected(loop, context.scope.unit.linker.needsSize(loop.needs), context, (inner) => {
-    inner.withChanges({ rule: js`null` }).writeBody(loop.body);
+    writeOutlined(loop.body, inner.withChanges({ rule: js`null` }));
     if (context.isString) inner.block.add(js`${RUN}.checkLength(${context.out}.length)`);
   });
 }

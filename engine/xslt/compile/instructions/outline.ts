@@ -1,0 +1,73 @@
+// Outlining: the long body of a branch or a loop becomes a function of its own. A branch that is never taken is then
+// never compiled, and V8 optimizes several small functions much sooner than one large one.
+import { Block } from "../../../codegen/block.js";
+import { type Code, Identifier } from "../../../codegen/code.js";
+import { located } from "../../../errors.js";
+import type { Routine } from "../../runtime/routine.js";
+import type { Body, Instruction } from "../../syntax.js";
+import { InstructionContext, type TailCall } from "../context.js";
+import { functionOf, invocation, type Local, routineCode, XsltScope } from "../scope.js";
+
+/** A body with fewer instructions costs less to compile than a function does. */
+const LONG_BODY = 8;
+/** These two bound the stack that one call of a template takes. */
+const MAX_SPLITS = 3;
+const MAX_LOCALS = 16;
+
+function sizeOf(body: Body | undefined): number {
+  let size = 0;
+  for (let index = 0; body !== undefined && index < body.length && size < LONG_BODY; index++) {
+    size += 1 + sizeInside(body[index]);
+  }
+  return size;
+}
+
+function sizeInside(instruction: Instruction): number {
+  if ("body" in instruction) return sizeOf(instruction.body);
+  if ("args" in instruction) return instruction.args.reduce((size, { body }) => size + 1 + sizeOf(body), 0);
+  if ("binding" in instruction) return sizeOf(instruction.binding.body);
+  if (instruction.kind !== "choose") return 0;
+  return instruction.branches.reduce((size, { body }) => size + 1 + sizeOf(body), sizeOf(instruction.otherwise));
+}
+
+/** The variables in scope, outermost first. */
+function localsOf(scope: XsltScope): Local[] {
+  const locals: Local[] = [];
+  for (let local = scope.locals; local !== null; local = local.outer) locals.push(local);
+  return locals.reverse();
+}
+
+function writeFunction(body: Body, outer: XsltScope, routine: Routine): Code {
+  const { linker, splits = 0 } = outer.unit;
+  const params = ["out", "node", "position", "size", "depth", "rule"].map((hint) => new Identifier(hint));
+  const [out, node, position, size, depth, rule] = params;
+  let scope = new XsltScope({ linker, isDeep: false, depth, splits: splits + 1 }, node);
+  for (const { name, type, uses } of localsOf(outer)) {
+    const code = new Identifier("variable");
+    params.push(code);
+    scope = scope.declaring(name, { type, uses, code });
+  }
+  const block = new Block();
+  new InstructionContext(block, scope, node, { out, position, size, rule }).writeBody(body);
+  return functionOf(routine, false, params, block);
+}
+
+/** Writes the body of a branch or a loop: in place if it is short, and otherwise as a call. */
+export function writeOutlined(body: Body, context: InstructionContext, tail?: TailCall): void {
+  const { block, scope, out, node, position, size, rule } = context;
+  const { linker, isDeep, depth, splits = 0 } = scope.unit;
+  // Such a body assigns to the variables of the function around it, or yields from that.
+  const isBound = tail !== undefined || context.isString || context.result !== null || isDeep;
+  const locals = isBound || splits === MAX_SPLITS || sizeOf(body) < LONG_BODY ? undefined : localsOf(scope);
+  if (locals === undefined || locals.length > MAX_LOCALS) {
+    context.writeBody(body, tail);
+    return;
+  }
+  const routine = linker.newRoutine(
+    "part",
+    () => located(body[0].where.location, "a part of a template"),
+    (own) => writeFunction(body, scope, own),
+  );
+  const args = [out, node, position, size, depth, rule, ...locals.map(({ code }) => code)];
+  block.add(invocation(scope.unit, routineCode(routine), args));
+}

@@ -39,3 +39,13 @@ export function flattened(text: string): string {
   Number(text);
   return text;
 }
+
+/**
+ * V8's one shared copy of a string. Two such strings compare by address. Unlike a slice of a document's text, the
+ * copy does not keep that text alive.
+ */
+export function intern(text: string): string {
+  const holder: Record<string, true> = Object.create(null);
+  holder[text] = true;
+  return Object.keys(holder)[0];
+}

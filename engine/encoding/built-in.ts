@@ -1,4 +1,5 @@
 import { isAscii, isUtf8, transcode } from "node:buffer";
+import { takeMemory } from "../memory.js";
 import { asBuffer, decodingError, type Encoding, withoutUtf8Mark } from "./encoding.js";
 import { replaceEach } from "./slices.js";
 
@@ -10,12 +11,23 @@ function withoutMark(text: string): string {
 
 /** Below this many bytes `transcode` costs more than it saves. Above that many, its extra copy takes too much room. */
 const [MIN_TRANSCODED, MAX_TRANSCODED] = [512, 1_000_000];
+const MAX_BYTES_PER_UNIT = 3;
 
 /** Node's `transcode` uses SIMD. On a long text that is not all ASCII, it is two to ten times as fast as `toString`. */
 export function decodeValidUtf8(bytes: Buffer, start: number, end: number): string {
   if (end - start < MIN_TRANSCODED || end - start > MAX_TRANSCODED) return bytes.toString(undefined, start, end);
   const part = bytes.subarray(start, end);
   return isAscii(part) ? part.toString("latin1") : transcode(part, "utf8", "utf16le").toString("utf16le");
+}
+
+/** The reverse, for text with no half of a surrogate pair. Here too `transcode` is several times as fast. */
+export function encodeValidUtf8(text: string): Buffer {
+  if (text.length < MIN_TRANSCODED || text.length > MAX_TRANSCODED) {
+    takeMemory(Buffer.byteLength(text));
+    return Buffer.from(text);
+  }
+  takeMemory(MAX_BYTES_PER_UNIT * text.length);
+  return transcode(Buffer.from(text, "utf16le"), "utf16le", "utf8");
 }
 
 export const UTF_8: Encoding = {

@@ -3,7 +3,7 @@ import type { Encoding } from "./encoding.js";
 import { findIconvEncoding } from "./iconv.js";
 import { findLegacyEncoding } from "./legacy.js";
 
-export { decodeValidUtf8, ISO_8859_1, US_ASCII, UTF_8, UTF_16 } from "./built-in.js";
+export { decodeValidUtf8, encodeValidUtf8, ISO_8859_1, US_ASCII, UTF_8, UTF_16 } from "./built-in.js";
 export { DecodingError, type Encoding, withoutUtf8Mark } from "./encoding.js";
 
 /** Labels are listed with only their letters and digits, since people, Java and iconv all punctuate them differently. */

@@ -48,11 +48,17 @@ export class GrowingText {
   }
 }
 
-/** Replaces within the limits. `String.replace` lists all its matches first, and V8 aborts if they are too many. */
+/**
+ * Replaces within the limits. `String.replace` lists all its matches first, and V8 aborts if they are too many.
+ * The pattern must be global, and match no empty text.
+ */
 export function rewrite(run: RunServices, text: string, pattern: RegExp, replace: (found: string) => string): string {
   const result = new GrowingText(run);
   let end = 0;
-  for (const found of text.matchAll(pattern)) {
+  for (;;) {
+    pattern.lastIndex = end;
+    const found = pattern.exec(text);
+    if (found === null) break;
     result.add(text.slice(end, found.index) + replace(found[0]));
     end = found.index + found[0].length;
   }

@@ -1,3 +1,4 @@
+import { encodeValidUtf8 } from "../encoding/index.js";
 import type { Environment } from "../environment.js";
 import { displayPath } from "../errors.js";
 import { DEFAULT_MAX_SIZE, tooLarge } from "../resources/policy.js";
@@ -31,7 +32,7 @@ import { parseHtmlSource } from "./html/html-parser.js";
 import { parseJsonSource } from "./json.js";
 import { parseDocBookSource } from "./sgml/docbook-parser.js";
 import { expandIncludes } from "./xinclude/xinclude.js";
-import { parseUtf8, parseXmlText, utf8Of, xmlSource } from "./xml.js";
+import { parseUtf8, parseXmlText, xmlSource } from "./xml.js";
 
 interface Format {
   readonly rules: EncodingRules;
@@ -117,7 +118,8 @@ function parseAlone(packed: XmlInput, options: InputOptions, environment: Enviro
     let bytes = "bytes" in input ? plainUtf8(input, encodingRulesOf(options), options.encoding) : undefined;
     if (bytes === undefined) {
       text = decode(input, options, environment, repairs);
-      bytes = utf8Of(text);
+      // UTF-8 cannot hold half a surrogate pair.
+      if (text.isWellFormed()) bytes = encodeValidUtf8(text);
     }
     const document =
       bytes && parseUtf8(uri, bytes, environment, (source, inner) => contextOf(source, options, inner, catalog));

@@ -1,6 +1,5 @@
 import type { Environment } from "../environment.js";
 import { type Message, XmlError } from "../errors.js";
-import { takeMemory } from "../memory.js";
 import { checkedSource } from "../xml/characters.js";
 import type { ParseContext } from "../xml/parse-context.js";
 import type { Repairs } from "../xml/repairs.js";
@@ -11,13 +10,6 @@ import { parseUtf8Source } from "../xml/utf8/utf8-parser.js";
 import { TABLE_SIZE, Utf8Source } from "../xml/utf8-source.js";
 
 const WEB_PAGE = /^\s*<(?:!doctype html|html(?![^>]*xmlns:xsl))[\s>]/i;
-
-/** Undefined for text with half a surrogate pair, which UTF-8 cannot hold. */
-export function utf8Of(text: string): Buffer | undefined {
-  if (/\p{Surrogate}/u.test(text)) return undefined;
-  takeMemory(Buffer.byteLength(text));
-  return Buffer.from(text);
-}
 
 /** Tries the fast parser. Undefined, with no warning given, if the document is not well-formed. */
 export function parseUtf8(

@@ -5,14 +5,13 @@ import type { Output } from "./output.js";
 
 /** Copies a node that cannot have children. Returns false for an attribute or namespace with no start tag to go into. */
 export function copyLeaf(node: XmlNode, out: Output): boolean {
-  const value = node.value as string;
   if (node.kind === TEXT) {
-    if (node.document.unescaped?.has(node)) out.raw(value);
+    if (node.document.unescaped?.has(node)) out.raw(node);
     else out.text(node);
   } else if (node.kind === ATTRIBUTE) return out.attribute(node.name, node);
-  else if (node.kind === COMMENT) out.comment(value);
-  else if (node.kind === INSTRUCTION) out.instruction(node.name.local, value);
-  else if (node.kind === NAMESPACE) return out.namespace(node.name.local, value);
+  else if (node.kind === COMMENT) out.comment(node.value as string);
+  else if (node.kind === INSTRUCTION) out.instruction(node.name.local, node.value as string);
+  else if (node.kind === NAMESPACE) return out.namespace(node.name.local, node.value as string);
   return true;
 }
 

@@ -54,8 +54,9 @@ function currentLocations(files: readonly string[]): readonly string[] {
   return real;
 }
 
-function isProtected(real: string, { hiddenEnding, protectedFiles = [] }: AccessPolicy): boolean {
+function isProtected(real: string, { hiddenEnding, protectedFiles }: AccessPolicy): boolean {
   if (hiddenEnding !== undefined && real.toLowerCase().endsWith(hiddenEnding)) return true;
+  if (protectedFiles === undefined) return false;
   return protectedFiles.includes(real) || currentLocations(protectedFiles).includes(real);
 }
 

@@ -1,5 +1,6 @@
 import { takeMemory } from "../memory.js";
 import { countCharacters } from "../meter.js";
+import { intern } from "../strings.js";
 
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
@@ -34,16 +35,6 @@ export function expandedName(uri: string, local: string): string {
 /** The `Name.key` of the nodes of one kind and expanded name. */
 export function keyOf(kind: NodeKind, expanded: string): string {
   return KEY_MARKS[kind] + expanded;
-}
-
-/**
- * V8's one shared copy of a string. Two such strings compare by address. Unlike a slice of a document's text, the
- * copy does not keep that text alive.
- */
-export function intern(text: string): string {
-  const holder: Record<string, true> = Object.create(null);
-  holder[text] = true;
-  return Object.keys(holder)[0];
 }
 
 /** The kind and name of a node. Compare names by `key`, never by identity. */

@@ -43,7 +43,7 @@ export function stringOfNumber(value: number): string {
 
 const NUMERAL = /^[ \t\r\n]*-?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d*)?[ \t\r\n]*$/;
 const SHORT_NUMERAL = /^\s*(-?)([\d.]{1,15})\s*$/;
-const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+export const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 function parseNumeral(text: string): number {
   if (!NUMERAL.test(text)) return Number.NaN;

@@ -90,8 +90,25 @@ function indexSubstitutions(searches: string[], replacements: string[]): Map<num
   return byFirst;
 }
 
+/** `indexOf` cannot be interrupted, and may compare the whole search string at each place. */
+const SHORT_SEARCH = 64;
+
+/** The usual call has one search string, and `indexOf` finds that ten times as fast. */
+function replaceOne(run: RunServices, text: string, search: string, replacement: string): string {
+  const result = new GrowingText(run);
+  let start = 0;
+  for (let found = text.indexOf(search); found >= 0; found = text.indexOf(search, start)) {
+    result.add(text.slice(start, found) + replacement);
+    start = found + search.length;
+  }
+  result.add(text.slice(start));
+  return result.text;
+}
+
 /** Replaces in one pass from the left, like libexslt. An empty search string matches between unreplaced characters. */
 function replaceAll(run: RunServices, text: string, searches: string[], replacements: string[]): string {
+  const only = searches.length === 1 ? searches[0] : "";
+  if (only !== "" && only.length <= SHORT_SEARCH) return replaceOne(run, text, only, replacements[0] ?? "");
   const byFirst = indexSubstitutions(searches, replacements);
   const between = replacements[searches.indexOf("")] ?? "";
   const result = new GrowingText(run);

@@ -2,13 +2,20 @@ import type { Budget } from "../../budget.js";
 import { type Encoding, UTF_8 } from "../../encoding/index.js";
 import { takeMemory } from "../../memory.js";
 import { allocateBytes, allocateLocalBytes, copyBytes, utf8Length, writeUtf8 } from "../../platform.js";
-import { codeAt } from "../../strings.js";
+import { codeAt, firstNonSpace } from "../../strings.js";
 import { replaceUnencodable } from "./charset.js";
 import { type CodeTable, codeTableOf } from "./code-table.js";
-import { IN_HTML_ATTRIBUTE, IN_URI, percentEncoded, SPECIAL_IN, UNESCAPED } from "./escape.js";
+import { IN_URI, UNESCAPED } from "./escape.js";
 import type { LiteralTexts } from "./literal-text.js";
 import type { Piece } from "./piece.js";
-import { type ByteTarget, CHUNK_LENGTH, encodeChunk, LONG_TEXT, MAX_BYTES_PER_UNIT } from "./text-encoder.js";
+import {
+  type ByteTarget,
+  CHUNK_LENGTH,
+  encodeChunk,
+  encodeShort,
+  LONG_TEXT,
+  MAX_BYTES_PER_UNIT,
+} from "./text-encoder.js";
 
 const FIRST_CAPACITY = 64 * 1024;
 /** One buffer of up to this size is kept for the next result. */
@@ -44,8 +51,8 @@ function allocate(capacity: number): Memory {
 export class ByteBuffer implements ByteTarget {
   length = 0;
   bytes: Buffer;
-  readonly table: CodeTable | null;
-  private view: DataView;
+  readonly table: CodeTable;
+  view: DataView;
   private capacity: number;
   /** The start and end of each stretch to leave out. */
   private readonly cuts: number[] = [];
@@ -85,7 +92,7 @@ export class ByteBuffer implements ByteTarget {
     if (start + length > this.capacity) this.grow(length);
     const { view } = this;
     if (bytes !== null) this.bytes.set(bytes, start);
-    else for (let index = 0; index < words.length; index++) view.setInt32(start + (index << 2), words[index], true);
+    else for (let index = 0; index < words.length; index++) view.setFloat64(start + (index << 3), words[index], true);
     this.length = start + length;
     return true;
   }
@@ -113,20 +120,11 @@ export class ByteBuffer implements ByteTarget {
 
   /** Escapes and encodes text. */
   text(text: string, escaping: number): void {
-    const start = this.length;
     const { length } = text;
-    if (length < LONG_TEXT && start + length <= this.capacity) {
-      const { bytes } = this;
-      let index = 0;
-      for (; index < length; index++) {
-        const code = codeAt(text, index);
-        if (code > 127 || (SPECIAL_IN[code] & escaping) !== 0) break;
-        bytes[start + index] = code;
-      }
-      if (index === length) {
-        this.length = start + length;
-        return;
-      }
+    if (length < LONG_TEXT && escaping !== IN_URI) {
+      this.reserve(length * MAX_BYTES_PER_UNIT);
+      encodeShort(text, escaping, this);
+      return;
     }
     const literal = this.literals.find(text);
     if (literal === undefined) this.escape(text, escaping);
@@ -156,16 +154,16 @@ export class ByteBuffer implements ByteTarget {
     for (let at = 0; at < prologLength; at++) result[at] = bytes[bodyLength + at];
     copyBytes(bytes, bodyLength, result, prologLength);
     if (this.capacity <= KEPT_CAPACITY) spare = { bytes, view: this.view };
-    if (encoding === UTF_8 || this.table !== null) return result;
+    if (encoding === UTF_8 || !this.table.isUtf8) return result;
     takeMemory(result.length * CONVERSION_BYTES_PER_BYTE);
     return encoding.encode(replaceUnencodable(UTF_8.decodeLoosely(result), encoding, (code) => `&#${code};`));
   }
 
   private escape(text: string, escaping: number): void {
     const isLongAndRaw = escaping === UNESCAPED && text.length >= LONG_TEXT;
-    if (isLongAndRaw && this.table === null && !hasNonCharacter(text)) this.utf8(text);
-    else if (escaping === IN_URI) this.encode(percentEncoded(text), IN_HTML_ATTRIBUTE);
-    else this.encode(text, escaping);
+    if (isLongAndRaw && this.table.isUtf8 && !hasNonCharacter(text)) this.utf8(text);
+    // libxslt drops the white space before an address.
+    else this.encode(escaping === IN_URI ? text.slice(firstNonSpace(text)) : text, escaping);
   }
 
   private utf8(text: string): void {
@@ -180,7 +178,11 @@ export class ByteBuffer implements ByteTarget {
       // A chunk must not end between the halves of a surrogate pair.
       if (end < length && (codeAt(text, end - 1) & 0xfc00) === 0xd800) end--;
       this.reserve((end - start) * MAX_BYTES_PER_UNIT);
-      encodeChunk(end - start === length ? text : text.slice(start, end), escaping, this);
+      (end - start < LONG_TEXT ? encodeShort : encodeChunk)(
+        end - start === length ? text : text.slice(start, end),
+        escaping,
+        this,
+      );
     }
   }
 

@@ -6,7 +6,7 @@ import { TransformError } from "../../errors.js";
 import { allocateBytes } from "../../platform.js";
 import { codeAt } from "../../strings.js";
 import type { OutputMethod, OutputSettings, Serialized } from "../settings.js";
-import { codeTableOf, MISSING } from "./code-table.js";
+import { codeTableOf } from "./code-table.js";
 
 const NOT_ASCII = /[^\0-\x7f]/gu;
 
@@ -32,14 +32,14 @@ export class UnencodableError extends TransformError {
 }
 
 function firstUnencodable(text: string, encoding: Encoding): number | undefined {
-  const table = codeTableOf(encoding);
+  const { entries, isUtf8 } = codeTableOf(encoding);
   const { length } = text;
   for (let index = text.search(NOT_ASCII); index >= 0 && index < length; index++) {
-    let code = codeAt(text, index);
-    if (code < 128) continue;
-    if (code >= 0xd800) code = text.codePointAt(index) as number;
+    const unit = codeAt(text, index);
+    if (unit < 128 || (!isUtf8 && entries[unit] !== 0)) continue;
+    const code = text.codePointAt(index) as number;
     if (code > 0xffff) index++;
-    if (table === null ? !encoding.canEncode(code) : table.entryOf(code) === MISSING) return code;
+    if (!encoding.canEncode(code)) return code;
   }
   return undefined;
 }

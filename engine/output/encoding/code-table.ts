@@ -1,46 +1,50 @@
-import type { Encoding } from "../../encoding/index.js";
+import { type Encoding, UTF_8 } from "../../encoding/index.js";
+import { ANY_ESCAPING, IN_URI, SPECIAL_IN } from "./escape.js";
 
-/** The entries of a `CodeTable` that are not bytes. No encoding writes a character beyond ASCII as one of these. */
-const UNKNOWN = 0;
-export const MISSING = 1;
-export const TOO_LONG = 2;
+// An entry has a character's bytes in its low 24 bits, then their number, then the ways of escaping that leave it alone.
+export const COUNT_SHIFT = 24;
+export const ESCAPING_SHIFT = 26;
+const MAX_COUNT = 3;
 
 /**
- * The bytes of the characters beyond ASCII in a legacy encoding. The codec is asked about each character once,
- * so that results can be written straight in their encoding.
+ * The bytes of each character in one encoding. The codec is asked about each character once, so that results can be
+ * escaped and encoded in one pass.
  */
 export class CodeTable {
-  private readonly entries = new Uint16Array(0x10000);
+  /** By UTF-16 unit. An entry is zero until `bytesOf` has been asked, and stays so for what does not fit one. */
+  readonly entries = new Int32Array(0x10000);
+  readonly isUtf8: boolean;
   private readonly encoding: Encoding;
 
   constructor(encoding: Encoding) {
     this.encoding = encoding;
+    this.isUtf8 = encoding === UTF_8;
+    for (let code = 0; code < 128; code++) this.enter(code, [code], ANY_ESCAPING & ~SPECIAL_IN[code]);
   }
 
-  /** Gives one byte, or two with the first in the high half, or else `MISSING` or `TOO_LONG`. */
-  entryOf(code: number): number {
-    if (code > 0xffff) return this.encoding.canEncode(code) ? TOO_LONG : MISSING;
-    if (this.entries[code] === UNKNOWN) this.entries[code] = this.lookUp(code);
-    return this.entries[code];
+  /** The bytes of a character beyond ASCII, or undefined if the encoding lacks it. */
+  bytesOf(code: number): Uint8Array | undefined {
+    if (!this.encoding.canEncode(code)) return undefined;
+    const bytes = this.encoding.encode(String.fromCodePoint(code));
+    if (code <= 0xffff && bytes.length <= MAX_COUNT) this.enter(code, bytes, ANY_ESCAPING & ~IN_URI);
+    return bytes;
   }
 
-  bytesOf(code: number): Uint8Array {
-    return this.encoding.encode(String.fromCodePoint(code));
-  }
-
-  private lookUp(code: number): number {
-    if (!this.encoding.canEncode(code)) return MISSING;
-    const bytes = this.bytesOf(code);
-    if (bytes.length > 2) return TOO_LONG;
-    return bytes.length === 1 ? bytes[0] : (bytes[0] << 8) | bytes[1];
+  private enter(code: number, bytes: ArrayLike<number>, leftAloneBy: number): void {
+    let entry = (bytes.length << COUNT_SHIFT) | (leftAloneBy << ESCAPING_SHIFT);
+    for (let index = 0; index < bytes.length; index++) entry |= bytes[index] << (8 * index);
+    this.entries[code] = entry;
   }
 }
 
-const tables = new Map<Encoding, CodeTable>();
+const tables = new WeakMap<Encoding, CodeTable>();
 
-/** The table of an encoding. Unicode needs none, and in ISO-2022 a character's bytes depend on those before it. */
-export function codeTableOf(encoding: Encoding): CodeTable | null {
-  if (encoding.unicode || encoding.name.startsWith("ISO-2022")) return null;
-  if (!tables.has(encoding)) tables.set(encoding, new CodeTable(encoding));
-  return tables.get(encoding) as CodeTable;
+/**
+ * The table by which a result is written. That of UTF-8 stands in for UTF-16, and for ISO-2022, in which a character's
+ * bytes depend on those before it.
+ */
+export function codeTableOf(encoding: Encoding): CodeTable {
+  const written = encoding.unicode || encoding.name.startsWith("ISO-2022") ? UTF_8 : encoding;
+  if (!tables.has(written)) tables.set(written, new CodeTable(written));
+  return tables.get(written) as CodeTable;
 }

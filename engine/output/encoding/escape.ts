@@ -1,6 +1,3 @@
-import { UTF_8 } from "../../encoding/index.js";
-import { inSlices } from "../../encoding/slices.js";
-
 /** The ways to escape text, as bits. */
 export const UNESCAPED = 1;
 export const IN_TEXT = 2;
@@ -8,6 +5,7 @@ export const IN_ATTRIBUTE = 4;
 export const IN_HTML_ATTRIBUTE = 8;
 /** In an attribute of HTML that holds an address. */
 export const IN_URI = 16;
+export const ANY_ESCAPING = 31;
 
 /** For each ASCII character, the ways of escaping that change it. */
 export const SPECIAL_IN = Uint8Array.from({ length: 128 }, (_, code) => {
@@ -25,13 +23,3 @@ const ENTITIES: Readonly<Record<string, string>> = { "&": "&amp;", "<": "&lt;", 
 export const REFERENCES = Array.from({ length: 128 }, (_, code) =>
   code === 9 || code === 10 || code === 13 ? `&#${code};` : (ENTITIES[String.fromCharCode(code)] ?? ""),
 );
-
-const NOT_IN_URI = /[^!-~]/;
-
-/** Drops leading white space, and percent-encodes spaces and what is not ASCII, as libxslt does. */
-export function percentEncoded(uri: string): string {
-  if (!NOT_IN_URI.test(uri)) return uri;
-  const escapeByte = (byte: number) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;
-  const encode = (run: string) => Array.from(UTF_8.encode(run), escapeByte).join("");
-  return inSlices(uri.replace(/^[ \t\r\n]+/, ""), (slice) => slice.replace(/[^!-~]+/g, encode));
-}

@@ -30,7 +30,7 @@ export class LiteralText {
 }
 
 /** Shorter text is encoded about as fast as it is looked up. */
-const LONG_LITERAL = 96;
+export const LONG_LITERAL = 96;
 
 /** The texts of one stylesheet. A long one is recognized when it reaches the result through a variable or parameter. */
 export class LiteralTexts {

@@ -39,7 +39,7 @@ export class NodeText {
 
   constructor(buffer: ByteBuffer) {
     this.buffer = buffer;
-    this.neverCopied = IS_RESPELT | IN_ENTITY | (buffer.table === null ? 0 : NOT_ASCII);
+    this.neverCopied = IS_RESPELT | IN_ENTITY | (buffer.table.isUtf8 ? 0 : NOT_ASCII);
   }
 
   write(value: TextSource, escaping: number): void {

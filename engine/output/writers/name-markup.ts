@@ -1,4 +1,5 @@
-import { ATTRIBUTE, intern, type Name } from "../../xml/names.js";
+import { intern } from "../../strings.js";
+import { ATTRIBUTE, type Name } from "../../xml/names.js";
 import { Piece } from "../encoding/piece.js";
 
 // What HTML says about an element or attribute, as bits.

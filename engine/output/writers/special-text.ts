@@ -4,7 +4,7 @@ import { inSlices } from "../../encoding/slices.js";
 import type { ByteBuffer } from "../encoding/byte-buffer.js";
 import { replaceUnencodable, requireEncodable } from "../encoding/charset.js";
 import { UNESCAPED } from "../encoding/escape.js";
-import type { LiteralTexts } from "../encoding/literal-text.js";
+import { type LiteralTexts, LONG_LITERAL } from "../encoding/literal-text.js";
 import { CDATA, type OpenElement } from "./open-element.js";
 
 /** Puts text into CDATA sections. What a section cannot hold goes between two of them. */
@@ -49,6 +49,12 @@ export class SpecialText {
     if (element.textMode === CDATA) {
       this.budget.checkLength(text.length);
       this.held = text;
+      return;
+    }
+    // Most of the values in a script have no `<`, and so need neither of the searches for an end tag.
+    if (text.length < LONG_LITERAL && !text.includes("<")) {
+      requireEncodable(text, this.encoding, `<${element.markup.name.qualified}>`);
+      this.buffer.text(text, UNESCAPED);
       return;
     }
     this.held = UNFINISHED_END_TAG.exec(text.slice(-LONGEST_UNFINISHED))?.[0] ?? "";

@@ -1,5 +1,6 @@
 import { takeMemory } from "../../memory.js";
-import { intern, isQualifiedName, type Name } from "../names.js";
+import { intern } from "../../strings.js";
+import { isQualifiedName, type Name } from "../names.js";
 
 const BYTES_PER_TAG_NAME = 200;
 /** Tag names are shared between documents, so they must not hold on to long names or namespaces from a posted one. */

@@ -1,5 +1,6 @@
 import { takeMemory } from "../../memory.js";
-import { attributeName, elementName, intern, type Name, XML_NAMESPACE, XMLNS_NAMESPACE } from "../names.js";
+import { intern } from "../../strings.js";
+import { attributeName, elementName, type Name, XML_NAMESPACE, XMLNS_NAMESPACE } from "../names.js";
 import { declareNamespace, type NamespaceScope } from "../namespaces.js";
 import type { StartTag } from "../scanner/start-tag.js";
 import { LONGEST_CACHED, type TagName } from "../scanner/tag-names.js";

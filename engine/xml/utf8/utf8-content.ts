@@ -1,4 +1,4 @@
-import { takeMemory } from "../../memory.js";
+import { encodeValidUtf8 } from "../../encoding/index.js";
 import { EQUALS, EXCLAMATION, GREATER_THAN, HASH, LESS_THAN, QUESTION, SEMICOLON, SLASH } from "../characters.js";
 import { readAttributeValue } from "../dtd/references.js";
 import { HAS_REFERENCE, IN_ENTITY, IS_RESPELT } from "../learnt.js";
@@ -121,8 +121,7 @@ export class Utf8Content {
   private externalEntity({ source: { uri }, text, pos }: Scanner, depth: number): boolean {
     const { builder } = this;
     if (!(builder instanceof TreeBuilder) || text.length < LONG_ENTITY) return false;
-    takeMemory(Buffer.byteLength(text));
-    const source = new Utf8Source(uri, Buffer.from(text));
+    const source = new Utf8Source(uri, encodeValidUtf8(text));
     const content = new Utf8Content(source, builder, this.context, this.elements, depth);
     const { parent, lastChild, document } = builder;
     content.scanner.place = IN_ENTITY;

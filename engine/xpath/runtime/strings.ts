@@ -1,7 +1,6 @@
 import { inSlices } from "../../encoding/slices.js";
 import { CHARACTERS_PER_UNIT, countCharacters } from "../../meter.js";
-import { codeAt, firstNonSpace, isSpace, LONG_STRING, takeStringMemory } from "../../strings.js";
-import { intern } from "../../xml/names.js";
+import { codeAt, firstNonSpace, intern, isSpace, LONG_STRING, takeStringMemory } from "../../strings.js";
 
 /** XPath counts code points, which differ from JavaScript's units only where there are surrogates. */
 const SURROGATE = /[\ud800-\udfff]/;

@@ -2,7 +2,7 @@ import { Block } from "../../codegen/block.js";
 import { type Code, Identifier, js } from "../../codegen/code.js";
 import { link } from "../../codegen/link.js";
 import { takeMemory } from "../../memory.js";
-import { intern } from "../../xml/names.js";
+import { intern } from "../../strings.js";
 import { RUN, USES_LOCAL, type Variable, whereOf } from "../../xpath/compile/context.js";
 import { XPathContext } from "../../xpath/compile/expressions.js";
 import { SourcePosition } from "../../xpath/source-position.js";

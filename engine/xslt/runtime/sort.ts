@@ -1,6 +1,5 @@
 import { inSlices } from "../../encoding/slices.js";
-import { codeAt } from "../../strings.js";
-import { intern } from "../../xml/names.js";
+import { codeAt, intern } from "../../strings.js";
 import type { XmlNode } from "../../xml/tree.js";
 import { textToNumber } from "../../xpath/convert.js";
 import { takeArrayMemory } from "../../xpath/node-sets.js";

@@ -35,6 +35,7 @@ export const LIBEXSLT_CASES = [
   ["str:replace('aabab', s, t)", "[=XYY]"],
   ["str:replace('xaabyy', s, t | n)", "[=x31y3y]"],
   ["str:replace('a𝄞c', '', '-')", "[=a-𝄞-c]"],
+  ["str:replace('aaabaa', 'aa', 'a')", "[=aaba]"],
   ["str:replace('abc', 'b', none)", "[=ac]"],
   ["str:replace('abc', none, '-')", "[=abc]"],
   ["str:replace('a.c', '.', '$&')", "[=a$&c]"],

@@ -99,6 +99,11 @@ describe("as in libxslt", () => {
 });
 
 describe("constant text", () => {
+  test("a parameter's constant default gives way to its value", async () => {
+    const page = inTemplate('<xsl:copy-of select="$p"/>', '<xsl:param name="p"><b/></xsl:param>');
+    expect((await transformed(page, SOURCE, { params: { p: "given" } })).text).toBe("<o>given</o>");
+  });
+
   const long = `a > b é ж ]]> </style> ${"x".repeat(3000)}`;
   const literal = long.replaceAll("<", "&lt;").replaceAll(">", "&gt;");
   const uses = (text) =>
@@ -214,6 +219,31 @@ test("a constant element follows its surroundings", async () => {
 });
 
 describe("encodings", () => {
+  test.for(["UTF-8", "ISO-8859-1", "EUC-JP", "gb18030"])(
+    "in %s, a long text is written as its characters are one by one",
+    async (encoding) => {
+      const page = await compileStylesheet({
+        text: sheet(`<xsl:output encoding="${encoding}" omit-xml-declaration="yes" indent="no"/><xsl:param name="p"/>
+          <xsl:template match="/">${values("$p")}</xsl:template>`),
+      });
+      const bytesOf = async (p) => (await page.transform({ text: SOURCE }, { params: { p } })).bytes;
+      const character = fc.constantFrom(...'abcdefgh <&"\r\x01é丂ж日€😀\uffff', "\ud800");
+      await fc.assert(
+        fc.asyncProperty(fc.array(character, { minLength: 32, maxLength: 80 }), async (characters) => {
+          expect(await bytesOf(characters.join(""))).toEqual(Buffer.concat(await Promise.all(characters.map(bytesOf))));
+        }),
+        { numRuns: 30 },
+      );
+    },
+  );
+
+  test("constant bytes that would read as a NaN are copied unchanged", async () => {
+    const page = await compileStylesheet({
+      text: sheet('<xsl:output encoding="ISO-8859-1" indent="no"/><xsl:template match="/">abcdefñÿ</xsl:template>'),
+    });
+    for (let run = 0; run < 2; run++) expect((await page.transform({ text: SOURCE })).text).toMatch(/\nabcdefñÿ$/);
+  });
+
   test("a byte-order mark that a stylesheet writes stays in plain text", async () => {
     expect((await written('method="text"', "&#xFEFF;a,b")).text).toBe("\ufeffa,b");
   });

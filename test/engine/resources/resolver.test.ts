@@ -15,6 +15,14 @@ import { makeFolder, writeFiles } from "../../support/site.js";
 
 const textOf = ({ bytes }) => Buffer.from(bytes).toString();
 
+test("a reference that was resolved before follows its new base", () => {
+  const resolver = new Resolver({ roots: [] });
+  const bases = ["file:///a/page.xsl", "file:///b/page.xsl", "file:///a/page.xsl"];
+  expect(bases.map((base) => resolver.resolve("menu.xml", base))).toEqual(
+    ["a", "b", "a"].map((folder) => `file:///${folder}/menu.xml`),
+  );
+});
+
 function folderWith(files) {
   const folder = makeFolder(files);
   return { folder, path: (name) => join(folder, name), uri: (name) => pathToFileURL(join(folder, name)).href };

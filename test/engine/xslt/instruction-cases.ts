@@ -9,7 +9,51 @@ const formats = (...pairs) => values(...pairs.map(([number, picture]) => `format
 const FUNCTIONS =
   'version="1.0" xmlns:func="http://exslt.org/functions" xmlns:my="urn:my" extension-element-prefixes="func" exclude-result-prefixes="my"';
 
+/** Makes a body so long that it is compiled apart from its template. */
+const long = (body) => `${body}${'<xsl:if test="false()">?</xsl:if>'.repeat(8)}`;
+const when = (test, body) => `<xsl:if test="${test}">${long(body)}</xsl:if>`;
+const HEADER = '<h1 class="a&amp;b" xmlns:x="urn:x">é <x:b/></h1> text';
+
 export const INSTRUCTION_CASES = {
+  "long branches and loops see the focus and every kind of variable": only(
+    `<xsl:variable name="one" select="@x"/><xsl:variable name="all" select="a"/>
+     <xsl:variable name="text">t</xsl:variable><xsl:variable name="tree"><i>u</i></xsl:variable>
+     ${each(
+       "*",
+       long(
+         `<xsl:variable name="n" select="position() * 2"/><p>${when(
+           "self::a",
+           `<xsl:attribute name="k">v</xsl:attribute>${when(
+             "$n",
+             when("$one", when("1", values("$one", "count($all[. = current()])", "$text", "$tree", "$n", "last()"))),
+           )}`,
+         )}</p>`,
+       ),
+     )}`,
+  ),
+  "a long branch keeps the current rule": {
+    "page.xsl": sheet(
+      `<xsl:import href="base.xsl"/><xsl:template match="a">${when(". > 2", "[<xsl:apply-imports/>]")}</xsl:template>`,
+    ),
+    "base.xsl": sheet(`<xsl:template match="a">${values("name()", ".")}</xsl:template>`),
+  },
+  "recursion goes deep through long branches with many variables": only(
+    '<xsl:call-template name="down"><xsl:with-param name="n" select="500"/></xsl:call-template>',
+    `<xsl:template name="down"><xsl:param name="n"/>
+       ${Array.from({ length: 15 }, (_, index) => `<xsl:variable name="v${index}" select="$n + ${index}"/>`).join("")}
+       ${when("$n", when("1", when("1", when("1", '<xsl:call-template name="down"><xsl:with-param name="n" select="$n - 1"/></xsl:call-template>'))))}
+       <xsl:if test="$n mod 250 = 0">${values("$v14")};</xsl:if>
+     </xsl:template>`,
+  ),
+  "a copy of a variable of constant markup": only(
+    `<xsl:copy-of select="$header"/><p xmlns="urn:p"><xsl:copy-of select="$header"/></p>${values("$header")}
+     <xsl:copy-of select="$parameter"/><xsl:variable name="header">local</xsl:variable><xsl:copy-of select="$header"/>`,
+    `<xsl:variable name="header">${HEADER}</xsl:variable><xsl:param name="parameter">${HEADER}</xsl:param>`,
+  ),
+  "an address is percent-encoded as UTF-8, whatever its length and the page's encoding": output(
+    'method="html" encoding="ISO-8859-1" indent="no"',
+    `<p>${[" &#10;a b&#9;é€😀&#127;&amp;", `/${"é€ x😀".repeat(12)}`].map((uri) => `<a href="${uri}"/>`).join("")}</p>`,
+  ),
   "numbers as text": only(
     values(
       "0.1 + 0.2",

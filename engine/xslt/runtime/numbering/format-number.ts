@@ -1,6 +1,6 @@
 import { quirks, quirkyRounding } from "../../../compatibility.js";
-import { intern } from "../../../xml/names.js";
-import { numberToText } from "../../../xpath/convert.js";
+import { intern } from "../../../strings.js";
+import { numberToText, POWERS_OF_TEN } from "../../../xpath/convert.js";
 import { checkFormatLength, grouped, inFamily } from "./digits.js";
 
 /** The attributes of `xsl:decimal-format`. */
@@ -112,7 +112,7 @@ function pictureOf(picture: string, symbols: Symbols): Picture {
 
 /** The digits before and after the point. Halves round up, as in libxslt. */
 function digitsOf(number: number, places: number): [integer: string, fraction: string] {
-  const scale = 10 ** places;
+  const scale = POWERS_OF_TEN[places] ?? 10 ** places;
   const scaled = quirks.enabled ? quirkyRounding(number, scale) : Math.floor(number * scale + 0.5);
   if (!(scaled < 1e15)) {
     const [integer, fraction = ""] = numberToText(number).split(".");

@@ -1,4 +1,4 @@
-import { intern } from "../../../xml/names.js";
+import { intern } from "../../../strings.js";
 import { numberToText } from "../../../xpath/convert.js";
 import { checkFormatLength, grouped } from "./digits.js";
 

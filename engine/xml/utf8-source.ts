@@ -33,7 +33,8 @@ export class Utf8Source extends SourceText {
 
   constructor(uri: string, bytes: Buffer) {
     super(uri);
-    this.bytes = bytes;
+    // Node's own buffers have two layouts, and code that meets both is slower. A view always has the same.
+    this.bytes = bytes.subarray();
     this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 

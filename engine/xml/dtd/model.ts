@@ -40,10 +40,15 @@ export class AttributeList {
   readonly byName = new Map<string, AttributeDeclaration>();
   readonly defaults: { readonly declaration: AttributeDeclaration; readonly value: string }[] = [];
   readonly required: AttributeDeclaration[] = [];
+  hasDefaults = false;
 
   /** An attribute that is not declared counts as text. */
   typeOf(name: string): AttributeType {
     return this.byName.get(name)?.type ?? "CDATA";
+  }
+
+  isText(name: string): boolean {
+    return this === NO_ATTRIBUTES || this.typeOf(name) === "CDATA";
   }
 
   /** The first declaration of a name is binding. */
@@ -52,9 +57,12 @@ export class AttributeList {
     if (this.byName.has(name.text)) return;
     this.byName.set(name.text, declaration);
     if (value !== undefined) this.defaults.push({ declaration, value });
+    this.hasDefaults ||= value !== undefined;
     if (presence === "required") this.required.push(declaration);
   }
 }
+
+const NO_ATTRIBUTES = new AttributeList();
 
 /** A part of a content model: an element name or a group, with `?`, `*`, `+` or nothing after it. */
 export interface Particle {
@@ -90,6 +98,17 @@ export class Dtd {
   hasIndirectParts = false;
   /** It names a public DTD or entity set that was not read, and HTML's entities stand in for those. */
   usesHtmlEntities = false;
+
+  /** The first declaration of an entity is binding. */
+  declareEntity(place: Declaration, mark: "%" | "&", name: string, content: Entity["content"], notation?: string): void {
+    const table = mark === "%" ? this.parameterEntities : this.entities;
+    const { source, offset } = place;
+    if (!table.has(name)) table.set(name, { source, offset, reference: `${mark}${name};`, content, notation });
+  }
+
+  attributesOf(element: string): AttributeList {
+    return this.attributeLists.size === 0 ? NO_ATTRIBUTES : (this.attributeLists.get(element) ?? NO_ATTRIBUTES);
+  }
 }
 
 /** The absolute URIs of the unparsed entities, by name. */

@@ -1,5 +1,5 @@
 import { takeMemory } from "../../memory.js";
-import { AMPERSAND, HASH, joined, PERCENT } from "../characters.js";
+import { AMPERSAND, HASH, joined, PERCENT, SPACE } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import type { AttributeDeclaration, ExternalId } from "./model.js";
@@ -33,8 +33,9 @@ export class DtdReader {
   skipSpace(betweenDeclarations = false): boolean {
     for (let spaced = false; ; spaced = true) {
       const { scanner } = this;
-      const skipped = scanner.skipSpace();
-      const code = scanner.peek();
+      let code = scanner.peek();
+      const skipped = code <= SPACE && code !== END && scanner.skipSpace();
+      if (skipped) code = scanner.peek();
       if (code === PERCENT && scanner.seesName(scanner.pos + 1)) {
         if (!betweenDeclarations) this.refuseInDocument();
         const inner = this.enterEntity(scanner);
@@ -143,6 +144,8 @@ export class DtdReader {
     const entity = context.dtd.parameterEntities.get(name);
     if (entity === undefined) context.undeclared(`%${name};`, scanner, start);
     context.dtd.hasIndirectParts = true;
-    return entity === undefined ? null : context.enter(entity, scanner, start);
+    // The hooks by which a DTD can be customized are empty, and are most of its references.
+    if (entity?.content === "") context.work.spend(1);
+    return entity === undefined || entity.content === "" ? null : context.enter(entity, scanner, start);
   }
 }

@@ -1,3 +1,4 @@
+import { isXmlCharacter, SPACE } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import { readAttributeList } from "./attribute-list.js";
@@ -5,10 +6,11 @@ import { readContentSpec } from "./content-spec.js";
 import type { Declaration } from "./model.js";
 import { DtdReader } from "./reader.js";
 
-/** Public DTDs have a comment or two for each declaration. Passing them in one step is a tenth quicker. */
 const SPACE_AND_COMMENTS = /[ \t\n]*(?:<!--[^-]*(?:-[^-]+){0,64}-->[ \t\n]*){0,64}/y;
+const PLAIN_ENTITY = /<!ENTITY[ \t\n]+(%[ \t\n]+)?([A-Za-z][-.:\w]*)[ \t\n]+"(?:([^"%&]{0,999})|&#x([\dA-F]{4});)">/y;
+const SWITCHED_SECTION = /<!\[ *%([A-Za-z][-.:\w]*); *\[/y;
 
-function readEntity(reader: DtdReader, { source, offset }: Declaration): void {
+function readEntity(reader: DtdReader, place: Declaration): void {
   reader.requireSpace();
   const isParameter = reader.scanner.accept("%");
   if (isParameter) reader.requireSpace();
@@ -22,10 +24,7 @@ function readEntity(reader: DtdReader, { source, offset }: Declaration): void {
     if (content.systemId?.includes("#")) reader.scanner.fail("an entity's address cannot have a #fragment");
     if (!isParameter && reader.skipSpace() && reader.scanner.accept("NDATA")) notation = reader.nextName("a notation");
   }
-  const { entities, parameterEntities } = reader.context.dtd;
-  const table = isParameter ? parameterEntities : entities;
-  const reference = `${isParameter ? "%" : "&"}${name};`;
-  if (!table.has(name)) table.set(name, { source, offset, reference, content, notation });
+  reader.context.dtd.declareEntity(place, isParameter ? "%" : "&", name, content, notation);
 }
 
 function readElement(reader: DtdReader, { source, offset }: Declaration): void {
@@ -67,24 +66,54 @@ function openSection(reader: DtdReader): boolean {
   return included;
 }
 
+function readPlainEntity({ scanner, context }: DtdReader): boolean {
+  const found = scanner.ahead(PLAIN_ENTITY);
+  if (found === null) return false;
+  const code = found[4] === undefined ? SPACE : Number.parseInt(found[4], 16);
+  if (!isXmlCharacter(code)) return false;
+  const place = { source: scanner.source, offset: scanner.offsetOf(scanner.pos) };
+  context.dtd.declareEntity(place, found[1] ? "%" : "&", found[2], found[3] ?? String.fromCharCode(code));
+  scanner.pos += found[0].length;
+  return true;
+}
+
+function openSwitchedSection({ scanner, context, inDocument }: DtdReader): boolean {
+  const found = inDocument ? null : scanner.ahead(SWITCHED_SECTION);
+  if (found === null || context.dtd.parameterEntities.get(found[1])?.content !== "INCLUDE") return false;
+  scanner.pos += found[0].length;
+  return true;
+}
+
 /** Reads declarations to the end of an external subset, or up to the "]" of the internal one. */
 export function readSubset(subset: Scanner, context: ParseContext): void {
   const reader = new DtdReader(subset, context);
   const sections: Scanner[] = [];
   for (;;) {
     reader.countPart();
-    reader.scanner.skip(SPACE_AND_COMMENTS);
-    reader.skipSpace(true);
-    const { scanner } = reader;
-    if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) break;
-    if (scanner.sees("<!--")) scanner.comment();
-    else if (scanner.sees("<![")) {
-      if (openSection(reader)) sections.push(scanner);
-    } else if (scanner.sees("<?")) scanner.instruction();
-    else if (sections.length > 0 && scanner.sees("]]>")) reader.close("]]>", sections.pop() as Scanner);
-    else readDeclaration(reader);
+    // Most of a public DTD is comments, entities with a plain value, and the sections that those switch on. Taking
+    // each of them in one step saves a third of the time.
+    const current = reader.scanner;
+    current.skip(SPACE_AND_COMMENTS);
+    if (readPlainEntity(reader)) continue;
+    if (openSwitchedSection(reader)) sections.push(current);
+    else if (sections.at(-1) === current && current.accept("]]>")) sections.pop();
+    else if (!readPart(reader, sections)) break;
   }
   if (sections.length > 0) subset.expected('"]]>" to close a conditional section');
+}
+
+/** Reads whatever is next in a subset, or gives false at its end. `sections` has the text that opened each section. */
+function readPart(reader: DtdReader, sections: Scanner[]): boolean {
+  reader.skipSpace(true);
+  const { scanner } = reader;
+  if (reader.inDocument ? scanner.sees("]") : scanner.peek() === END) return false;
+  if (scanner.sees("<!--")) scanner.comment();
+  else if (scanner.sees("<![")) {
+    if (openSection(reader)) sections.push(scanner);
+  } else if (scanner.sees("<?")) scanner.instruction();
+  else if (sections.length > 0 && scanner.sees("]]>")) reader.close("]]>", sections.pop() as Scanner);
+  else readDeclaration(reader);
+  return true;
 }
 
 /** Reads `<!DOCTYPE ...>` and the subsets that it holds and names. */

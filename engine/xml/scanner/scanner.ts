@@ -21,6 +21,7 @@ const ASCII_NAME = /[:A-Z_a-z][-.:\w]*(?![-.:\w\x80-\uFFFF])/y;
 const ASCII_TOKEN = /[-.:\w]+(?![-.:\w\x80-\uFFFF])/y;
 const ANY_NAME = new RegExp(NAME, "uy");
 const ANY_TOKEN = new RegExp(NAME_TOKEN, "uy");
+const ASCII_REFERENCE = /[%&][:A-Z_a-z][-.:\w]*;/y;
 const SPACES = /[ \t\n\r]+/y;
 const PLAIN_VALUE = /"[^"<&\t\n\r]*"|'[^'<&\t\n\r]*'/y;
 
@@ -129,6 +130,12 @@ export class Scanner {
     return true;
   }
 
+  /** What a sticky pattern matches here. Nothing is passed. */
+  ahead(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.pos;
+    return pattern.exec(this.text);
+  }
+
   skipSpace(): boolean {
     return this.peek() <= SPACE && this.skip(SPACES);
   }
@@ -233,7 +240,9 @@ export class Scanner {
 
   /** The name in `&name;` or `%name;`, if such a reference is next. */
   optionalReferenceName(): string | undefined {
-    const start = this.pos++;
+    const start = this.pos;
+    if (this.skip(ASCII_REFERENCE)) return this.text.slice(start + 1, this.pos - 1);
+    this.pos++;
     const name = this.seesName() ? this.name("a name") : undefined;
     if (name !== undefined && this.accept(";")) return name;
     this.pos = start;

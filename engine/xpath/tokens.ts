@@ -38,7 +38,7 @@ export class Tokens {
     else if (code === 34 || code === 39) this.takeString();
     else if (code === 36) this.match("variable", NAME, start + 1);
     else if (code >= 65 && code !== 91 && code !== 93 && code !== 124) this.match("name", NAME, start);
-    else if ((code >= 48 && code <= 57) || (code === 46 && /\d/.test(source.charAt(start + 1))))
+    else if ((code >= 48 && code <= 57) || (code === 46 && /^\.\d/.test(source.slice(start, start + 2))))
       this.match("number", NUMBER, start);
     else this.match("symbol", SYMBOL, start);
     return left;

@@ -40,11 +40,14 @@ export class AttributeList {
   readonly byName = new Map<string, AttributeDeclaration>();
   readonly defaults: { readonly declaration: AttributeDeclaration; readonly value: string }[] = [];
   readonly required: AttributeDeclaration[] = [];
-  hasDefaults = false;
 
   /** An attribute that is not declared counts as text. */
   typeOf(name: string): AttributeType {
     return this.byName.get(name)?.type ?? "CDATA";
+  }
+
+  hasDefaults(): boolean {
+    return this.defaults.length > 0;
   }
 
   isText(name: string): boolean {
@@ -57,7 +60,6 @@ export class AttributeList {
     if (this.byName.has(name.text)) return;
     this.byName.set(name.text, declaration);
     if (value !== undefined) this.defaults.push({ declaration, value });
-    this.hasDefaults ||= value !== undefined;
     if (presence === "required") this.required.push(declaration);
   }
 }

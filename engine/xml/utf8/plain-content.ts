@@ -77,7 +77,7 @@ export class PlainContent {
         const nameEnd = scanner.pos;
         const name = namespaces.knownElement(written);
         const declared = dtd.attributesOf(written.text);
-        if (name === null || declared.hasDefaults) break;
+        if (name === null || declared.hasDefaults()) break;
         const order = document.nodeCount++;
         node = isLasting
           ? newLastingNode(name, document, parent, order, "", start)

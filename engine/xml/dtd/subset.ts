@@ -91,7 +91,7 @@ export function readSubset(subset: Scanner, context: ParseContext): void {
   for (;;) {
     reader.countPart();
     // Most of a public DTD is comments, entities with a plain value, and the sections that those switch on. Taking
-    // each of them in one step saves a third of the time.
+    // each of them in one step saves a tenth of the time.
     const current = reader.scanner;
     current.skip(SPACE_AND_COMMENTS);
     if (readPlainEntity(reader)) continue;

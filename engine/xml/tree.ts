@@ -136,7 +136,9 @@ export class XmlDocument {
   nodeCount = 1;
   /** The place among documents, which orders nodes from different ones. See `rankLast`. */
   rank = ++lastRank;
-  /** Elements by `Name.key`, made when a path first needs it. */
+  /** @internal The elements of the first name that a path has looked for among descendants. */
+  firstSought: { readonly key: string; readonly elements: XmlNode[] } | null = null;
+  /** Elements by `Name.key`, made when a path looks for a second name. */
   elementIndex: Map<string, XmlNode[]> | null = null;
   /** The first namespace node of each element whose namespace axis was used. */
   namespaceNodes: Map<XmlNode, XmlNode> | null = null;

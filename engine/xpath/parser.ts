@@ -134,7 +134,13 @@ class Parser {
 
   private atStep(): boolean {
     const { tokens } = this;
-    return tokens.kind === "name" || tokens.symbol === "*" || tokens.symbol === "@" || tokens.symbol === "." || tokens.symbol === "..";
+    return (
+      tokens.kind === "name" ||
+      tokens.symbol === "*" ||
+      tokens.symbol === "@" ||
+      tokens.symbol === "." ||
+      tokens.symbol === ".."
+    );
   }
 
   private filter(): Expression | undefined {

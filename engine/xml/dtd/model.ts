@@ -46,14 +46,6 @@ export class AttributeList {
     return this.byName.get(name)?.type ?? "CDATA";
   }
 
-  hasDefaults(): boolean {
-    return this.defaults.length > 0;
-  }
-
-  isText(name: string): boolean {
-    return this === NO_ATTRIBUTES || this.typeOf(name) === "CDATA";
-  }
-
   /** The first declaration of a name is binding. */
   add(declaration: AttributeDeclaration): void {
     const { name, defaultValue: value, presence } = declaration;
@@ -63,8 +55,6 @@ export class AttributeList {
     if (presence === "required") this.required.push(declaration);
   }
 }
-
-const NO_ATTRIBUTES = new AttributeList();
 
 /** A part of a content model: an element name or a group, with `?`, `*`, `+` or nothing after it. */
 export interface Particle {
@@ -102,14 +92,16 @@ export class Dtd {
   usesHtmlEntities = false;
 
   /** The first declaration of an entity is binding. */
-  declareEntity(place: Declaration, mark: "%" | "&", name: string, content: Entity["content"], notation?: string): void {
+  declareEntity(
+    place: Declaration,
+    mark: "%" | "&",
+    name: string,
+    content: Entity["content"],
+    notation?: string,
+  ): void {
     const table = mark === "%" ? this.parameterEntities : this.entities;
     const { source, offset } = place;
     if (!table.has(name)) table.set(name, { source, offset, reference: `${mark}${name};`, content, notation });
-  }
-
-  attributesOf(element: string): AttributeList {
-    return this.attributeLists.size === 0 ? NO_ATTRIBUTES : (this.attributeLists.get(element) ?? NO_ATTRIBUTES);
   }
 }
 

@@ -27,10 +27,11 @@ export class ElementBuilder {
 
   start(name: TagName, tag: StartTag, scanner: Scanner, start: number): void {
     const { namespaces } = this;
+    const { attributeLists } = this.context.dtd;
     const offset = scanner.offsetOf(start);
     this.source = scanner.source;
-    const declared = this.context.dtd.attributesOf(name.text);
-    this.applyDeclarations(declared, tag, scanner, start);
+    const declared = attributeLists.size === 0 ? undefined : attributeLists.get(name.text);
+    if (declared !== undefined) this.applyDeclarations(declared, tag, scanner, start);
     if (tag.declares) namespaces.declare(tag);
     this.builder.startElement(namespaces.element(name, offset), namespaces.scope, offset);
     if (tag.count > 0) this.addAttributes(tag, declared);
@@ -45,7 +46,7 @@ export class ElementBuilder {
   private applyDeclarations(declared: AttributeList, tag: StartTag, scanner: Scanner, start: number): void {
     const { context } = this;
     for (let i = 0; i < tag.count; i++) {
-      if (!declared.isText(tag.names[i].text)) tag.values[i] = collapseSpaces(tag.values[i]);
+      if (declared.typeOf(tag.names[i].text) !== "CDATA") tag.values[i] = collapseSpaces(tag.values[i]);
     }
     for (const {
       declaration: { name },
@@ -59,7 +60,7 @@ export class ElementBuilder {
     }
   }
 
-  private addAttributes({ count, names, values, offsets }: StartTag, declared: AttributeList): void {
+  private addAttributes({ count, names, values, offsets }: StartTag, declared?: AttributeList): void {
     const { builder, namespaces } = this;
     const types = this.context.options.detectIds === false ? undefined : declared;
     // Two prefixes may stand for one namespace, so written names that differ can still collide.

@@ -38,7 +38,7 @@ export class PlainContent {
     const { scanner, builder, namespaces } = this;
     const { bytes } = scanner;
     const { document } = builder;
-    const { dtd } = this.context;
+    const { attributeLists } = this.context.dtd;
     const { scope } = namespaces;
     const firstOrder = document.nodeCount;
     const isLasting = builder.isLasting();
@@ -76,8 +76,8 @@ export class PlainContent {
         const written = scanner.name();
         const nameEnd = scanner.pos;
         const name = namespaces.knownElement(written);
-        const declared = dtd.attributesOf(written.text);
-        if (name === null || declared.hasDefaults()) break;
+        const declared = attributeLists.size === 0 ? undefined : attributeLists.get(written.text);
+        if (name === null || (declared !== undefined && declared.defaults.length > 0)) break;
         const order = document.nodeCount++;
         node = isLasting
           ? newLastingNode(name, document, parent, order, "", start)
@@ -102,7 +102,7 @@ export class PlainContent {
   }
 
   /** Gives an element its attributes. False if one of them is not plain. */
-  private attributes(element: XmlNode, declared: AttributeList, isLasting: boolean): boolean {
+  private attributes(element: XmlNode, declared: AttributeList | undefined, isLasting: boolean): boolean {
     const { scanner } = this;
     const { bytes } = scanner;
     const { document } = element;
@@ -116,7 +116,7 @@ export class PlainContent {
       if (bytes[start] === GREATER_THAN || bytes[start] === SLASH) return true;
       const name = this.namespaces.knownAttribute(scanner.name());
       if (name === null || start === gap || bytes[scanner.pos] !== EQUALS || bytes[++scanner.pos] <= SPACE) break;
-      if (!declared.isText(name.qualified)) break;
+      if (declared !== undefined && declared.typeOf(name.qualified) !== "CDATA") break;
       for (let earlier = element.firstAttribute; earlier !== null; earlier = earlier.next) {
         if (earlier.key === name.key) return false;
       }

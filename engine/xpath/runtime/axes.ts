@@ -125,8 +125,13 @@ export function firstNamespace(element: XmlNode): XmlNode | null {
   return first;
 }
 
+function findNamed(top: XmlNode, key: string): XmlNode[] {
+  const found: XmlNode[] = [];
+  for (let node = top.firstChild; node !== null; node = nextWithin(node, top)) if (node.key === key) found.push(node);
+  return found;
+}
+
 function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
-  takeArrayMemory(document.nodeCount);
   const index = new Map<string, XmlNode[]>();
   for (let node = document.root.firstChild; node !== null; node = nextWithin(node, null)) {
     if (node.kind !== ELEMENT) continue;
@@ -140,8 +145,14 @@ function indexElements(document: XmlDocument): Map<string, XmlNode[]> {
 function elementsNamed(document: XmlDocument, key: string): XmlNode[] | undefined {
   const table = tableOf(document);
   if (table !== undefined) return table.elementsNamed(key);
-  document.elementIndex ??= indexElements(document);
-  return document.elementIndex.get(key);
+  const { elementIndex, firstSought } = document;
+  if (elementIndex !== null) return elementIndex.get(key);
+  if (firstSought?.key === key) return firstSought.elements;
+  takeArrayMemory(document.nodeCount);
+  if (firstSought !== null) document.elementIndex = indexElements(document);
+  // Many pages look for one name only, and a walk for that takes a third of the time of indexing them all.
+  else document.firstSought = { key, elements: findNamed(document.root, key) };
+  return elementsNamed(document, key);
 }
 
 /** Below this many nodes, a walk is quicker than a search of the index. */
@@ -151,13 +162,7 @@ export function descendantsNamed(top: XmlNode, key: string): NodeSet {
   if (top.firstChild === null) return NO_NODES;
   const { document } = top;
   const end = nextOutside(top, null)?.order ?? document.nodeCount;
-  if (end - top.order < SMALL_SUBTREE) {
-    const found: XmlNode[] = [];
-    for (let node: XmlNode | null = top.firstChild; node !== null; node = nextWithin(node, top)) {
-      if (node.key === key) found.push(node);
-    }
-    return found;
-  }
+  if (end - top.order < SMALL_SUBTREE) return findNamed(top, key);
   const named = elementsNamed(document, key);
   if (named === undefined) return NO_NODES;
   const from = lowerBound(named, top.order + 1);

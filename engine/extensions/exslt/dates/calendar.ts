@@ -5,6 +5,8 @@ const MILLISECONDS_PER_DAY = SECONDS_PER_DAY * 1000;
 /** The calendar repeats every 400 years, which lets `Date` serve for years beyond its range. */
 const DAYS_PER_CYCLE = 146_097;
 
+const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+
 export interface Day {
   readonly year: number;
   readonly month: number;
@@ -13,7 +15,7 @@ export interface Day {
 
 const modulo = (value: number, divisor: number) => ((value % divisor) + divisor) % divisor;
 
-/** A month or day past the end counts on into the next year or month. */
+/** A day outside its month counts on into the next or the one before. */
 export function dayNumber({ year, month, day }: Day): number {
   const cycles = Math.floor((year - 2000) / 400);
   return Date.UTC(year - 400 * cycles, month - 1, day) / MILLISECONDS_PER_DAY + cycles * DAYS_PER_CYCLE;
@@ -26,7 +28,8 @@ export function dayAt(number: number): Day {
 }
 
 export function daysInMonth(year: number, month: number): number {
-  return dayNumber({ year, month: month + 1, day: 1 }) - dayNumber({ year, month, day: 1 });
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return month === 2 && isLeap ? 29 : MONTH_LENGTHS[month - 1];
 }
 
 /** Gives the same day some months later, or the last day of that month if it is shorter. */

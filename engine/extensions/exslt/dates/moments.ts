@@ -21,21 +21,22 @@ export interface Moment extends Day {
   readonly utc: boolean;
 }
 
-const year = "(?<year>-?(?!0000)(?:\\d{4}|[1-9]\\d{4,12}))";
-const month = "(?<month>0[1-9]|1[0-2])";
-const day = "(?<day>0[1-9]|[12]\\d|3[01])";
-const time = "(?<hour>[01]\\d|2[0-3]):(?<minute>[0-5]\\d):(?<second>[0-5]\\d(?:\\.\\d+)?)";
-const zone = "(?<zone>Z|[+-](?:[01]\\d|2[0-3]):[0-5]\\d)?";
+const year = "(-?(?!0000)(?:\\d{4}|[1-9]\\d{4,12}))";
+const month = "(0[1-9]|1[0-2])";
+const day = "(0[1-9]|[12]\\d|3[01])";
+const time = "([01]\\d|2[0-3]):([0-5]\\d):([0-5]\\d(?:\\.\\d+)?)";
+const zone = "(Z|[+-](?:[01]\\d|2[0-3]):[0-5]\\d)?";
 
+/** Each form has its fields in the same groups, and empty groups for those that it lacks. Named groups are much slower. */
 const FORMS = Object.entries({
   [`${year}-${month}-${day}T${time}`]: DATE | TIME,
-  [`${year}-${month}-${day}`]: DATE,
-  [`${year}-${month}`]: YEAR | MONTH,
-  [year]: YEAR,
-  [time]: TIME,
-  [`--${month}-${day}`]: MONTH | DAY,
-  [`--${month}--`]: MONTH,
-  [`---${day}`]: DAY,
+  [`${year}-${month}-${day}()()()`]: DATE,
+  [`${year}-${month}()()()()`]: YEAR | MONTH,
+  [`${year}()()()()()`]: YEAR,
+  [`()()()${time}`]: TIME,
+  [`()--${month}-${day}()()()`]: MONTH | DAY,
+  [`()--${month}--()()()()`]: MONTH,
+  [`()()---${day}()()()`]: DAY,
 }).map(([source, parts]) => ({ pattern: new RegExp(`^${source}${zone}$`), parts }));
 
 function offsetOf(zone = "Z"): number {
@@ -45,20 +46,21 @@ function offsetOf(zone = "Z"): number {
 
 export function parseMoment(text: string): Moment | undefined {
   for (const { pattern, parts } of FORMS) {
-    const found = pattern.exec(text)?.groups;
-    if (found === undefined) continue;
-    const written = Number(found.year ?? 2000);
+    const found = pattern.exec(text);
+    if (found === null) continue;
+    const [, year, month, day, hour, minute, second, zone] = found;
+    const written = Number(year || 2000);
     const moment = {
       parts,
       // The year before 0001 is written -0001.
       year: written < 0 ? written + 1 : written,
-      month: Number(found.month ?? 1),
-      day: Number(found.day ?? 1),
-      hour: Number(found.hour ?? 0),
-      minute: Number(found.minute ?? 0),
-      second: Number(found.second ?? 0),
-      offset: offsetOf(found.zone),
-      utc: found.zone === "Z",
+      month: Number(month || 1),
+      day: Number(day || 1),
+      hour: Number(hour),
+      minute: Number(minute),
+      second: Number(second),
+      offset: offsetOf(zone),
+      utc: zone === "Z",
     };
     return (parts & YEAR) === 0 || moment.day <= daysInMonth(moment.year, moment.month) ? moment : undefined;
   }

@@ -164,9 +164,9 @@ export class XmlDocument {
   }
 }
 
-/** The memory of a document, in bytes. */
+/** The memory of a document, in bytes: its nodes, its source, a decoded copy of that, and the values that results keep. */
 export function weighDocument(document: XmlDocument): number {
-  return document.nodeCount * BYTES_PER_NODE + document.source.size * 2;
+  return document.nodeCount * BYTES_PER_NODE + document.source.size * 3;
 }
 
 /** The node after `node` in document order, attributes aside, that is still inside `top`. */

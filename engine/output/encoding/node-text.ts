@@ -4,10 +4,14 @@ import type { Utf8Source } from "../../xml/utf8-source.js";
 import type { TextSource } from "../output.js";
 import { type ByteBuffer, OVERREAD } from "./byte-buffer.js";
 import { IN_ATTRIBUTE, IN_HTML_ATTRIBUTE, IN_TEXT, IN_URI, UNESCAPED } from "./escape.js";
+import { KeptValues } from "./kept-values.js";
 
 // V8 loads an imported name each time that it is used, but takes these for constants.
 const { HAS_BREAK, HAS_MARKUP, HAS_QUOTE, HAS_REFERENCE, HAS_SPACE, NOT_ASCII } = spelling;
 const { IN_ENTITY, IS_RESPELT, LENGTH_SHIFT } = spelling;
+
+/** A value with fewer bytes is encoded about as fast as it is looked up. */
+const LONG_VALUE = 96;
 
 /** For each way of escaping, what it writes otherwise than the source does. */
 const CHANGED_BY = new Uint8Array(IN_URI + 1);
@@ -34,6 +38,7 @@ export class NodeText {
   /** While this is a list, `writeNoted` adds to it. */
   spans: Span[] | null = null;
   private readonly buffer: ByteBuffer;
+  private kept: KeptValues | null = null;
   /** What keeps a value from being copied, however it is escaped. A legacy encoding shares only ASCII with the source. */
   private readonly neverCopied: number;
 
@@ -44,13 +49,21 @@ export class NodeText {
 
   write(value: TextSource, escaping: number): void {
     if (typeof value === "string") this.buffer.text(value, escaping);
-    else if (!this.copy(value, escaping)) this.buffer.text(stringValue(value), escaping);
+    else if (!this.copy(value, escaping)) this.encode(value, escaping);
   }
 
   writeNoted(value: TextSource, escaping: number): void {
     const start = this.buffer.length;
     this.write(value, escaping);
     this.spans?.push({ start, end: this.buffer.length, escaping });
+  }
+
+  private encode(node: XmlNode, escaping: number): void {
+    if (node.learnt >> LENGTH_SHIFT < LONG_VALUE) this.buffer.text(stringValue(node), escaping);
+    else {
+      this.kept ??= new KeptValues(this.buffer);
+      this.kept.write(node, escaping);
+    }
   }
 
   private copy(node: XmlNode, escaping: number): boolean {

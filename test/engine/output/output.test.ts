@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { parse as parseHtml } from "parse5";
 import { describe, expect, test } from "vitest";
+import { withMemoryGuard } from "../../../dist/engine/memory.js";
 import { compileStylesheet, parseXml } from "../../../dist/index.js";
 import { inTemplate, SOURCE, sheet, transformed, values } from "../../support/stylesheets.js";
 
@@ -138,8 +139,8 @@ describe("text of the source", () => {
     "a<![CDATA[<]]>b",
     "a\r\nb",
     "&e;",
-  ];
-  const attributes = ["a b", "é", "a&amp;b", "a\tb", "&#233;", "a>b", "&e;"];
+  ].flatMap((text) => [text, text.repeat(60)]);
+  const attributes = ["a b", "é", "a&amp;b", "a\tb", "&#233;", "a>b", "&e;"].flatMap((text) => [text, text.repeat(60)]);
   const source = `<!DOCTYPE r [<!ENTITY e "an entity">]><r>${texts.map((text) => `<t>${text}</t>`).join("")}${attributes.map((value) => `<t a="${value}" b = '${value}"'/>`).join("")}</r>`;
   const body = `<p><xsl:for-each select="//t | //@*"><a href="{.}" title="{.}"><xsl:value-of select="."/><xsl:value-of select="." disable-output-escaping="yes"/></a></xsl:for-each></p>`;
 
@@ -165,6 +166,25 @@ describe("text of the source", () => {
       const expected = (await reference.transform({ text: source })).text;
       for (let run = 0; run < 3; run++) expect((await stylesheet.transform(shared)).text).toBe(expected);
     }
+  });
+
+  test("keeps its encoded bytes from the second result on, and no more of them than its source has", async () => {
+    const text = `<r>${`<t>${"ж".repeat(100)}</t>`.repeat(100)}</r>`;
+    const stylesheet = await compileStylesheet({ text: sheet('<xsl:output encoding="US-ASCII"/>') });
+    await stylesheet.transform({ text });
+    const shared = await parseXml({ text });
+    const taken = [0, 0, 0, 0];
+    for (const run of taken.keys()) {
+      const count = (bytes) => {
+        taken[run] += bytes;
+        return bytes;
+      };
+      const result = await withMemoryGuard(count, () => stylesheet.transform(shared));
+      expect(result.text).toContain("&#1078;".repeat(10_000));
+    }
+    expect(taken[1] - taken[2]).toBeGreaterThan(Buffer.byteLength(text) / 2);
+    expect(taken[1] - taken[2]).toBeLessThanOrEqual(Buffer.byteLength(text));
+    expect(taken[3]).toBe(taken[2]);
   });
 });
 

@@ -39,6 +39,14 @@ describe("entities", () => {
     expect(read('<!ENTITY % draft "INCLUDE">').markup).toBe("<a>draft</a>");
   });
 
+  it("gives an entity the character that it refers to, unless XML forbids that", () => {
+    const read = (code) => parse(`<!DOCTYPE a [<!ENTITY e "&#x${code};">]><a>&e;</a>`);
+    expect(read("017D").markup).toBe("<a>Ž</a>");
+    for (const code of ["0000", "D800", "FFFE"]) {
+      expect(faultOf(() => read(code)).message).toContain("a character that XML does not allow");
+    }
+  });
+
   it("resolves an unparsed entity against the file that declares it", () => {
     const { document } = parseFiles({
       "a.xml": '<!DOCTYPE a SYSTEM "dtd/a.dtd"><a/>',

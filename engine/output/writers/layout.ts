@@ -21,8 +21,6 @@ export interface Layout {
   after(element: NameMarkup, parent: OpenElement): number;
   /** All that the layout inside a child takes from its parent, as one number. */
   stateOf(parent: OpenElement): number;
-  /** Whether white space from this offset on could still be cut, although the element around it has ended. */
-  mayTakeBack(offset: number): boolean;
 }
 
 /** libxml2 indents no further than this. */
@@ -33,13 +31,14 @@ const NEW_LINE = 10;
 /** Puts each child on a line of its own, in elements that hold no text. */
 export class XmlLayout implements Layout {
   private readonly buffer: ByteBuffer;
+  /** The start and end of each indentation that may still be taken back. Stencils add theirs. */
+  private readonly revocable: number[];
   private readonly isXhtml: boolean;
   /** The traits of XHTML elements that keep white space away. */
   private readonly honoured: number;
-  /** The start and end of each indentation that may still be taken back. */
-  private readonly written: number[] = [];
 
-  constructor(buffer: ByteBuffer, isXhtml: boolean, protectsPage: boolean) {
+  constructor(buffer: ByteBuffer, revocable: number[], isXhtml: boolean, protectsPage: boolean) {
+    this.revocable = revocable;
     this.honoured = protectsPage ? PREFORMATTED | PHRASING : 0;
     this.buffer = buffer;
     this.isXhtml = isXhtml;
@@ -49,7 +48,7 @@ export class XmlLayout implements Layout {
     const { parent } = element;
     const allowed = parent.depth === 0 || (parent.indents && parent.last !== AFTER_TEXT);
     element.indents = allowed && !this.has(element.markup, PREFORMATTED | PHRASING);
-    element.mark = this.written.length;
+    element.mark = this.revocable.length;
   }
 
   beforeNode(parent: OpenElement, child: NameMarkup | null): void {
@@ -60,11 +59,11 @@ export class XmlLayout implements Layout {
 
   beforeText(parent: OpenElement): void {
     if (!parent.indents || parent.depth === 0) return;
-    const { written } = this;
+    const { revocable } = this;
     parent.indents = false;
-    for (let index = parent.mark; index < written.length; index += 2)
-      this.buffer.cut(written[index], written[index + 1]);
-    written.length = parent.mark;
+    for (let index = parent.mark; index < revocable.length; index += 2)
+      this.buffer.cut(revocable[index], revocable[index + 1]);
+    revocable.length = parent.mark;
   }
 
   beforeEnd(element: OpenElement): void {
@@ -79,10 +78,6 @@ export class XmlLayout implements Layout {
     return parent.indents ? 1 : 0;
   }
 
-  mayTakeBack(offset: number): boolean {
-    return (this.written.at(-1) ?? 0) > offset;
-  }
-
   private has({ name, traits }: NameMarkup, trait: number): boolean {
     return (
       (traits & trait & this.honoured) !== 0 && (name.uri === XHTML_NAMESPACE || (this.isXhtml && name.uri === ""))
@@ -92,7 +87,7 @@ export class XmlLayout implements Layout {
   private indent(level: number): void {
     const start = this.buffer.length;
     this.buffer.piece(INDENTS[Math.min(level, MAX_LEVEL)]);
-    this.written.push(start, this.buffer.length);
+    this.revocable.push(start, this.buffer.length);
   }
 }
 
@@ -156,10 +151,6 @@ export class HtmlLayout implements Layout {
 
   stateOf({ preformatted, markup }: OpenElement): number {
     return (preformatted ? 1 : 0) + (holdsHidden(markup) ? 2 : 0);
-  }
-
-  mayTakeBack(): boolean {
-    return false;
   }
 
   private isBlock({ isBlock, traits }: NameMarkup, parent: NameMarkup): boolean {

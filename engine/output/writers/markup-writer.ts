@@ -6,7 +6,7 @@ import { ByteBuffer } from "../encoding/byte-buffer.js";
 import { requireEncodable, SerializedText } from "../encoding/charset.js";
 import { IN_TEXT, UNESCAPED } from "../encoding/escape.js";
 import type { LiteralText } from "../encoding/literal-text.js";
-import { NodeText, type Span, settled } from "../encoding/node-text.js";
+import { NodeText, settled } from "../encoding/node-text.js";
 import { Piece } from "../encoding/piece.js";
 import { type Output, type TextSource, textFrom, writeLiterals } from "../output.js";
 import type { Serialized } from "../settings.js";
@@ -31,7 +31,7 @@ import {
 } from "./open-element.js";
 import { SpecialText } from "./special-text.js";
 import { StartTag } from "./start-tag.js";
-import { Stencil, type Surroundings } from "./stencil.js";
+import { Stencil, type Surroundings, type Target } from "./stencil.js";
 
 const TAG_END = 62;
 const NEW_LINE = 10;
@@ -39,11 +39,12 @@ const EMPTY_TAG_END = new Piece("/>");
 const XHTML_EMPTY_TAG_END = new Piece(" />");
 
 /** Writes a result as XML or HTML while it is made, in libxslt's manner. */
-export class MarkupWriter implements Output {
+export class MarkupWriter implements Output, Target {
+  readonly buffer: ByteBuffer;
+  readonly nodeText: NodeText;
+  readonly revocable: number[] = [];
   private readonly format: Format;
-  private readonly buffer: ByteBuffer;
   private readonly method: Method;
-  private readonly nodeText: NodeText;
   private readonly tag: StartTag;
   private readonly specialText: SpecialText;
   private element = new OpenElement(null);
@@ -81,17 +82,18 @@ export class MarkupWriter implements Output {
 
   literalElement(literal: LiteralElement, values: readonly TextSource[], first: number): void {
     const { element: parent, format, nodeText } = this;
+    const { depth } = parent;
     const { isHtml } = this.method;
     const { stencil } = literal;
     this.beforeNode(parent, literal.tag.markup);
     const layoutState = this.layout === null ? 0 : this.layout.stateOf(parent);
     const namespaces = this.tag.bindings.signature();
     // The elements inside one that is being recorded need no stencils of their own.
-    if (!literal.isCopyable || parent.depth === 0 || nodeText.spans !== null || namespaces === undefined) {
+    if (!literal.isCopyable || depth === 0 || nodeText.spans !== null || namespaces === undefined) {
       this.expand(literal, values, first);
     } else if (stencil === null || stencil.surroundings.format !== format) {
-      this.record(literal, values, first, { format, isHtml, layoutState, namespaces });
-    } else if (stencil.fits(isHtml, layoutState, namespaces) && stencil.fill(values, first, this.buffer, nodeText)) {
+      this.record(literal, values, first, { format, isHtml, layoutState, namespaces, depth });
+    } else if (stencil.fits(isHtml, layoutState, namespaces, depth) && stencil.fill(values, first, this)) {
       parent.last = stencil.last;
     } else this.expand(literal, values, first);
   }
@@ -193,22 +195,17 @@ export class MarkupWriter implements Output {
     this.endElement();
   }
 
-  /** Writes an element by its events, and gives it a stencil if each of its values has left one plain span. */
+  /** Writes an element by its events, and gives it a stencil if it can have one. */
   private record(literal: LiteralElement, values: readonly TextSource[], first: number, around: Surroundings): void {
-    const { buffer, layout, nodeText } = this;
     const own = values.slice(first, first + literal.holeCount).map(textFrom);
-    const start = buffer.length;
-    const spans: Span[] = [];
-    const isPlain = own.every((value) => value !== "" && this.format.cdataElements === undefined);
-    nodeText.spans = isPlain ? spans : null;
-    this.expand(literal, values, first);
-    nodeText.spans = null;
-    if (!isPlain) return;
-    // The method may have added attributes of its own, and white space that is cut would move the spans.
-    const holes = own.length === 0 ? [] : spans;
-    literal.isCopyable =
-      !layout?.mayTakeBack(start) && holes.length === own.length && (own.length === 0 || !buffer.hasCutFrom(start));
-    if (literal.isCopyable) literal.stencil = new Stencil(buffer, start, holes, around, this.element.last);
+    const write = (): number => {
+      this.expand(literal, values, first);
+      return this.element.last;
+    };
+    if (own.every((value) => value !== "" && this.format.cdataElements === undefined)) {
+      literal.stencil = Stencil.record(this, own.length, around, write);
+      literal.isCopyable = literal.stencil !== null;
+    } else write();
   }
 
   private beforeRoot(root: NameMarkup): void {
@@ -217,7 +214,9 @@ export class MarkupWriter implements Output {
     const { isHtml, isXhtml } = method;
     if (format.settings.indent ?? isHtml) {
       const protectsPage = !format.settings.asBrowser;
-      this.layout = isHtml ? new HtmlLayout(buffer, protectsPage) : new XmlLayout(buffer, isXhtml, protectsPage);
+      this.layout = isHtml
+        ? new HtmlLayout(buffer, protectsPage)
+        : new XmlLayout(buffer, this.revocable, isXhtml, protectsPage);
     }
     if (isHtml || isXhtml) this.meta = new CharsetMeta(buffer, format, isHtml);
   }

@@ -222,6 +222,30 @@ describe("an element with computed values", () => {
   });
 });
 
+test("a copied element is indented for its depth, unless later text takes that back", async () => {
+  const page = await compileStylesheet({
+    text: sheet(`<xsl:output omit-xml-declaration="yes" indent="yes"/><xsl:param name="p"/>
+      <xsl:template name="t"><a><b>${values("*/@x")}</b><c/></a></xsl:template>
+      <xsl:template match="/"><o><xsl:call-template name="t"/><i><xsl:call-template name="t"/></i>${values("$p")}</o></xsl:template>`),
+  });
+  const indented = `<o>
+  <a>
+    <b>1</b>
+    <c/>
+  </a>
+  <i>
+    <a>
+      <b>1</b>
+      <c/>
+    </a>
+  </i>
+</o>`;
+  for (const p of ["", "", "text", ""]) {
+    const { text } = await page.transform({ text: SOURCE }, { params: { p } });
+    expect(text.trimEnd()).toBe(p === "" ? indented : indented.replace(/\s/g, "").replace("</o>", "text</o>"));
+  }
+});
+
 test("a constant element follows its surroundings", async () => {
   const constant = '<xsl:template name="t"><div><p:a xmlns:p="urn:p"/><style/><ul><li>a</li></ul></div></xsl:template>';
   const computed = constant

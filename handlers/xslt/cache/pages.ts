@@ -106,10 +106,7 @@ export class Pages {
     const start = performance.now();
     this.misses.add();
     const report = await withPasswordHashes(request, this.options, (solvedHashes) =>
-      this.scheduler.run(
-        solvedHashes.length === 0 ? job : { ...job, effects: { ...job.effects, solvedHashes } },
-        access,
-      ),
+      this.scheduler.run({ ...job, effects: { ...job.effects, solvedHashes } }, access),
     );
     this.durations.observe((performance.now() - start) / 1000);
     this.reporter.pass(report, request);

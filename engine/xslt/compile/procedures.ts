@@ -5,12 +5,24 @@ import { failure, RUN, TICK, USES_LOCAL, whereOf } from "../../xpath/compile/con
 import { valueFrom } from "../../xpath/compile/conversions.js";
 import { addFrame, tooDeep } from "../runtime/errors.js";
 import type { Routine } from "../runtime/routine.js";
+import { STACK_DEPTH } from "../runtime/run.js";
 import type { Body, Procedure } from "../syntax.js";
+import { sizeOf } from "./body-size.js";
 import { InstructionContext, type TailCall } from "./context.js";
 import { writeBody } from "./instructions/index.js";
 import { compileBinding } from "./instructions/values.js";
 import type { Linker } from "./scope.js";
 import { functionOf, routineCode, XsltScope } from "./scope.js";
+
+/** Each instruction takes some 30 bytes of its template's frame, and so many fill half of V8's stack. */
+const INSTRUCTIONS_ON_STACK = 15_000;
+
+/** The condition under which a call goes to the deep form. A long template fills the stack sooner than most. */
+function needsDeepForm({ body }: Procedure, depth: Code): Code {
+  const ownLimit = Math.floor(INSTRUCTIONS_ON_STACK / sizeOf(body, INSTRUCTIONS_ON_STACK));
+  const isDeep = js`${depth} > ${RUN}.stackDepth`;
+  return ownLimit < STACK_DEPTH ? js`${isDeep} || ${depth} > ${ownLimit}` : isDeep;
+}
 
 function endsWithCallOf(procedure: Procedure, body: Body, linker: Linker): boolean {
   const last = body.at(-1);
@@ -86,7 +98,8 @@ export function writeProcedure(procedure: Procedure, linker: Linker, routine: Ro
   const where = whereOf(procedure);
   const body = new Block();
   if (isDeep) body.add(js`if (${depth} > ${RUN}.maxDepth) throw ${tooDeep}(${RUN}, ${where})`);
-  else body.add(js`if (${depth} > ${RUN}.stackDepth) return ${routineCode(routine)}.callDeep(${RUN}, ${signature})`);
+  else
+    body.add(js`if (${needsDeepForm(procedure, depth)}) return ${routineCode(routine)}.callDeep(${RUN}, ${signature})`);
 
   const isTraced = linker.tracesTemplates && procedure.kind !== "attribute-set";
   const point = isTraced ? constant(linker.tracePoint("template", procedure.where), "point") : undefined;

@@ -14,7 +14,7 @@ import type { Routine } from "./routine.js";
 
 const DEFAULT_MAX_DEPTH = 3000;
 /** Up to this depth, templates call each other on the JavaScript stack. */
-const STACK_DEPTH = 400;
+export const STACK_DEPTH = 400;
 
 export interface Variables {
   get(name: string): Value | undefined;

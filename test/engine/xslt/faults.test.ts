@@ -191,3 +191,17 @@ describe("limits", () => {
     expect(text).toBe(`<o>${".".repeat(50_000)}</o>`);
   });
 });
+
+test.for([30, 300])("a template with %i variables and elements recurses as deep as MaxDepth allows", async (count) => {
+  const parts = Array.from(
+    { length: count },
+    (_, index) => `<xsl:variable name="v${index}" select="concat($n, *[${index}])"/><i>${values(`$v${index}`)}</i>`,
+  );
+  const call = (n) => `<xsl:call-template name="t"><xsl:with-param name="n" select="${n}"/></xsl:call-template>`;
+  const page = inTemplate(
+    call(450),
+    `<xsl:template name="t"><xsl:param name="n"/><xsl:if test="$n">${parts.join("")}${call("$n - 1")}<b/></xsl:if></xsl:template>`,
+  );
+  expect((await transformed(page)).text.match(/<b\/>/g)).toHaveLength(450);
+  expect((await errorOf(transformed(page, SOURCE, { maxDepth: 420 }))).message).toContain("MaxDepth (420)");
+});

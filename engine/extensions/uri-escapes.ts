@@ -20,7 +20,7 @@ export const encodeUri = withRun(["string", "boolean", "string?"], "string", ({ 
   const encoding = label === undefined ? UTF_8 : findEncoding(label);
   if (encoding === undefined) return "";
   const unsafe = reserved ? UNSAFE : UNSAFE_BUT_RESERVED;
-  // JavaScript's own function escapes every one of these characters, and is five times as fast.
+  // JavaScript's own function escapes every one of these characters, and is much quicker than going through bytes.
   if (encoding === UTF_8 && text.isWellFormed()) return rewrite(run, text, unsafe, encodeURIComponent);
   return rewrite(run, text, unsafe, (found) => percentEscapes(encodeLoosely(found, encoding)));
 });

@@ -93,7 +93,7 @@ function indexSubstitutions(searches: string[], replacements: string[]): Map<num
 /** `indexOf` cannot be interrupted, and may compare the whole search string at each place. */
 const SHORT_SEARCH = 64;
 
-/** The usual call has one search string, and `indexOf` finds that ten times as fast. */
+/** The usual call has one search string, which `indexOf` finds in a fraction of the time. */
 function replaceOne(run: RunServices, text: string, search: string, replacement: string): string {
   const result = new GrowingText(run);
   let start = 0;

@@ -178,11 +178,9 @@ export class ByteBuffer implements ByteTarget {
       // A chunk must not end between the halves of a surrogate pair.
       if (end < length && (codeAt(text, end - 1) & 0xfc00) === 0xd800) end--;
       this.reserve((end - start) * MAX_BYTES_PER_UNIT);
-      (end - start < LONG_TEXT ? encodeShort : encodeChunk)(
-        end - start === length ? text : text.slice(start, end),
-        escaping,
-        this,
-      );
+      const chunk = end - start === length ? text : text.slice(start, end);
+      if (chunk.length < LONG_TEXT) encodeShort(chunk, escaping, this);
+      else encodeChunk(chunk, escaping, this);
     }
   }
 

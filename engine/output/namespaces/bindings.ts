@@ -1,4 +1,3 @@
-import { intern } from "../../strings.js";
 import { attributeName, type Name } from "../../xml/names.js";
 import { declareNamespace, type NamespaceScope } from "../../xml/namespaces.js";
 
@@ -11,7 +10,6 @@ interface Undo {
 }
 
 const MAX_SIGNATURE = 2000;
-const FEW_PREFIXES = 32;
 
 /** Namespace fix-up: tracks which namespaces are in scope in a result, and declares what its names need. */
 export class Bindings {
@@ -20,7 +18,7 @@ export class Bindings {
   inherited: NamespaceScope | null = null;
   depth = 0;
   private defaultUri = "";
-  private uris: Map<string, string | undefined> | null = null;
+  private uris: Map<string, string> | null = null;
   private undo: Undo | null = null;
   /** A list whose namespaces are all known to be in scope. Most elements have the same list as the one before. */
   private satisfied: NamespaceScope | null = null;
@@ -65,7 +63,7 @@ export class Bindings {
         size += at.prefix.length + at.uri.length + 2;
       }
       this.signed = this.scope;
-      this.lastSignature = size <= MAX_SIGNATURE ? intern(parts.join("\0")) : undefined;
+      this.lastSignature = size <= MAX_SIGNATURE ? parts.join("\0") : undefined;
     }
     return this.lastSignature;
   }
@@ -140,8 +138,7 @@ export class Bindings {
 
   private assign(prefix: string, uri: string | undefined): void {
     if (prefix === "") this.defaultUri = uri ?? "";
-    // Deleting makes V8 rebuild the map, and the same few prefixes usually come again.
-    else if (uri === undefined && (this.uris?.size ?? 0) > FEW_PREFIXES) this.uris?.delete(prefix);
-    else this.uris = (this.uris ?? new Map()).set(prefix, uri);
+    else if (uri === undefined) this.uris?.delete(prefix);
+    else this.uris = (this.uris ?? new Map<string, string>()).set(prefix, uri);
   }
 }

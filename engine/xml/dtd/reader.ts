@@ -1,5 +1,5 @@
 import { takeMemory } from "../../memory.js";
-import { AMPERSAND, HASH, joined, PERCENT, SPACE } from "../characters.js";
+import { AMPERSAND, HASH, joined, PERCENT } from "../characters.js";
 import type { ParseContext } from "../parse-context.js";
 import { END, type Scanner } from "../scanner/scanner.js";
 import type { AttributeDeclaration, ExternalId } from "./model.js";
@@ -33,9 +33,8 @@ export class DtdReader {
   skipSpace(betweenDeclarations = false): boolean {
     for (let spaced = false; ; spaced = true) {
       const { scanner } = this;
-      let code = scanner.peek();
-      const skipped = code <= SPACE && code !== END && scanner.skipSpace();
-      if (skipped) code = scanner.peek();
+      const skipped = scanner.skipSpace();
+      const code = scanner.peek();
       if (code === PERCENT && scanner.seesName(scanner.pos + 1)) {
         if (!betweenDeclarations) this.refuseInDocument();
         const inner = this.enterEntity(scanner);

@@ -110,7 +110,7 @@ class Parser {
 
   private union(): Expression {
     const first = this.path();
-    if (this.tokens.symbol !== "|") return first;
+    if (!this.tokens.at("|")) return first;
     const operands = [first];
     while (this.tokens.accept("|")) operands.push(this.path());
     return { kind: "union", operands };
@@ -123,8 +123,8 @@ class Parser {
     if (tokens.accept("/")) {
       if (!this.atStep()) return ROOT;
       path = this.step(ROOT);
-    } else path = tokens.symbol === "//" ? ROOT : (this.filter() ?? this.step(CONTEXT));
-    while (tokens.symbol === "/" || tokens.symbol === "//") {
+    } else path = tokens.at("//") ? ROOT : (this.filter() ?? this.step(CONTEXT));
+    while (tokens.at("/") || tokens.at("//")) {
       this.deeper();
       path = this.step(tokens.advance() === "//" ? step(path, "descendant-or-self", ANY_NODE) : path);
     }
@@ -134,18 +134,12 @@ class Parser {
 
   private atStep(): boolean {
     const { tokens } = this;
-    return (
-      tokens.kind === "name" ||
-      tokens.symbol === "*" ||
-      tokens.symbol === "@" ||
-      tokens.symbol === "." ||
-      tokens.symbol === ".."
-    );
+    return tokens.kind === "name" || tokens.at("*") || tokens.at("@") || tokens.at(".") || tokens.at("..");
   }
 
   private filter(): Expression | undefined {
     const input = this.primary();
-    if (input === undefined || this.tokens.symbol !== "[") return input;
+    if (input === undefined || !this.tokens.at("[")) return input;
     return { kind: "filter", input, predicates: this.predicates() };
   }
 
@@ -172,7 +166,7 @@ class Parser {
     const failure = this.prefixFailure();
     const args: Expression[] = [];
     tokens.expect("(");
-    if (tokens.symbol !== ")") {
+    if (!tokens.at(")")) {
       do args.push(this.expression());
       while (tokens.accept(","));
     }
@@ -228,7 +222,7 @@ class Parser {
   }
 
   private predicates(): readonly Expression[] {
-    if (this.tokens.symbol !== "[") return NO_PREDICATES;
+    if (!this.tokens.at("[")) return NO_PREDICATES;
     const predicates: Expression[] = [];
     while (this.tokens.accept("[")) {
       this.deeper();

@@ -150,7 +150,7 @@ function elementsNamed(document: XmlDocument, key: string): XmlNode[] | undefine
   if (firstSought?.key === key) return firstSought.elements;
   takeArrayMemory(document.nodeCount);
   if (firstSought !== null) document.elementIndex = indexElements(document);
-  // Many pages look for one name only, and a walk for that takes a third of the time of indexing them all.
+  // Many pages look for one name only, and a walk for that is quicker than indexing them all.
   else document.firstSought = { key, elements: findNamed(document.root, key) };
   return elementsNamed(document, key);
 }

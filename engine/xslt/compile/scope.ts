@@ -43,7 +43,7 @@ export interface Linker {
   writeBody(body: Body, context: InstructionContext, tail?: TailCall): void;
 }
 
-export interface Local extends Variable {
+interface Local extends Variable {
   readonly name: string;
   readonly outer: Local | null;
 }
@@ -94,6 +94,13 @@ export class XsltScope implements Scope {
   inClosure(): XsltScope {
     return new XsltScope({ ...this.unit, isDeep: false }, this.current, this.locals);
   }
+}
+
+/** The variables in scope, outermost first. */
+export function localsOf(scope: XsltScope): Local[] {
+  const locals: Local[] = [];
+  for (let local = scope.locals; local !== null; local = local.outer) locals.push(local);
+  return locals.reverse();
 }
 
 /** The scope of an expression that is known to stand in a stylesheet. */

@@ -19,7 +19,7 @@ import type { Expression } from "../../../xpath/syntax.js";
 import { BoundFunction, Call, runElement } from "../../runtime/extension-calls.js";
 import type { Instruction } from "../../syntax.js";
 import type { InstructionContext } from "../context.js";
-import { scopeOf } from "../scope.js";
+import { localsOf, scopeOf } from "../scope.js";
 
 export function arityOf({ args }: ExtensionFunction): [fewest: number, most: number] {
   const fewest = args.filter((declared) => !/[?.]$/.test(declared)).length;
@@ -55,11 +55,9 @@ const CONVERSIONS: Readonly<Record<ArgumentType, (expression: Expression, cx: Co
 };
 
 function contextOf(cx: Context, withLocals: boolean): Code {
-  const { current, unit, locals } = scopeOf(cx);
-  const entries: Code[] = [];
-  for (let local = withLocals ? locals : null; local !== null; local = local.outer) {
-    entries.unshift(js`[${local.name}, ${valueFrom(local)}]`);
-  }
+  const scope = scopeOf(cx);
+  const { current, unit } = scope;
+  const entries = withLocals ? localsOf(scope).map((local) => js`[${local.name}, ${valueFrom(local)}]`) : [];
   const visible = entries.length > 0 ? js`new Map([${entries}])` : null;
   return js`new ${Call}(${RUN}, ${whereOf(cx)}, ${cx.node}, ${cx.position}, ${cx.size}, ${current}, ${unit.depth}, ${visible})`;
 }

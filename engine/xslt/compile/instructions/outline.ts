@@ -8,20 +8,13 @@ import type { Routine } from "../../runtime/routine.js";
 import type { Body } from "../../syntax.js";
 import { sizeOf } from "../body-size.js";
 import { InstructionContext, type TailCall } from "../context.js";
-import { functionOf, invocation, type Local, routineCode, XsltScope } from "../scope.js";
+import { functionOf, invocation, localsOf, routineCode, XsltScope } from "../scope.js";
 
 /** A body with fewer instructions costs less to compile than a function does. */
 const LONG_BODY = 8;
 /** These two bound the stack that one call of a template takes. */
 const MAX_SPLITS = 3;
 const MAX_LOCALS = 16;
-
-/** The variables in scope, outermost first. */
-function localsOf(scope: XsltScope): Local[] {
-  const locals: Local[] = [];
-  for (let local = scope.locals; local !== null; local = local.outer) locals.push(local);
-  return locals.reverse();
-}
 
 function writeFunction(body: Body, outer: XsltScope, routine: Routine): Code {
   const { linker, splits = 0 } = outer.unit;
